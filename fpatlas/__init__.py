@@ -1,0 +1,1 @@
+"""Offline atlases of herbal fingerprints."""

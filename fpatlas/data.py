@@ -1,0 +1,112 @@
+"""The few kinds of measurement that everything else works on. Times are minutes."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+WIDTH_PER_SIGMA = 2.3548200450309493
+"""A Gaussian's width at half height, in standard deviations."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    time: Array
+    signal: Array
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class DadRun:
+    """A diode-array run: one row of ``signal`` per time, one column per wavelength (nm)."""
+
+    time: Array
+    wavelengths: Array
+    signal: Array
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """An infrared spectrum in the file's own order.
+
+    ``signal`` is absorbance, transmittance, percent or reflectance; empty if the file does not say.
+    """
+
+    wavenumber: Array
+    values: Array
+    signal: str = ""
+
+
+@dataclass(frozen=True)
+class PeakTable:
+    """Peaks in elution order. ``width`` is at half height; what is unknown is NaN."""
+
+    time: Array
+    area: Array
+    height: Array
+    width: Array
+    start: Array
+    end: Array
+    tailing: Array
+    resolution: Array
+    name: Array
+
+    @classmethod
+    def of(cls, time: ArrayLike, **columns: ArrayLike | None) -> Self:
+        """A table from whichever columns are known, sorted by time."""
+        times = np.asarray(time, dtype=float)
+        order = np.argsort(times, kind="stable")
+        filled = {"time": times[order]}
+        for column in fields(cls)[1:]:
+            kind, blank = (object, "") if column.name == "name" else (float, np.nan)
+            given = columns.get(column.name)
+            values = np.full(len(times), blank, kind) if given is None else np.asarray(given, kind)
+            filled[column.name] = values[order]
+        return cls(**filled)
+
+    def columns(self) -> dict[str, Array]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    def take(self, rows: ArrayLike) -> Self:
+        return type(self)(**{name: values[np.asarray(rows)] for name, values in self.columns().items()})
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One detector signal of a run: its trace, the vendor's peak table, or both."""
+
+    name: str = ""
+    trace: Trace | None = None
+    peaks: PeakTable | None = None
+    wavelength: float | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one sample gave.
+
+    ``name`` is set where a file holds several samples; ``sample`` is what a file of one calls it.
+    ``matched`` marks a column of an area table, whose peaks are the table's rows, absent ones too.
+    """
+
+    channels: tuple[Channel, ...] = ()
+    dad: DadRun | None = None
+    spectrum: Spectrum | None = None
+    name: str = ""
+    sample: str = ""
+    matched: bool = False
+    details: dict[str, str] = field(default_factory=dict)
+
+
+def width_from_area(area: Array, height: Array) -> Array:
+    """Half-height width, in minutes, of a Gaussian with this area (signal x seconds) and height."""
+    with np.errstate(all="ignore"):
+        width = area / height / np.sqrt(2 * np.pi) * WIDTH_PER_SIGMA / 60
+    return np.where((height > 0) & (area > 0), width, np.nan)
