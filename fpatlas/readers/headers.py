@@ -1,0 +1,118 @@
+"""What a column heading means, in vendors' words and in Chinese, and the unit it carries."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+_WORDS = {
+    "batch": "batch batches batchno batchnumber batchid batchname lot lotno lotnumber 批号 批號 批次 批次号 "
+    "生产批号 样品批号",
+    "sample": "sample samplename sampleid sampleno injectionname 样品 樣品 样品名 样品名称 樣品名稱 样品编号 样品号",
+    "file": "file filename datafile 文件 文件名 数据文件 檔案 檔名",
+    "date": "date productiondate manufacturingdate mfgdate 日期 生产日期 生產日期",
+    "mass": "mass weight samplemass sampleweight 质量 質量 重量 称样量 取样量",
+    "group": "group 组 組 组别 組別 分组 分組",
+    "role": "role 角色 用途",
+    "time": "time t rt tr rtime rettime retentiontime retention minutes min seconds 时间 時間 保留时间 保留時間",
+    "area": "area peakarea 面积 面積 峰面积 峰面積",
+    "area_percent": "area% %area areapercent relarea relativearea 面积% 峰面积% 面积百分比",
+    "height": "height peakheight 高度 峰高",
+    "width": "width peakwidth fwhm w50 width50% halfwidth 峰宽 峰寬 半峰宽 半峰寬",
+    "start": "start itime starttime",
+    "end": "end ftime endtime",
+    "tailing": "tailing tailingfactor usptailing 拖尾因子",
+    "resolution": "resolution uspresolution 分离度",
+    "name": "name peakname compound compoundname component 名称 名稱 峰名 峰名称 化合物 化合物名称 成分",
+    "peak": "peak peakno peaknumber no # peak# index 峰号 峰號 序号 序號",
+    "frequency": "frequency 频数",
+    "wavenumber": "wavenumber wavenumbers cm1 1cm 波数 波數",
+    "signal": "signal intensity value response counts y 信号 信號 强度 強度 响应 响应值 mau au mv uv μv pa",
+    "column": "column columnname 色谱柱 色譜柱",
+    "brand": "brand maker manufacturer 品牌 厂家",
+    "type": "type 型号 类型",
+    "size": "size dimensions 规格",
+    "spectra": "spectra pda 光谱",
+    "standard_time": "standardtime standardretentiontime 标准保留时间",
+}
+_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_TRAILING_UNIT = re.compile(
+    r"(.*?)\s*(?:[/_, ]|\bin )\s*(min|mins|minutes|s|sec|seconds|ms|h|mg|g|kg|cm.*1)\.?"
+)
+_PER_MINUTE = {
+    **dict.fromkeys(["min", "mins", "minute", "minutes", "分", "分钟", "分鐘"], 1.0),
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "秒"], 60.0),
+    **dict.fromkeys(["ms", "msec", "milliseconds", "毫秒"], 60_000.0),
+    **dict.fromkeys(["h", "hr", "hour", "hours", "小时"], 1 / 60),
+}
+_SIGNALS = {
+    "absorbance": "a abs absorbance absorbanceunits absorption 吸光度 kubelkamunk log1r",
+    "transmittance": "t transmittance transmission 透过率 透射率 透光率 透過率",
+    "reflectance": "r reflectance 反射率",
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """``meaning`` is one of our column names, or empty for a heading that is the user's own."""
+
+    text: str
+    meaning: str
+    unit: str
+
+
+def squeeze(text: str) -> str:
+    """Text without case, spacing and punctuation."""
+    return re.sub(r"[^\w%#]|_", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def heading(text: str, unit_below: str = "") -> Heading:
+    word, unit = unicodedata.normalize("NFKC", text).strip().lstrip("#").strip() or text, ""
+    found = _UNIT.fullmatch(word[:200]) or _TRAILING_UNIT.fullmatch(word[:200].casefold())
+    if found and squeeze(word) not in _MEANING:
+        word, unit = found[1] or found[2], found[2].strip()
+    meaning = _MEANING.get(squeeze(word), "")
+    if not unit and meaning in ("time", "signal") and is_unit(word) and word != "t":
+        unit = word
+    unit = unit or unit_below.strip("()[] ")
+    if meaning == "area" and unit == "%":
+        meaning = "area_percent"
+    if squeeze(unit) in ("cm1", "1cm") and not meaning:
+        meaning = "wavenumber"
+    return Heading(text, meaning, unit)
+
+
+def is_unit(text: str) -> bool:
+    """Is this cell a unit and nothing else, as in the row under some tables' headings?"""
+    if re.fullmatch(
+        r"[(\[].*[)\]]|%|(?i:(m?au|[uµμm]?v|pa|nc|counts)(\s*[*·x. ]\s*(s|sec|min))?)", text.strip()
+    ):
+        return True
+    return squeeze(text) in {*_PER_MINUTE, "cm1", "1cm", "mg", "g", "nm", "%t", "abs", "absorbance"}
+
+
+def per_minute(unit: str) -> float | None:
+    """How many of this time unit make a minute; None if it names none."""
+    words = re.findall(r"[^\W\d_]+", unit.casefold())
+    return next((_PER_MINUTE[word] for word in words if word in _PER_MINUTE), None)
+
+
+def infrared_signal(text: str) -> str:
+    """The ordinate that a heading or a unit names, or empty."""
+    bare = re.sub("%|percent", "", squeeze(text))
+    in_percent = bare != squeeze(text)
+    for candidate in (bare, squeeze(re.sub(r"[(\[].*", "", text))):
+        for signal, words in _SIGNALS.items():
+            if candidate in words.split():
+                return "percent" if in_percent and signal == "transmittance" else signal
+    return ""
+
+
+def wavelength(text: str) -> float | None:
+    """The wavelength in a heading or a channel's name: ``254``, ``254 nm``, ``DAD1 A, Sig=254,4``."""
+    patterns = (r"^\s*(\d{3,4}(?:[.,]\d+)?)\s*$", r"Sig=(\d{3}(?:\.\d+)?)", r"(\d{3}(?:[.,]\d+)?)\s*nm\b")
+    for pattern in patterns:
+        if found := re.search(pattern, text, re.IGNORECASE):
+            value = float(found[1].replace(",", "."))
+            return value if 150 <= value <= 1100 else None
+    return None
