@@ -1,0 +1,1 @@
+"""Baselines, integration, drift and peak matching: arrays in, arrays out."""
