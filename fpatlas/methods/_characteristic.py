@@ -1,0 +1,60 @@
+"""The characteristic chromatogram: specified peaks at specified relative retention times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from fpatlas.data import Array
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """One entry per specified peak. ``peak`` indexes the batch's peaks, or is -1 if none was found."""
+
+    peak: Array
+    relative_retention: Array
+    relative_area: Array
+    retention_passed: Array
+    area_passed: Array
+
+    @property
+    def passed(self) -> bool:
+        return bool((self.retention_passed & self.area_passed).all())
+
+
+def check_characteristic(
+    time: ArrayLike,
+    area: ArrayLike,
+    marker: int,
+    specified: ArrayLike,
+    tolerance: ArrayLike = 5.0,
+    min_area: ArrayLike = 0.0,
+    max_area: ArrayLike = np.inf,
+    known: dict[int, int] | None = None,
+) -> Characteristic:
+    """Check one batch's peaks, of which number ``marker`` is the S peak (-1 if it is missing).
+
+    ``specified`` are relative retention times and ``tolerance`` is in percent of each. ``known`` maps
+    a specified peak to the batch's peak that is known to be it (-1 if absent). Each of the others
+    takes the nearest free peak within its tolerance; no peak serves twice.
+    """
+    t, a, wanted = (np.asarray(values, float) for values in (time, area, specified))
+    allowed = np.broadcast_to(np.asarray(tolerance, float) / 100 + _ROUNDING, wanted.shape)
+    peak = np.full(len(wanted), -1)
+    if marker >= 0 and t[marker] > 0:
+        t, a = t / t[marker], a / a[marker]
+        for row, index in (known or {}).items():
+            peak[row] = index
+        rows = np.array([row for row in range(len(wanted)) if row not in (known or {})], int)
+        miss = np.abs(t[None, :] / wanted[rows, None] - 1)
+        possible = (miss <= allowed[rows, None]) & ~np.isin(np.arange(len(t)), peak)
+        possible[:, marker] &= np.abs(wanted[rows] - 1) < _ROUNDING
+        for row, index in zip(*linear_sum_assignment(np.where(possible, miss, 1e6)), strict=True):
+            peak[rows[row]] = index if possible[row, index] else -1
+    retention, share = np.r_[t, np.nan][peak], np.r_[a, np.nan][peak]
+    in_limits = (share >= np.asarray(min_area) - _ROUNDING) & (share <= np.asarray(max_area) + _ROUNDING)
+    return Characteristic(peak, retention, share, np.abs(retention / wanted - 1) <= allowed, in_limits)
