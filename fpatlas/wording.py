@@ -59,6 +59,15 @@ class Words(string.Formatter):
             return "".join(names)
         return self("text.and", first=self("text.comma").join(names[:-1]), last=names[-1])
 
+    def section(self, name: str) -> dict[str, str]:
+        """A section's wording as it stands, for a script or a template to fill in."""
+        prefix = f"{name}."
+        return {
+            k.removeprefix(prefix): text
+            for k, text in catalogue(self.language).items()
+            if k.startswith(prefix)
+        }
+
     def sentences(self, *parts: str) -> str:
         return self("text.space").join(part for part in parts if part)
 

@@ -19,12 +19,14 @@ _NEIGHBOURS = 10
 class Consistency:
     """One row per batch. ``z`` and ``peak_probability`` are NaN for a peak that never varies in the class.
 
-    ``significant`` is after Holm's correction; ``ellipse`` holds the half axes of the limit.
+    ``significant`` is after Holm's correction; ``critical`` is the largest distance that passes, and
+    ``ellipse`` has the half axes that it gives.
     """
 
     scores: Array
     explained: Array
     ellipse: Array
+    critical: float
     distance: Array
     probability: Array
     z: Array
@@ -77,10 +79,12 @@ def consistency(
     peak_probability = two_sided(z * np.sqrt(n / (n + 1)), n - 1)
     significant = np.zeros(z.shape, bool)
     significant[:, varies] = _holm(peak_probability[:, varies], alpha)
+    critical = float(np.sqrt(fdtri(k, n - k, 1 - alpha) * k * (n - 1) / (n - k)))
     return Consistency(
         scores=scores,
         explained=singular[:k] ** 2 / np.sum(singular**2),
-        ellipse=spread * np.sqrt(fdtri(k, n - k, 1 - alpha) * k * (n - 1) / (n - k)),
+        ellipse=spread * critical,
+        critical=critical,
         distance=distance,
         probability=probability,
         z=z,

@@ -15,7 +15,7 @@ def choose(run: Run, wanted: str | None, file: str) -> Channel:
             return channels[0]
         if not channels and run.dad is not None and len(run.dad.wavelengths) == 1:
             return _slice(run.dad, 0)
-        raise InputError.at(file, "read.choose_channel", names=_names(run))
+        raise InputError.at(file, "read.choose_channel", names=channel_names(run))
     nanometres = wavelength(wanted)
     for found in (
         [c for c in channels if squeeze(c.name) == squeeze(wanted)],
@@ -25,7 +25,7 @@ def choose(run: Run, wanted: str | None, file: str) -> Channel:
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError.at(file, "read.choose_channel", names=_names(run))
+            raise InputError.at(file, "read.choose_channel", names=channel_names(run))
     if run.dad is not None and nanometres:
         axis = run.dad.wavelengths
         nearest = int(np.abs(axis - nanometres).argmin())
@@ -37,7 +37,7 @@ def choose(run: Run, wanted: str | None, file: str) -> Channel:
         # A file with one signal that does not say which cannot contradict the setting.
         if only.wavelength is None and (nanometres or not only.name):
             return only
-    raise InputError.at(file, "read.no_channel", wanted=wanted, names=_names(run))
+    raise InputError.at(file, "read.no_channel", wanted=wanted, names=channel_names(run))
 
 
 def _slice(dad: DadRun, column: int) -> Channel:
@@ -47,7 +47,7 @@ def _slice(dad: DadRun, column: int) -> Channel:
     )
 
 
-def _names(run: Run) -> list[str]:
+def channel_names(run: Run) -> list[str]:
     names = []
     for channel in run.channels:
         stated = f"{channel.wavelength:g}" if channel.wavelength else ""

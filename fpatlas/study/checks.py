@@ -1,0 +1,93 @@
+"""Mistakes that show only when the runs of a study are set side by side."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from fpatlas.data import Array, Channel
+from fpatlas.errors import InputError
+from fpatlas.readers.headers import squeeze
+from fpatlas.study.folder import Folder
+from fpatlas.study.loading import Sample
+from fpatlas.wording import Message
+
+_LENGTH_RATIO = 20
+_LONG_RUN_MINUTES = 300
+_SIZE_RATIO = 200
+
+
+def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence[Array]) -> None:
+    """The same numbers in two files are a copied file. Within one table they may be meant."""
+    seen: dict[bytes, Sample] = {}
+    for sample, numbers in zip(samples, values, strict=True):
+        first = seen.setdefault(hashlib.sha256(np.ascontiguousarray(numbers)).digest(), sample)
+        if first is sample or not np.any(numbers):
+            continue
+        named = {"name": sample.name, "other": first.name, "file": first.file}
+        if first.file != sample.file and not folder.settings.data.allow_duplicates:
+            raise InputError.at(sample.file, "check.duplicate", None, **named)
+        folder.notes.append(Message("warn.duplicate", named))
+
+
+def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence[Channel]) -> None:
+    wavelengths = [f"{round(channel.wavelength)} nm" if channel.wavelength else "" for channel in channels]
+    _refuse_mixture(samples, wavelengths, "check.mixed_channels")
+    _refuse_mixture(samples, [c.trace.unit if c.trace else "" for c in channels], "check.mixed_units")
+    names = {channel.name for channel in channels if channel.name}
+    if len({squeeze(name) for name in names}) > 1 and not all(wavelengths):
+        folder.notes.append(Message("warn.channel_names", {"names": sorted(names)}))
+    ends = np.array([_end(channel) for channel in channels])
+    judged = [
+        i
+        for i, sample in enumerate(samples)
+        if ends[i] > 0 and sample.entry.role not in ("standard", "blank")
+    ]
+    if not judged:
+        return
+    usual = float(np.quantile(ends[judged], 0.5, method="lower"))
+    for i in judged:
+        if not 1 / _LENGTH_RATIO < ends[i] / usual < _LENGTH_RATIO:
+            raise InputError.at(
+                samples[i].file, "check.run_length", name=samples[i].name, own=ends[i], usual=usual
+            )
+    if usual > _LONG_RUN_MINUTES and folder.settings.data.time_unit is None:
+        folder.notes.append(Message("warn.long_runs", {"minutes": usual}))
+
+
+def check_sizes(folder: Folder, samples: Sequence[Sample], sizes: Sequence[float]) -> None:
+    """Files that state no unit show a change from mAU to AU only by their size."""
+    usual = float(np.quantile(sizes, 0.5, method="lower"))
+    odd = [
+        s.name
+        for s, size in zip(samples, sizes, strict=True)
+        if not usual / _SIZE_RATIO <= size <= usual * _SIZE_RATIO
+    ]
+    if odd:
+        folder.notes.append(Message("warn.sizes", {"names": odd, "ratio": _SIZE_RATIO}))
+
+
+def same_unit(first: str, second: str) -> bool:
+    return _unit(first) == _unit(second) or not (first and second)
+
+
+def _unit(text: str) -> str:
+    spelled = squeeze(text).replace("μ", "u").replace("micro", "u").replace("milli", "m")
+    return spelled.replace("volts", "v").replace("volt", "v")
+
+
+def _refuse_mixture(samples: Sequence[Sample], stated: list[str], key: str) -> None:
+    counts = Counter(text for text in stated if text)
+    usual = counts.most_common(1)[0][0] if counts else ""
+    for sample, text in zip(samples, stated, strict=True):
+        if not same_unit(text, usual):
+            raise InputError.at(
+                sample.file, key, own=text, usual=usual, other=samples[stated.index(usual)].file
+            )
+
+
+def _end(channel: Channel) -> float:
+    if channel.trace is not None:
+        return float(channel.trace.time[-1])
+    return float(channel.peaks.time.max(initial=0)) if channel.peaks is not None else 0.0

@@ -1,0 +1,92 @@
+"""PATH to its studies: it is one study folder, or a folder of them."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from fpatlas.errors import InputError
+from fpatlas.naming import natural, printable
+from fpatlas.readers.source import Source
+from fpatlas.study.documents import read_toml
+from fpatlas.study.folder import Folder, is_atlas, is_run_folder, is_stray, is_system_file, sha256
+from fpatlas.study.settings import FORMAT, AtlasSettings
+
+_STUDY_MARK = re.compile(r"(?i)study\.toml|(batches|columns|compounds)\.(csv|xlsx?)")
+_NOTE = re.compile(r"(?i).*(readme|note|说明|說明|备注|備註|记录).*")
+
+
+@dataclass(frozen=True)
+class Collection:
+    """``ignored`` are the files and empty folders beside the studies. ``checksums`` covers atlas.toml."""
+
+    root: Path
+    settings: AtlasSettings
+    folders: list[Folder]
+    ignored: list[str]
+    checksums: dict[str, str]
+
+    def overlooked(self) -> list[str]:
+        """What is ignored although it might have been meant as data."""
+        return [name for name in self.ignored if not is_stray(name) and not is_note(name)]
+
+    def from_root(self, folder: Folder, entry: str) -> str:
+        """An entry of a study folder, as a path from PATH."""
+        if folder.path == self.root:
+            return entry
+        return entry[3:] if entry.startswith("../") else f"{folder.name}/{entry}"
+
+
+def is_note(name: str) -> bool:
+    return _NOTE.fullmatch(name) is not None
+
+
+def find_studies(path: Path) -> Collection:
+    if not path.is_dir():
+        raise InputError.at(str(path), "study.not_a_folder")
+    root = path.resolve()
+    if is_atlas(root):
+        raise InputError.at(str(path), "study.is_atlas")
+    children = sorted(root.iterdir(), key=lambda child: natural(child.name))
+    folders = [
+        c for c in children if c.is_dir() and not (is_run_folder(c) or is_system_file(c.name) or is_atlas(c))
+    ]
+    files = [c for c in children if not c.is_dir() or is_run_folder(c)]
+    atlas_file = next((file for file in files if file.name.casefold() == "atlas.toml"), None)
+    settings, checksums = AtlasSettings(), {}
+    if atlas_file:
+        if not atlas_file.resolve().is_relative_to(root):
+            raise InputError.at(atlas_file.name, "study.outside")
+        settings = read_toml(Source(atlas_file, atlas_file.name), AtlasSettings, FORMAT)
+        checksums = {atlas_file.name: sha256(atlas_file)}
+    studies = [folder for folder in folders if _holds_something(folder, root)]
+    has_data = any(not is_stray(file.name) and not is_note(file.name) for file in files)
+    says_so = bool(atlas_file) or any(_is_marked(folder, root) for folder in studies)
+    if _is_marked(root, root) or (has_data and not (studies and says_so)):
+        return Collection(
+            root, settings, [Folder(printable(root.name or "study"), root, root)], [], checksums
+        )
+    if not studies:
+        raise InputError.at(str(path), "study.no_studies")
+    beside = [
+        c.name for c in files + folders if c not in studies and c != atlas_file and not is_system_file(c.name)
+    ]
+    found = [Folder(printable(folder.name), folder, root) for folder in studies]
+    return Collection(root, settings, found, [printable(name) for name in beside], checksums)
+
+
+def _is_marked(folder: Path, root: Path) -> bool:
+    try:
+        return folder.resolve().is_relative_to(root) and any(
+            _STUDY_MARK.fullmatch(c.name) for c in folder.iterdir()
+        )
+    except OSError:
+        return False
+
+
+def _holds_something(folder: Path, root: Path) -> bool:
+    """A folder that cannot be looked into counts, so that the reason gets reported."""
+    try:
+        names = [Path(entry).name for entry in Folder(folder.name, folder, root).entries]
+    except InputError:
+        return True
+    return any(_STUDY_MARK.fullmatch(name) or not (is_stray(name) or is_note(name)) for name in names)
