@@ -1,0 +1,51 @@
+"""Shared parts of the JSON files that an atlas exports and another reads."""
+
+import json
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from fpatlas.data import Array
+from fpatlas.study.folder import Folder
+
+
+class Stored(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    def as_json(self) -> bytes:
+        """A line to each top-level key, so that the head of the file can be read in any editor."""
+        items = self.model_dump(mode="json").items()
+        lines = [
+            f' "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}' for key, value in items
+        ]
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+class Origin(Stored):
+    """The study that made the file."""
+
+    herb: str = ""
+    title: str = ""
+    source: str = Field("", description="Who measured the data.")
+    simulated: bool = False
+    conditions: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, folder: Folder) -> "Origin":
+        return cls(**folder.settings.model_dump(include=set(cls.model_fields)))
+
+
+def listed(values: Array | None) -> Any:
+    """Nested lists, with null for what is unknown."""
+    if values is None:
+        return None
+    return np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
+
+
+def array(values: Any, *shape: int) -> Array:
+    """Floats, NaN for null. Raises ValueError unless they have this shape."""
+    found = np.array(values, float)
+    if shape and found.shape != shape:
+        raise ValueError("wrong length")
+    return found
