@@ -1,0 +1,1 @@
+"""Results to tables, figures and sections, described once for both the site and the PDF."""

@@ -1,0 +1,176 @@
+"""What a page is made of. All text is plain; the site and the PDF each escape it their own way."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from fpatlas.data import Array
+
+Tone = Literal["good", "warn", "bad", "plain"]
+
+
+@dataclass(frozen=True)
+class Link:
+    """``target`` is a path from the top of the atlas, with an optional #fragment."""
+
+    text: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Badge:
+    text: str
+    tone: Tone
+
+
+Inline = str | Link | Badge
+
+
+@dataclass(frozen=True)
+class Text:
+    parts: Sequence[Inline]
+    style: Literal["plain", "lead", "note", "warning", "formula"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, Inline]]
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = "plain"
+    target: str = ""
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: Sequence[Card]
+
+
+@dataclass(frozen=True)
+class Column:
+    """``key`` heads it in the CSV file and ``label`` on the page; with either missing it is left out there."""
+
+    key: str | None
+    label: Inline | None
+    values: Sequence[Any] | Array
+    show: Callable[[Any], Inline] = str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """``path`` is its CSV file. A table whose columns have no keys shows part of another's file.
+
+    ``filters`` are the keys of the columns that a reader can filter by. ``anchor`` prefixes row anchors.
+    """
+
+    path: str
+    caption: str
+    columns: Sequence[Column]
+    folded: bool = False
+    printed: bool = True
+    filters: Sequence[str] = ()
+    anchor: str = ""
+
+    @property
+    def shown(self) -> list[Column]:
+        return [column for column in self.columns if column.label is not None]
+
+    @property
+    def exported(self) -> list[Column]:
+        return [column for column in self.columns if column.key is not None]
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """``draw`` takes a Canvas and can be pickled. ``numbers`` is the CSV file behind the figure.
+
+    A figure with ``links`` is put inside the page so that they work. ``zoom`` names what a zoomed view opens on.
+    """
+
+    path: str
+    caption: str
+    draw: Callable[..., None]
+    numbers: str = ""
+    links: bool = False
+    zoom: tuple[str, str | None] | None = None
+
+
+@dataclass(frozen=True)
+class Scale:
+    """One of a grade card's figures against its eight bands. ``position`` runs from 0 to 1."""
+
+    label: str
+    value: str
+    grade: int
+    position: float
+    edges: Sequence[str]
+    decides: bool
+
+
+@dataclass(frozen=True)
+class GradeCard:
+    batch: Link
+    grade: int
+    name: str
+    tone: Tone
+    scales: Sequence[Scale]
+    note: str
+
+
+@dataclass(frozen=True)
+class GradeCards:
+    cards: Sequence[GradeCard]
+    compact: bool
+
+
+@dataclass(frozen=True)
+class Calculator:
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Method:
+    """How a section's numbers were made, and from which source."""
+
+    blocks: Sequence[Text]
+
+
+Block = Text | Facts | Cards | Table | Figure | GradeCards | Calculator | Method
+
+
+@dataclass(frozen=True)
+class Section:
+    """The first section of a page has no title: it is the answer."""
+
+    anchor: str
+    title: str
+    blocks: Sequence[Block]
+    printed: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    title: str
+    sections: Sequence[Section]
+
+    def blocks(self) -> Iterator[Block]:
+        for section in self.sections:
+            yield from section.blocks
+
+
+@dataclass(frozen=True)
+class Report:
+    """A study's page, then its batches' or columns'. ``files`` are further outputs, by path."""
+
+    pages: list[Page]
+    files: dict[str, bytes] = field(default_factory=dict)

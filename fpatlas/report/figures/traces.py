@@ -1,0 +1,256 @@
+"""Chromatograms and spectra."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib import colormaps
+
+from fpatlas.data import Array, DadRun, PeakTable, Trace
+from fpatlas.report.figures.canvas import (
+    BLUE,
+    FAINT,
+    GREY,
+    INK,
+    LINE,
+    ORANGE,
+    PALETTE,
+    Canvas,
+    shortened,
+    text_width,
+)
+from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded, single_panel
+
+_CONTOURS = (1, 2, 5, 10, 20, 50, 100)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A trace, or with ``sticks`` a peak list. A ``flagged`` one does not conform."""
+
+    name: str
+    x: Array
+    y: Array
+    sticks: bool = False
+    flagged: bool = False
+
+    def draw(
+        self, panel: Panel, colour: str, scale: float = 1.0, base: float = 0.0, width: float = 0.7
+    ) -> None:
+        if self.sticks:
+            panel.level(base, FAINT, dashed=False)
+            panel.sticks(self.x, base + scale * self.y, base, colour=colour, width=width + 0.5)
+        else:
+            panel.curve(self.x, base + scale * self.y, colour, width)
+
+    def height_at(self, x: Array) -> Array:
+        """The top of the curve at or just beside each place."""
+        if self.sticks:
+            return np.where(np.abs(x[:, None] - self.x[None, :]) < 1e-9, self.y, 0).max(axis=1, initial=0)
+        reach = 0.002 * np.ptp(self.x[np.isfinite(self.x)])
+        return np.array([np.fmax.reduce(self.y[np.abs(self.x - at) <= reach], initial=0) for at in x])
+
+
+@dataclass(frozen=True)
+class Labels:
+    """For each place, its labels from the fullest to the shortest."""
+
+    x: Array
+    texts: Sequence[Sequence[str]]
+
+
+def _span(curves: Sequence[Curve]) -> tuple[float, float]:
+    margin = 0.03 if curves[0].sticks else 0.0
+    return padded(*(curve.x for curve in curves), below=margin, above=margin)
+
+
+def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: Labels, y_label: str) -> None:
+    """The reference, then the batches one under another on one scale."""
+    names = [shortened(curve.name, 100) + " ×" * curve.flagged for curve in batches]
+    left = max(LEFT, max(map(text_width, names)) + 9)
+    step = float(np.clip(380 / len(batches), LINE, 34))
+    rise, head = max(2.6 * step, 46), 150.0
+    bottom = head + rise + step * (len(batches) - 1) + 8
+    canvas.begin(bottom + BOTTOM)
+    limits, right = _span([reference, *batches] if reference.sticks else [reference]), canvas.width - RIGHT
+    top = Panel(canvas, (left, 14, right, head), limits, padded(reference.y, 0, below=0.02, above=0.14))
+    reference.draw(top, INK)
+    top.y_axis(y_label)
+    canvas.claim(right - text_width(reference.name) / 2 - 2, 9, reference.name, (0, 0, canvas.width, head))
+    canvas.text(right, 9, reference.name, "right")
+    top.label_peaks(labels.x, reference.height_at(labels.x), labels.texts)
+    panel = Panel(canvas, (left, head + 2, right, bottom), limits, (0, bottom - head - 2))
+    scale = (rise - 4) / (float(np.quantile([curve.y.max() for curve in batches], 0.9, method="higher")) or 1)
+    for row, (curve, name) in enumerate(zip(batches, names, strict=True)):
+        base, colour = 8 + step * (len(batches) - 1 - row), ORANGE if curve.flagged else BLUE
+        curve.draw(panel, colour, scale, base, 0.55)
+        canvas.text(left - 5, float(panel.y(base)) - 2, name, "right", colour if curve.flagged else INK)
+    panel.x_axis(canvas.words("axis.time" if reference.sticks else "axis.aligned_time"))
+
+
+def alignment(canvas: Canvas, before: Sequence[Curve], after: Sequence[Curve], y_label: str) -> None:
+    """All runs over one another, as measured and after the drift is taken out."""
+    canvas.begin(300 + BOTTOM)
+    limits, heights = _span(before), padded(*(curve.y for curve in before), 0)
+    for top, curves, title in ((8, before, "axis.before"), (160, after, "axis.after")):
+        panel = Panel(canvas, (LEFT, top, canvas.width - RIGHT, top + 140), limits, heights)
+        for number, curve in enumerate(curves):
+            if curve.sticks:
+                panel.sticks(curve.x, curve.y, colour=PALETTE[number % len(PALETTE)], width=0.5)
+            else:
+                panel.curve(curve.x, curve.y, PALETTE[number % len(PALETTE)], 0.4)
+        panel.y_axis(y_label)
+        panel.x_axis(canvas.words("axis.time") if curves is after else "")
+        canvas.text(canvas.width - RIGHT, top + 4, canvas.words(title), "right")
+
+
+def against_reference(
+    canvas: Canvas,
+    batch: Curve,
+    reference: Curve,
+    labels: Labels,
+    y_label: str,
+    integrated: tuple[Trace, Array, PeakTable] | None,
+) -> None:
+    """The batch above its mirrored reference; under them the trace as measured, with its integration."""
+    words = canvas.words
+    canvas.begin(230 + BOTTOM + (150 + BOTTOM if integrated else 0))
+    canvas.legend(LEFT, 7, [(shortened(batch.name, 200), BLUE, "-"), (words("axis.mirrored"), GREY, "-")])
+    limits, right = _span([batch, reference]), canvas.width - RIGHT
+    panel = Panel(
+        canvas, (LEFT, 28, right, 230), limits, padded(batch.y, -reference.y, 0, below=0.02, above=0.1)
+    )
+    reference.draw(panel, GREY, -1)
+    batch.draw(panel, BLUE)
+    panel.y_axis(y_label, mirrored=True)
+    panel.x_axis(words("axis.aligned_time"))
+    panel.label_peaks(labels.x, batch.height_at(labels.x), labels.texts)
+    if not integrated:
+        return
+    trace, baseline, peaks = integrated
+    tops = np.interp(peaks.time, trace.time, trace.signal - baseline)
+    ceiling = min(2.5 * float(np.quantile(tops, 0.75)), float(tops.max())) if tops.max() > 0 else 0.0
+    floor = max(trace.signal.min(), baseline.min() - 0.3 * ceiling)
+    heights = padded(floor, min(baseline.max() + ceiling, trace.signal.max()), below=0.08)
+    legend = [
+        (words("axis.measured"), BLUE, "-"),
+        (words("axis.baseline"), ORANGE, "-"),
+        (words("axis.limits"), INK, "|"),
+    ]
+    canvas.legend(LEFT, 230 + BOTTOM + 9, legend)
+    lower = Panel(canvas, (LEFT, 250 + BOTTOM, right, 380 + BOTTOM), limits, heights)
+    lower.curve(trace.time, trace.signal, BLUE, 0.6)
+    lower.curve(trace.time, baseline, ORANGE, 0.8)
+    edges = np.unique(np.r_[peaks.start, peaks.end])
+    edges = edges[np.isfinite(edges)]
+    under, over = (lower.y(np.interp(edges, trace.time, values)) for values in (baseline, trace.signal))
+    canvas.segments(lower.x(edges), under + 4, lower.x(edges), np.minimum(over, under - 2), width=0.5)
+    lower.y_axis(y_label)
+    lower.x_axis(words("axis.time"))
+
+
+def labelled(
+    canvas: Canvas, curve: Curve, labels: Labels, y_label: str, expected: Array | None = None
+) -> None:
+    """One run with its named peaks, and under it a mark at each time that was expected."""
+    legend = [] if expected is None else [(canvas.words("axis.predicted"), ORANGE, "^")]
+    limits = padded(curve.x, [] if expected is None else expected, below=0.02, above=0.02)
+    panel = single_panel(canvas, 190, limits, padded(curve.y, 0, below=0.07, above=0.25), legend)
+    curve.draw(panel, BLUE)
+    panel.label_peaks(labels.x, curve.height_at(labels.x), labels.texts)
+    if expected is not None:
+        canvas.marks(panel.x(expected), np.full(len(expected), panel.box[3] - 4), ORANGE, "^")
+    if y_label:
+        panel.y_axis(y_label)
+    panel.x_axis(canvas.words("axis.time"))
+
+
+def spectra(
+    canvas: Canvas, reference: Curve, groups: dict[str, Sequence[Curve]], bands: Labels | None, y_label: str
+) -> None:
+    """Infrared spectra over one another, a colour to each group, with the reference on top."""
+    curves = [curve for members in groups.values() for curve in members]
+    legend = [(reference.name, INK, "-")]
+    legend += [(shortened(name, 130), colour, "-") for name, colour in zip(groups, PALETTE, strict=False)]
+    heights = padded(reference.y, *(curve.y for curve in curves), above=0.14 if bands else 0.05)
+    panel = single_panel(canvas, 250 if bands else 180, _span([reference])[::-1], heights, legend)
+    for members, colour in zip(groups.values(), PALETTE, strict=False):
+        for curve in members:
+            curve.draw(panel, colour, width=0.35)
+    reference.draw(panel, INK, width=1.0)
+    if bands:
+        panel.label_peaks(
+            bands.x, np.max([c.height_at(bands.x) for c in (reference, *curves)], axis=0), bands.texts
+        )
+    panel.y_axis(y_label)
+    panel.x_axis(canvas.words("axis.wavenumber"))
+
+
+def spectrum_difference(canvas: Canvas, batch: Curve, reference: Curve) -> None:
+    canvas.begin(300 + BOTTOM)
+    canvas.legend(LEFT, 7, [(shortened(batch.name, 200), BLUE, "-"), (reference.name, INK, "--")])
+    limits, right = _span([reference])[::-1], canvas.width - RIGHT
+    upper = Panel(canvas, (LEFT, 20, right, 205), limits, padded(batch.y, reference.y))
+    upper.curve(reference.x, reference.y, INK, 0.7, dashed=True)
+    batch.draw(upper, BLUE, width=0.9)
+    upper.y_axis(canvas.words("axis.absorbance"))
+    upper.x_axis()
+    lower = Panel(canvas, (LEFT, 218, right, 300), limits, padded(batch.y - reference.y, 0))
+    lower.level(0, FAINT, dashed=False)
+    lower.curve(batch.x, batch.y - reference.y, ORANGE)
+    lower.y_axis(canvas.words("axis.difference"))
+    lower.x_axis(canvas.words("axis.wavenumber"))
+
+
+def small_spectra(canvas: Canvas, wavelengths: Array, rows: Array, titles: Sequence[str]) -> None:
+    """UV spectra, each scaled to its own maximum."""
+    across = int(canvas.width // 110)
+    width, height = canvas.width / across, 88.0
+    canvas.begin(height * -(-len(rows) // across) + 14)
+    for number, (row, title) in enumerate(zip(rows, titles, strict=True)):
+        left, top = width * (number % across), height * (number // across)
+        limits = (float(wavelengths[0]), float(wavelengths[-1]))
+        panel = Panel(
+            canvas, (left + 10, top + 16, left + width - 10, top + height - 20), limits, padded(row, 0)
+        )
+        panel.curve(wavelengths, row, BLUE, 0.9)
+        step = 50 if np.ptp(wavelengths) < 220 else 100 if np.ptp(wavelengths) < 400 else 200
+        at = np.arange(np.ceil(limits[0] / step) * step, limits[1] + 1e-6, step)
+        panel.x_axis()
+        canvas.segments(panel.x(at), panel.box[3], panel.x(at), panel.box[3] + 3, width=0.6)
+        for value in at:
+            canvas.text(float(panel.x(value)), panel.box[3] + 10, f"{value:.0f}", colour=GREY)
+        canvas.text(left + width / 2, top + 8, shortened(title, width - 6))
+    canvas.text(canvas.width / 2, canvas.height - canvas.top - 8, canvas.words("axis.wavelength"))
+
+
+def contours(canvas: Canvas, run: DadRun) -> None:
+    """Levels are percent of the run's maximum, in steps that show small peaks too."""
+    colours = colormaps["YlGnBu"](np.linspace(0.15, 1, len(_CONTOURS) - 1))
+    canvas.begin(200 + BOTTOM)
+    canvas.text(LEFT, 8, canvas.words("axis.of_maximum"), "left")
+    start = LEFT + text_width(canvas.words("axis.of_maximum")) + 14
+    for number, level in enumerate(_CONTOURS):
+        canvas.text(start + 42 * number, 8, str(level))
+        if number < len(colours):
+            canvas.boxes(start + 42 * number + 10, 4, start + 42 * number + 32, 12, colours[number])
+    panel = Panel(
+        canvas,
+        (LEFT, 22, canvas.width - RIGHT, 200),
+        padded(run.time, below=0, above=0),
+        padded(run.wavelengths, below=0, above=0),
+    )
+    times, waves = (
+        np.arange(0, len(run.time), -(-len(run.time) // 450)),
+        slice(None, None, -(-len(run.wavelengths) // 40)),
+    )
+    share = 100 * np.maximum.reduceat(run.signal, times)[:, waves].T / (run.signal.max() or 1)
+    centres = np.add.reduceat(run.time, times) / np.diff(np.r_[times, len(run.time)])
+    generator = contour_generator(centres, run.wavelengths[waves], share, fill_type="ChunkCombinedCode")
+    for level, colour in zip(_CONTOURS, colours, strict=False):
+        (points,), (codes,) = generator.filled(level, np.inf)  # type: ignore[misc]
+        if points is not None and codes is not None:
+            canvas.fill(panel.x(points[:, 0]), panel.y(points[:, 1]), codes, colour)
+    panel.y_axis(canvas.words("axis.wavelength"))
+    panel.x_axis(canvas.words("axis.time"))

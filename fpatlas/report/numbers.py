@@ -1,0 +1,45 @@
+"""Numbers as a page shows them. The downloads keep full precision."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+UNDEFINED = "—"
+
+
+def fixed(value: float | None, digits: int, limits: Iterable[float | None] = ()) -> str:
+    """Adds digits where rounding would put the value on a limit that it is not on, or across it."""
+    if value is None or not math.isfinite(value):
+        return UNDEFINED
+    for limit in limits:
+        if limit is not None and abs(value - limit) > 1e-9:
+            while digits < 9 and (round(value, digits) - limit) * (value - limit) <= 1e-24:
+                digits += 1
+    return f"{round(float(value), digits) + 0.0:,.{digits}f}".replace("-", "−")
+
+
+def digits_for(values: ArrayLike, significant: int = 4) -> int:
+    """Decimals that give a typical one of these values this many significant digits."""
+    sizes = np.abs(np.asarray(values, float).ravel())
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not len(sizes):
+        return 0
+    return int(np.clip(significant - 1 - np.floor(np.log10(np.median(sizes))), 0, 9))
+
+
+def similarity_digits(values: ArrayLike) -> int:
+    """Real similarities can all exceed 0.999, where three decimals would show nothing."""
+    known = np.asarray(values, float).ravel()
+    gap = 1 - known[np.isfinite(known)].min(initial=1)
+    return 3 if gap > 0.02 or gap < 1e-12 else 4 if gap > 0.0005 else 5
+
+
+def probability(value: float, level: float = 0.05) -> str:
+    return "< 0.001" if value < 0.001 else fixed(value, 3, [level])
+
+
+def plain(value: float) -> str:
+    """A setting, with the digits that it was given."""
+    return f"{value:,.10g}"

@@ -1,0 +1,1 @@
+"""The sections of a study page, a module to each method."""

@@ -1,0 +1,112 @@
+"""Where a study's numbers came from: conditions, settings, edits, files and versions."""
+
+import json
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from fpatlas.naming import printable
+from fpatlas.report.blocks import Column, Facts, Inline, Section, Table, Text
+from fpatlas.report.writer import Writer
+from fpatlas.study.folder import Folder
+from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
+from fpatlas.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "pybaselines", "matplotlib", "netCDF4", "python-calamine", "mkdocs", "typst")
+
+
+@cache
+def versions() -> dict[str, str]:
+    own = {"fpatlas": __version__, "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in _LIBRARIES}
+
+
+def settings_in_force(settings: Settings, kind: str) -> dict[str, Any]:
+    return settings.model_dump(mode="json", include={"data", *SECTIONS_OF_KIND[kind]}, exclude_none=True)
+
+
+def warnings(w: Writer, folder: Folder) -> list[Text]:
+    """The first few stand at the top of the page; the provenance section has them all."""
+    said = list(dict.fromkeys(w.words.say(note) for note in folder.notes if not note.key.startswith("note.")))
+    more = [w("provenance.more_warnings", n=len(said) - 5)] if len(said) > 6 else said[5:]
+    return [Text([line], "warning") for line in said[:5] + more]
+
+
+def conditions_section(w: Writer, settings: Settings, *more: tuple[str, Inline]) -> Section:
+    rows = [(w("head.source"), settings.source), *settings.conditions.items(), *more]
+    return w.section(
+        "conditions",
+        Facts([row for row in rows if row[1]]),
+        None if settings.conditions else w.note("provenance.no_conditions"),
+    )
+
+
+def _flat(settings: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for section, keys in settings.items():
+        for key, value in keys.items():
+            if value not in ([], {}) and key != "edits":
+                yield f"[{section}] {key}", json.dumps(value, ensure_ascii=False)
+
+
+def _edits(w: Writer, settings: Settings) -> Table | Text:
+    rows = [
+        (edit.batch, action, at, edit.reason)
+        for edit in settings.peaks.edits
+        for action, places in (
+            ("add", [f"{a:g}–{b:g}" for a, b in edit.add]),
+            ("delete", edit.delete),
+            ("anchor", edit.anchors),
+        )
+        for at in places
+    ]
+    if not rows:
+        return w.note("provenance.no_edits")
+    batches, actions, times, reasons = zip(*rows, strict=True)
+    return w.table(
+        "edits",
+        w("caption.edits"),
+        w.names(batches),
+        w.column("action", actions, lambda action: w(f"provenance.{action}")),
+        w.column("time", times),
+        w.column("reason", reasons),
+    )
+
+
+def provenance_section(
+    w: Writer, folder: Folder, settings: Settings, kind: str, checksums: dict[str, str]
+) -> Section:
+    """``checksums`` are by path from the study folder."""
+    used = {printable(entry) for entry in folder.used}
+    files = [name for name in checksums if name in used or name.rpartition("/")[0] in used]
+    ignored = {printable(entry): w.words.say(reason) for entry, reason in folder.ignored.items()}
+    said = list(dict.fromkeys(w.words.say(note) for note in folder.notes))
+    keys, values = zip(*_flat(settings_in_force(settings, kind)), strict=True)
+    digests = Column("sha256", "SHA-256", [checksums[name] for name in files])
+    return w.section(
+        "provenance",
+        w.text(
+            "provenance.lead",
+            n=len(files),
+            versions=[f"{name} {number}" for name, number in versions().items()],
+        ),
+        None if kind == "infrared" else _edits(w, settings),
+        w.table(
+            "settings",
+            w("caption.settings"),
+            w.column("setting", keys),
+            w.column("value", values),
+            folded=True,
+        ),
+        w.table("inputs", w("caption.inputs"), w.column("file", files), digests, folded=True),
+        w.table(
+            "ignored",
+            w("caption.ignored"),
+            w.column("file", [*ignored]),
+            w.column("reason", [*ignored.values()]),
+        )
+        if ignored
+        else None,
+        w.table("notes", w("caption.notes"), w.column("note", said), folded=len(said) > 8) if said else None,
+    )

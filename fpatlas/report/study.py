@@ -1,0 +1,117 @@
+"""Any study's results to its report, and to the summary that the pages above it are made from."""
+
+from fpatlas.errors import InputError
+from fpatlas.evaluation.chromatography import Chromatography
+from fpatlas.evaluation.infrared import Infrared
+from fpatlas.evaluation.standard import StandardResult
+from fpatlas.evaluation.studies import Results
+from fpatlas.naming import file_names
+from fpatlas.report.blocks import Page, Report, Text
+from fpatlas.report.chromatography import chromatography_report
+from fpatlas.report.infrared import infrared_report
+from fpatlas.report.sections.families import family_rsds
+from fpatlas.report.sections.grades import grade_number
+from fpatlas.report.sections.provenance import settings_in_force
+from fpatlas.report.standard import standard_report
+from fpatlas.report.summary import BatchLine, ColumnLine, Summary
+from fpatlas.report.writer import Writer
+from fpatlas.study.folder import Folder
+from fpatlas.study.settings import Settings
+from fpatlas.wording import Words
+
+_MOST_PROBLEMS = 50
+
+
+def _summary(folder: Folder, settings: Settings, base: str, checksums: dict[str, str]) -> Summary:
+    herb, title = settings.herb or folder.name, settings.title or folder.name
+    return Summary(
+        name=folder.name, base=base, herb=herb, title=title, simulated=settings.simulated, inputs=checksums
+    )
+
+
+def describe(
+    results: Results, folder: Folder, base: str, words: Words, checksums: dict[str, str]
+) -> tuple[Report, Summary]:
+    summary = _summary(folder, folder.settings, base, checksums)
+    if isinstance(results, StandardResult):
+        report = _describe_standard(results, summary, words)
+    else:
+        report = _describe_batches(results, summary, words)
+    summary.warnings = list(
+        dict.fromkeys(words.say(note) for note in folder.notes if not note.key.startswith("note."))
+    )
+    return report, summary
+
+
+def _writer(words: Words, base: str, inside: str, names: list[str]) -> Writer:
+    return Writer(
+        words, base, {name: f"{base}/{inside}/{file}.html" for name, file in file_names(names).items()}
+    )
+
+
+def _describe_batches(results: Chromatography | Infrared, summary: Summary, words: Words) -> Report:
+    batches = results.batches
+    w = _writer(words, summary.base, "batches", [batch.name for batch in batches])
+    good = sum(batch.conforms for batch in batches)
+    summary.state = words("state.conforming", good=good, n=len(batches))
+    summary.tone = "good" if good == len(batches) else "bad"
+    if len(batches) == 1 and batches[0].in_reference:
+        summary.state, summary.tone = words("state.alone"), "plain"
+    summary.kind = "infrared" if isinstance(results, Infrared) else "chromatography"
+    summary.settings = settings_in_force(results.settings, summary.kind)
+    summary.batches = [
+        BatchLine(
+            name=batch.name,
+            path=w.pages[batch.name],
+            date=str(batch.entry.date or ""),
+            group=batch.entry.group,
+            conforms=batch.conforms,
+            cosine=batch.cosine,
+            grade=grade_number(batch),
+        )
+        for batch in batches
+    ]
+    if isinstance(results, Infrared):
+        return infrared_report(w, results, summary.title, summary.inputs)
+    summary.compounds = {name: w.anchor(f"peak-{peak + 1}") for peak, name in results.reference.names.items()}
+    summary.rsds = family_rsds(results)
+    return chromatography_report(w, results, summary.title, summary.inputs)
+
+
+def _describe_standard(results: StandardResult, summary: Summary, words: Words) -> Report:
+    w = _writer(words, summary.base, "columns", [column.peaks.column.name for column in results.columns])
+    compounds, columns, said = results.standard.compounds, results.study.columns, results.recommendations
+    summary.kind = "standard"
+    summary.settings = settings_in_force(results.study.folder.settings, "standard")
+    summary.state = words("state.standard", compounds=len(compounds), n=len(columns))
+    summary.compounds = {name: w.anchor(f"compound-{number + 1}") for number, name in enumerate(compounds)}
+    summary.columns = [
+        ColumnLine(
+            name=column.name,
+            path=w.pages.get(column.name, w.anchor("recommendations")),
+            described=(column.brand, column.type, column.size),
+            recommendations=said[column.name],
+            reported=results.reported,
+        )
+        for column in columns
+    ]
+    return standard_report(w, results, summary.title, summary.inputs)
+
+
+def describe_failure(
+    error: InputError, folder: Folder, base: str, words: Words, checksums: dict[str, str]
+) -> tuple[Report, Summary]:
+    try:
+        settings = folder.settings
+    except InputError:
+        settings = Settings()
+    summary, w = _summary(folder, settings, base, checksums), Writer(words, base)
+    lines = error.lines(words)
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [words("state.more_problems", n=len(lines) - _MOST_PROBLEMS)]
+    summary.problems, summary.state, summary.tone = lines, words("state.failed"), "bad"
+    lead = w.paragraph(w.rich("state.failed_lead"), style="lead")
+    section = w.section(
+        "summary", lead, *(Text([line], "warning") for line in lines), w.note("state.try_again")
+    )
+    return Report([Page(summary.path, summary.title, [section])]), summary
