@@ -1,0 +1,57 @@
+"""fpatlas appendix: one PDF of a study, or of every study in a folder."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+from fpatlas.errors import InputError
+from fpatlas.evaluation.studies import evaluate
+from fpatlas.publish.pdf import compile_pdf
+from fpatlas.publish.printed import Chapter, chapter
+from fpatlas.report.study import describe
+from fpatlas.study.collection import find_studies
+from fpatlas.study.folder import Folder
+from fpatlas.wording import Words
+from fpatlas.workers import Progress, Workers, usable_cores
+
+
+def write_appendix(
+    path: Path, output: Path, language: str | None, paper: str | None, jobs: int | None, progress: Progress
+) -> list[str]:
+    """Returns the studies' warnings. A submission must be complete, so one failed study stops it."""
+    collection = find_studies(path)
+    settings = collection.settings
+    words = Words(language or settings.language)
+    workers = Workers(jobs or usable_cores(), lambda key, done, total: progress(words(key), done, total))
+    if len(collection.folders) == 1:
+        made = [_chapter(words, workers, collection.folders[0])]
+    else:
+        made = list(
+            workers.stream(partial(_chapter, words, Workers()), collection.folders, "progress.studies", 2)
+        )
+    if problems := [message for one in made if isinstance(one, InputError) for message in one.messages]:
+        raise InputError(*problems)
+    chapters = [one for one in made if isinstance(one, Chapter)]
+    title = chapters[0].summary.title if len(chapters) == 1 else settings.title or words("home.title")
+    content = compile_pdf(title, chapters, words, paper or settings.paper)
+    partial_file = output.with_name(f".{output.name}.{os.getpid()}")
+    try:
+        output.parent.mkdir(parents=True, exist_ok=True)
+        partial_file.write_bytes(content)
+        partial_file.replace(output)
+    except OSError as error:
+        raise InputError.at(str(output), "publish.cannot_write", cause=error.strerror) from None
+    finally:
+        if partial_file.exists():
+            partial_file.unlink()
+    return [f"{one.summary.name}: {line}" for one in chapters for line in one.summary.warnings]
+
+
+def _chapter(words: Words, workers: Workers, folder: Folder) -> Chapter | InputError:
+    try:
+        checksums = folder.checksums()
+        report, summary = describe(evaluate(folder, workers), folder, "study", words, checksums)
+        folder.require_unchanged(checksums)
+        return chapter(report, summary, words, workers)
+    except InputError as error:
+        return error

@@ -1,0 +1,104 @@
+"""fpatlas init: a study.toml and a batches.csv to start from. Nothing that exists is overwritten."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+from fpatlas.data import Run
+from fpatlas.errors import InputError
+from fpatlas.naming import natural, printable
+from fpatlas.readers.channels import channel_names
+from fpatlas.report.sheets import csv_bytes
+from fpatlas.study.folder import Folder
+from fpatlas.study.loading import hints_of, is_standard, read_files, run_name
+from fpatlas.study.settings import FORMAT
+from fpatlas.wording import Message, Words
+from fpatlas.workers import Workers
+
+_SETTINGS = {
+    "chromatography": {
+        "conditions": ['column = "C18, 250 x 4.6 mm"'],
+        "data": ['time_unit = "min"'],
+        "peaks": ["range = [2, 45]", 'names = { "Compound A" = 12.5 }', 'marker = "Compound A"'],
+        "reference": ['batches = ["S1", "S2"]'],
+        "limits": ["similarity = 0.90"],
+    },
+    "infrared": {
+        "conditions": ['sampling = "KBr disc"'],
+        "data": ['signal = "absorbance"'],
+        "infrared": ["exclude = [[2300, 2400]]", 'baseline = "rubberband"'],
+        "reference": ['batches = ["S1", "S2"]'],
+        "limits": ["similarity = 0.90"],
+    },
+    "standard": {"conditions": ['gradient = "..."'], "standard": ["window = 0.8"]},
+}
+
+
+def initialise(path: Path, words: Words) -> list[Message]:
+    root = path.resolve()
+    folder = Folder(printable(root.name), root, root)
+    batch_list, has_settings = folder.named("batches"), folder.named("study", (".toml",))
+    if batch_list:
+        folder.source(batch_list)
+    runs: list[tuple[str, Run]] = []
+    if not is_standard(folder):
+        found = read_files(folder, set(), False, hints_of(folder.settings), Workers())
+        runs = [(file, run) for file, own in found.items() for run in own]
+        if not runs:
+            raise InputError.at(folder.name, "study.no_batches")
+    kind = "standard" if not runs else "infrared" if runs[0][1].spectrum else "chromatography"
+    channels = channel_names(runs[0][1]) if runs else []
+    several = len(channels) > 1 and folder.settings.data.channel is None
+    files = {has_settings or "study.toml": _study_file(folder.name, kind, channels if several else [], words)}
+    if runs:
+        files[batch_list or "batches.csv"] = _batch_list(runs)
+    told = list(folder.notes)
+    for name, content in files.items():
+        try:
+            with (root / name).open("xb") as file:
+                file.write(content)
+            told.append(Message("init.wrote", {"path": path / name}))
+        except FileExistsError:
+            told.append(Message("init.kept", {"path": path / name}))
+        except OSError as error:
+            raise InputError.at(str(path / name), "publish.cannot_write", cause=error.strerror) from None
+    told += [Message("init.channels", {"names": channels})] if several else []
+    return [*told, Message("init.next", {"path": path})]
+
+
+def _study_file(name: str, kind: str, channels: list[str], words: Words) -> bytes:
+    quoted = json.dumps(name, ensure_ascii=False)
+    lines = [
+        f"# {words('init.heading')}",
+        f"format = {FORMAT}",
+        f'kind = "{kind}"',
+        f"herb = {quoted}",
+        f"title = {quoted}",
+    ]
+    lines.append('# source = "..."')
+    for section, examples in _SETTINGS[kind].items():
+        lines += ["", f"[{section}]"]
+        if section == "data" and channels:
+            lines.append(f'# channel = "254"  # {" ".join(words("init.channels", names=channels).split())}')
+        lines += [f"# {example}  # {words('init.' + example.split()[0])}" for example in examples]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _batch_list(runs: list[tuple[str, Run]]) -> bytes:
+    """Files that would give one name keep their endings, to tell them apart."""
+    uses = Counter(run_name(file, run) for file, run in runs)
+    with_samples = any(run.sample for _, run in runs)
+    details = list(dict.fromkeys(key for _, run in runs for key in run.details))
+    headings = [
+        "batch",
+        "file",
+        *(h for h in ("date", "mass", "group", "role") if h not in map(str.casefold, details)),
+    ]
+    rows = []
+    for file, run in runs:
+        name = run_name(file, run) if uses[run_name(file, run)] == 1 or run.name else file
+        own = [name, file, *("batch" if heading == "role" else "" for heading in headings[2:])]
+        rows.append(own + [run.details.get(key, "") for key in details] + [run.sample] * with_samples)
+    return csv_bytes(
+        headings + details + ["sample"] * with_samples, sorted(rows, key=lambda row: natural(row[0]))
+    )

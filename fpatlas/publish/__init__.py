@@ -1,0 +1,1 @@
+"""Reports to files: the site, the PDF, the manifest and the cache."""

@@ -1,0 +1,86 @@
+"""The one module that uses MkDocs: it sets each page's body in the theme and copies the theme's assets."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from mkdocs.commands.build import build
+from mkdocs.config import load_config
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.plugins import BasePlugin
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
+
+from fpatlas.publish.html import url
+from fpatlas.report.blocks import Link
+from fpatlas.resources import SITE
+from fpatlas.wording import Words
+from fpatlas.workers import Progress
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A page's body, and what the theme shows around it."""
+
+    path: str
+    title: str
+    body: bytes
+    contents: Sequence[tuple[str, str]]
+    kicker: str = ""
+    simulated: bool = False
+    crumbs: Sequence[Link] = ()
+    downloads: Sequence[Link] = ()
+    elsewhere: Sequence[Link] = ()
+    neighbours: dict[str, Link] = field(default_factory=dict)
+
+
+class _ReadyPage(Page):
+    """Users' text never passes through Markdown, which would take some of it for markup."""
+
+    def read_source(self, config: MkDocsConfig) -> None:
+        self.markdown = ""
+
+    def render(self, config: MkDocsConfig, files: Files) -> None:
+        self.content = ""
+
+
+class _Atlas(BasePlugin):
+    def __init__(self, sheets: Sequence[Sheet], shared: dict[str, Any], progress: Progress | None) -> None:
+        self.sheets = {f"{number}.md": sheet for number, sheet in enumerate(sheets)}
+        self.shared, self.progress, self.done = shared, progress, 0
+
+    def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
+        for name, sheet in self.sheets.items():
+            file = File.generated(config, name, content="")
+            file.dest_uri = sheet.path
+            _ReadyPage(sheet.title, file, config)
+            files.append(file)
+        return files
+
+    def on_page_context(self, context: Any, /, *, page: Page, **_: Any) -> Any:
+        sheet = self.sheets[page.file.src_uri]
+        self.done += 1
+        if self.progress:
+            self.progress("progress.pages", self.done, len(self.sheets))
+        return context | self.shared | {"sheet": sheet, "to": partial(url, page=sheet.path)}
+
+
+def write_site(
+    folder: Path,
+    sheets: Sequence[Sheet],
+    title: str,
+    menu: Sequence[Link],
+    words: Words,
+    version: str,
+    progress: Progress | None,
+) -> None:
+    """Empties the folder first."""
+    with tempfile.TemporaryDirectory() as no_documents:
+        config = load_config(str(SITE / "mkdocs.yml"), docs_dir=no_documents, site_dir=str(folder))
+        config.theme.static_templates.clear()
+        shared = {"atlas": title, "menu": menu, "w": words, "version": version}
+        config.plugins["fpatlas"] = _Atlas(sheets, shared, progress)
+        build(config)
