@@ -5,6 +5,7 @@ Each command imports what it needs when it runs, so that --help answers at once.
 
 import io
 import sys
+import time
 import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from fpatlas.wording import LANGUAGES, Words
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, path_type=Path)
+_LOG_SECONDS = 2
 _METHODS = ("rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined")
 
 _language = click.option("--language", type=click.Choice(LANGUAGES), help="en for English, zh for Chinese.")
@@ -49,11 +51,14 @@ def _reporting(language: str | None) -> Iterator[Words]:
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str, int, int], None]]:
-    """Bars on a terminal; in a log, a line at every tenth of a long step."""
+    """Bars on a terminal; in a log, a line every few seconds."""
     if not sys.stderr.isatty():
+        last = time.monotonic()
 
         def log(label: str, done: int, total: int) -> None:
-            if done and (done == total or done % max(total // 10, 10) == 0):
+            nonlocal last
+            if time.monotonic() - last >= _LOG_SECONDS:
+                last = time.monotonic()
                 _tell(f"{label}: {done}/{total}")
 
         yield log
@@ -176,12 +181,12 @@ def _parse_anchors(
     for text in given:
         name, _, minutes = text.replace("＝", "=").rpartition("=")
         try:
-            time = float(minutes.replace(",", "."))
+            at = float(minutes.replace(",", "."))
         except ValueError:
-            time = 0.0
-        if not name.strip() or not 0 < time < float("inf") or name.strip() in anchors:
+            at = 0.0
+        if not name.strip() or not 0 < at < float("inf") or name.strip() in anchors:
             raise click.BadParameter(f'"{text}": write "NAME=MINUTES", once for each anchor.')
-        anchors[name.strip()] = time
+        anchors[name.strip()] = at
     return anchors
 
 

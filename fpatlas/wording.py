@@ -54,7 +54,8 @@ class Words(string.Formatter):
         """A list as it stands in a sentence; a long one ends with the number left out."""
         names = [self.format_field(item, "") for item in items]
         if len(names) > _MOST_LISTED:
-            names[_MOST_LISTED - 1 :] = [self("text.more", n=len(names) - _MOST_LISTED + 1)]
+            listed = self("text.comma").join(names[: _MOST_LISTED - 2])
+            return self("text.more", first=listed, n=len(names) - _MOST_LISTED + 2)
         if len(names) < 2:
             return "".join(names)
         return self("text.and", first=self("text.comma").join(names[:-1]), last=names[-1])

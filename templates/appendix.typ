@@ -26,7 +26,7 @@
     grid(
       columns: (1fr, auto),
       column-gutter: 1em,
-      if named.clusters().len() > 60 { named.clusters().slice(0, 58).join() + "…" } else { named },
+      if named.clusters().len() > 80 { named.clusters().slice(0, 78).join() + "…" } else { named },
       if chapter.simulated and chapters.len() > 0 or doc.chapters.all(it => it.simulated) { text(fill: tones.bad, say.simulated) },
     )
   },
@@ -156,8 +156,15 @@
   heading(level: 1, chapter.title)
   block(text(fill: luma(70), chapter.herb + " · " + chapter.kind))
   if chapter.simulated { block(text(fill: tones.bad, say.simulated_note)) }
+  let after-title = false
   for section in chapter.sections {
+    // Each batch or column has a page of its own.
+    if (section.level == 3 or section.blocks.len() == 0) and not after-title { pagebreak(weak: true) }
+    after-title = section.blocks.len() == 0
     heading(level: section.level, section.title)
-    for item in section.blocks { render(item, number) }
+    for (place, item) in section.blocks.enumerate() {
+      let opens = place == 0 and item.type == "text" and section.blocks.len() > 1
+      if opens { block(sticky: true, render(item, number)) } else { render(item, number) }
+    }
   }
 }

@@ -34,12 +34,14 @@ from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
 
+_REPRESENTATIVE = 0.5  # The share of the area below which the common peaks say little of a batch.
+
 
 @dataclass(frozen=True)
 class Batch(Judged):
     """``peak`` is the study's peak for each of the batch's own. Pairs are (cosine, correlation).
 
-    ``shortfall`` has each peak's part of 1 - cosine: the reference's peaks, then the batch's new ones.
+    ``shortfall`` has each peak's share of the difference: the reference's peaks, then the batch's new ones.
     """
 
     measured: Measured
@@ -71,7 +73,7 @@ class Chromatography:
     areas: Array
     times: Array
     families: comparisons.FamilyComparison | Message
-    consistency: comparisons.ClassTest | Message
+    consistency: comparisons.ClassTest
     validation: list[comparisons.ValidationRuns]
     dad: comparisons.DadComparison | Message | None
     history: History | None
@@ -98,6 +100,9 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     batches = [by_name[sample.name] for sample in study.samples if sample.name in by_name]
     if bool(reference.mass) != bool(batches[0].entry.mass):
         folder.notes.append(Message("warn.masses_unused"))
+    if 0 < reference.common_share < _REPRESENTATIVE:
+        values = {"n": len(reference.common), "percent": 100 * reference.common_share}
+        folder.notes.append(Message("warn.few_common", values))
 
     time = np.r_[reference.time, new_times]
     areas, times = np.zeros((len(batches), len(time))), np.full((len(batches), len(time)), np.nan)
@@ -115,7 +120,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         areas=areas,
         times=times,
         families=attempt(comparisons.compare_families, reference, time, areas, placed_batches),
-        consistency=attempt(comparisons.class_test, reference, settings, names, areas[:, reference.common]),
+        consistency=comparisons.class_test(reference, settings, names, areas[:, reference.common]),
         validation=comparisons.validate(prepared),
         dad=comparisons.compare_dad(prepared),
         history=history(folder, batches, _followed(prepared, batches, areas, limited)),
@@ -166,7 +171,7 @@ def _judge(
         measured=replace(measured, spectra=None),
         placed=placed,
         peak=peak,
-        on_common=(cosine(*common), correlation(*common)) if len(reference.common) else (np.nan, np.nan),
+        on_common=(cosine(*common), correlation(*common)) if len(reference.common) > 2 else (np.nan, np.nan),
         on_trace=on_trace,
         aligned=aligned,
         moments=figures,

@@ -95,5 +95,5 @@ def _lists_others_only(columns: list[Column], channels: list[Channel]) -> bool:
 
 
 def _with_assigned(column: Column, channel: Channel) -> Channel:
-    others = channel.peaks.time if channel.peaks is not None else []
+    others = channel.peaks.time if channel.peaks is not None else np.empty(0)
     return Channel(peaks=PeakTable.of(np.union1d(others, column.assigned[np.isfinite(column.assigned)])))

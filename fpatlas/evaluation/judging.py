@@ -1,7 +1,7 @@
 """What chromatographic and infrared batches have in common: limits, grades and histories."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -145,7 +145,8 @@ def history(folder: Folder, batches: Sequence[Judged], figures: Sequence[Figure]
     for figure, name, values, reference, limits in figures:
         points = np.asarray(values, float)[rows]
         if np.isfinite(points).any():
-            series.append(
-                Series(figure, name, points, control_chart(points, reference), *(limits or (None, None)))
-            )
+            chart = control_chart(points, reference)
+            if figure == "cosine" and chart.upper > 1:
+                chart = replace(chart, upper=1.0)
+            series.append(Series(figure, name, points, chart, *(limits or (None, None))))
     return History(rows, series)

@@ -49,7 +49,7 @@ def with_names(
     members: Sequence[Placed],
     standards: Sequence[tuple[Sample, Measured]],
 ) -> Reference:
-    """Typed names first, then standard runs, a shared reference's or the files' own, and a digital standard."""
+    """Typed names go first, then standard runs, inherited names, the files' own and a digital standard."""
     names: dict[int, str] = {}
     claims = [(name, time, 0.02) for name, time in settings.names.items()]
     for sample, run in standards:

@@ -96,6 +96,10 @@ class Reference:
         return np.flatnonzero(self.frequency == len(self.members))
 
     @cached_property
+    def common_share(self) -> float:
+        return float(self.fingerprint[self.common].sum() / (self.fingerprint.sum() or 1))
+
+    @cached_property
     def moments(self) -> Moments:
         return moments(column_mean(self.times), self.fingerprint, self.width / WIDTH_PER_SIGMA)
 

@@ -220,12 +220,12 @@ def _chromatography(stored: _Chromatography) -> Reference:
     frequency = array(np.bincount(np.concatenate([member.match.column for member in members])), count)
     wavelengths = array(stored.wavelengths) if stored.wavelengths else None
     spectra = None if wavelengths is None else array(stored.peaks.spectra, count, len(wavelengths))
-    time, size, spread, width = (
+    time, sizes, spread, width = (
         array(getattr(stored.peaks, c), count) for c in ("time", "size", "size_spread", "width")
     )
     scales = Scales(**stored.scales.model_dump())
     template = Template(
-        time, size, spread, width, frequency, len(members), scales, array(stored.anchors), spectra
+        time, sizes, spread, width, frequency, len(members), scales, array(stored.anchors), spectra
     )
     trace, cube = None, None
     if line := stored.trace:

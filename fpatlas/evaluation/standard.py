@@ -234,6 +234,7 @@ def _judge_column(standard: DigitalStandard, basis: list[ColumnPeaks], peaks: Co
                 )
     between = np.r_[np.nan, resolutions(peaks.measured.peaks), np.nan]
     worst = np.fmin.reduce(peaks.of_compounds(np.fmin(between[:-1], between[1:])))
+    worst = worst if (peaks.truth >= 0).all() else np.nan
     return ColumnResult(peaks, outcomes, left_out, float(worst), float(np.fmax.reduce(peaks.times)))
 
 

@@ -57,7 +57,9 @@ def infrared_indices(
     """
     order = np.argsort(np.asarray(wavenumber, float))
     x, a = np.asarray(wavenumber, float)[order], np.asarray(absorbance, float)[order]
-    breaks = [] if stretch is None else np.flatnonzero(np.diff(np.asarray(stretch)[order])) + 1
+    breaks: Array | list[int] = (
+        [] if stretch is None else np.flatnonzero(np.diff(np.asarray(stretch)[order])) + 1
+    )
     parts = [part for part in np.split(np.arange(len(x)), breaks) if len(part) > 1]
     lr, top, spread = float(a.sum()), float(a.max()), float(np.ptp(a))
     if lr <= 0 or not spread or not parts:

@@ -10,7 +10,10 @@ from fpatlas.data import Array
 
 def reference_fingerprint(areas: ArrayLike, method: Literal["mean", "median"] = "mean") -> Array:
     """The mean or median of each column of a batches-by-peaks table. Absent (NaN) counts as 0."""
-    return {"mean": np.mean, "median": np.median}[method](np.nan_to_num(np.asarray(areas, float)), axis=0)
+    if method not in ("mean", "median"):
+        raise ValueError('method must be "mean" or "median"')
+    table = np.nan_to_num(np.asarray(areas, float))
+    return table.mean(axis=0) if method == "mean" else np.median(table, axis=0)
 
 
 def cosine(sample: ArrayLike, reference: ArrayLike) -> float:
@@ -45,7 +48,16 @@ def similarity_matrices(rows: Array) -> tuple[Array, Array]:
 
 
 def shortfall(sample: Array, reference: Array) -> Array:
-    """Each peak's part of 1 - cosine, negative where the sample has too little of it."""
-    lengths = np.linalg.norm(sample) or 1.0, np.linalg.norm(reference) or 1.0
-    difference = sample / lengths[0] - reference / lengths[1]
-    return np.sign(difference) * difference**2 / 2
+    """Each peak's share of the squared difference in pattern, negative where the sample has too little.
+
+    The reference is first brought to the level of the sample's typical peak. Scaling by the total
+    would spread the loss of one large peak over all the others.
+    """
+    both = (sample > 0) & (reference > 0)
+    ratios, weights = sample[both] / reference[both], reference[both]
+    level = np.quantile(ratios, 0.5, weights=weights**0.25, method="inverted_cdf") if both.any() else 1.0
+    difference = sample - level * reference
+    total = np.sum(difference**2)
+    return (
+        np.sign(difference) * difference**2 / total if total > 1e-20 * np.sum(sample**2) else 0 * difference
+    )

@@ -202,7 +202,7 @@ class _Pool:
                 followers[before].add(after)
         time = self.template().time
         waiting = np.bincount(np.array([row for rows in followers for row in rows], int), minlength=len(time))
-        ready = sorted((time[row], row) for row in np.flatnonzero(waiting == 0))
+        ready = sorted((time[row], int(row)) for row in np.flatnonzero(waiting == 0))
         sequence = []
         while ready:
             sequence.append(heapq.heappop(ready)[1])

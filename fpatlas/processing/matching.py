@@ -114,7 +114,7 @@ def _evidence(run: PeakList, template: Template, scatter: Array) -> Array:
         and template.spectra is not None
         and run.spectra.shape[1] == template.spectra.shape[1]
     ):
-        known = run.spectra.any(axis=1)[:, None] & template.spectra.any(axis=1)[None, :]
+        known = np.outer(run.spectra.any(axis=1), template.spectra.any(axis=1))
         unlike = np.maximum(1 - run.spectra @ template.spectra.T, 1e-4)
         odds += np.where(known, np.clip(2 * np.log(0.03 / unlike), -6, 2), 0)
     return odds

@@ -66,7 +66,7 @@ def _evident_signal(values: Array) -> str | None:
 def stretches(axis: Array) -> list[slice]:
     """The parts of an ascending axis between its gaps."""
     steps = np.diff(axis)
-    breaks = (
+    breaks: Array | list[int] = (
         np.flatnonzero(steps > _GAP_STEPS * median_filter(steps, 9, mode="mirror")) + 1 if len(steps) else []
     )
     edges = [0, *map(int, breaks), len(axis)]

@@ -1,7 +1,6 @@
 """Chapters to a PDF/A file, through Typst. Users' text reaches the template as data, never as markup."""
 
 import datetime
-import io
 import json
 import re
 import tempfile
@@ -13,7 +12,6 @@ import matplotlib
 import typst
 from matplotlib.ft2font import FT2Font
 from noto_cjk_sans_otc import FONT_PATH
-from pypdf import PdfWriter
 
 from fpatlas.publish.clock import build_time
 from fpatlas.publish.printed import Chapter
@@ -92,7 +90,21 @@ def _printable(text: str) -> str:
 
 
 def _opening_with_bookmarks(content: bytes) -> bytes:
-    writer, out = PdfWriter(io.BytesIO(content), incremental=True), io.BytesIO()
-    writer.page_mode = "/UseOutlines"
-    writer.write(out)
-    return out.getvalue()
+    """Typst has no setting for this, so an incremental update amends the catalogue (ISO 32000-1, 7.5.6).
+
+    General PDF libraries take seconds over a long appendix, and do not keep to PDF/A's rules on syntax.
+    """
+    trailer = re.search(
+        rb"trailer\s*<<(.*/Root (\d+) 0 R.*)>>\s*startxref\s*(\d+)\s*%%EOF\s*$", content[-1000:], re.DOTALL
+    )
+    assert trailer
+    entries, number, previous = trailer.groups()
+    start = content.rindex(b"\n%s 0 obj" % number)
+    catalogue = content[start : content.index(b"endobj", start)].replace(b"<<", b"<</PageMode/UseOutlines", 1)
+    updated = content + catalogue + b"endobj\n"
+    table = b"xref\n0 1\n0000000000 65535 f\r\n%s 1\n%010d 00000 n\r\n" % (number, len(content) + 1)
+    return (
+        updated
+        + table
+        + b"trailer\n<<%s/Prev %s>>\nstartxref\n%d\n%%%%EOF\n" % (entries, previous, len(updated))
+    )

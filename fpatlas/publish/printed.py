@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from fpatlas.report import blocks
-from fpatlas.report.blocks import Badge, Block, Figure, Inline, Report, Section, Table
+from fpatlas.report.blocks import Badge, Block, Column, Figure, Inline, Report, Section, Table
 from fpatlas.report.figures.canvas import Style, draw_all, text_width
 from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 
-PAGE_WIDTH = 450.0
+PAGE_WIDTH = 450
 _PADDING = 8.0
-_WIDEST = 165.0
+_NARROWEST, _WIDEST = 60.0, 165.0
 _CHECKSUM = 310.0
 _UNBROKEN = re.compile(r"[^\s\u2e80-\U0003ffff]+|\S")
 
@@ -97,31 +97,38 @@ def _longest_word(texts: list[str]) -> float:
     return max((text_width(word) for text in set(texts) for word in _UNBROKEN.findall(text)), default=0.0)
 
 
+def _sized(column: Column) -> dict[str, Any]:
+    """``width`` is the least that the column can do with, wrapping its text; ``wanted`` avoids wrapping."""
+    cells = [_inline(column.show(value)) for value in column.values]
+    head, texts = _inline(column.label or "")["text"], [cell["text"] for cell in cells]
+    natural, heading = max(map(text_width, set(texts))), text_width(head)
+    wraps = not column.numeric and not any(cell["tone"] for cell in cells)
+    body = (
+        min(max(_longest_word(texts), natural / 3, min(natural, _NARROWEST)), _WIDEST) if wraps else natural
+    )
+    width = max(body, min(_longest_word([head]), _WIDEST / 2), min(heading, 38)) + _PADDING
+    wanted = max(width, natural + _PADDING, min(heading, 80) + _PADDING)
+    if column.key == "sha256":
+        width = wanted = _CHECKSUM
+    return {"head": head, "cells": cells, "numeric": column.numeric, "width": width, "wanted": wanted}
+
+
 def _parts(table: Table) -> list[list[dict[str, Any]]]:
-    """Groups of columns that each fit the page, every one beginning with the first column."""
-    columns = []
-    for column in table.shown:
-        cells = [_inline(column.show(value)) for value in column.values]
-        head, texts = _inline(column.label or "")["text"], [cell["text"] for cell in cells]
-        natural = max(map(text_width, set(texts)))
-        least = max(min(natural, _WIDEST), min(_longest_word([head]), _WIDEST / 2), min(text_width(head), 38))
-        width = _CHECKSUM if column.key == "sha256" else least + _PADDING
-        wanted = (
-            width
-            if column.key == "sha256"
-            else max(width, natural + _PADDING, min(text_width(head), 80) + _PADDING)
-        )
-        columns.append(
-            {"head": head, "cells": cells, "numeric": column.numeric, "width": width, "wanted": wanted}
-        )
-    first, *rest = columns
+    """Groups of columns, of about equal width, that each fit the page and begin with the first column."""
+    first, *rest = map(_sized, table.shown)
     first["width"] = min(first["width"], PAGE_WIDTH - max((column["width"] for column in rest), default=0))
-    parts = [[first]]
-    for column in rest:
-        if len(parts[-1]) > 1 and sum(other["width"] for other in parts[-1]) + column["width"] > PAGE_WIDTH:
-            parts.append([first])
-        parts[-1].append(column)
-    return [_widened(part) for part in parts]
+
+    def split(room: float) -> list[list[dict[str, Any]]]:
+        parts = [[first]]
+        for column in rest:
+            if len(parts[-1]) > 1 and sum(other["width"] for other in parts[-1]) + column["width"] > room:
+                parts.append([first])
+            parts[-1].append(column)
+        return parts
+
+    fewest = len(split(PAGE_WIDTH))
+    room = next(room for room in range(200, PAGE_WIDTH + 1, 10) if len(split(room)) <= fewest)
+    return [_widened(part) for part in split(room)]
 
 
 def _widened(part: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -69,7 +69,8 @@ def _fixed_width(source: Source, lines: list[str], ruler: int) -> Table:
     def cut(line: str) -> list[str]:
         return [line[a:b].strip() for a, b in zip(edges, edges[1:], strict=False)]
 
-    rows, numbers = [], []
+    rows: list[list[str]] = []
+    numbers: list[int] = []
     for number, line in enumerate(lines[ruler + 1 :], ruler + 2):
         if line.startswith("Totals"):
             heads = [

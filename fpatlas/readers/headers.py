@@ -7,13 +7,15 @@ from dataclasses import dataclass
 _WORDS = {
     "batch": "batch batches batchno batchnumber batchid batchname lot lotno lotnumber 批号 批號 批次 批次号 "
     "生产批号 样品批号",
-    "sample": "sample samplename sampleid sampleno injectionname 样品 樣品 样品名 样品名称 樣品名稱 样品编号 样品号",
+    "sample": "sample samplename sampleid sampleno injectionname "
+    "样品 樣品 样品名 样品名称 樣品名稱 样品编号 样品号",
     "file": "file filename datafile 文件 文件名 数据文件 檔案 檔名",
     "date": "date productiondate manufacturingdate mfgdate 日期 生产日期 生產日期",
     "mass": "mass weight samplemass sampleweight 质量 質量 重量 称样量 取样量",
     "group": "group 组 組 组别 組別 分组 分組",
     "role": "role 角色 用途",
-    "time": "time t rt tr rtime rettime retentiontime retention minutes min seconds 时间 時間 保留时间 保留時間",
+    "time": "time t rt tr rtime rettime retentiontime retention minutes min seconds "
+    "时间 時間 保留时间 保留時間",
     "area": "area peakarea 面积 面積 峰面积 峰面積",
     "area_percent": "area% %area areapercent relarea relativearea 面积% 峰面积% 面积百分比",
     "height": "height peakheight 高度 峰高",

@@ -181,7 +181,8 @@ def _spectra(table: Table, axis: int, grid: Grid) -> list[Run]:
 
 def _read_rows(grid: Grid) -> list[Run]:
     """A sample per row: the headings are the axis, and text columns are the batch's details."""
-    for row, names in enumerate(grid.rows[:HEADER_ROWS]):
+    for row in range(min(len(grid.rows), HEADER_ROWS)):
+        names = grid.rows[row]
         numeric = [i for i, cell in enumerate(names) if cells.is_number(cell)]
         if len(numeric) >= series.FEWEST_POINTS or (len(numeric) > 1 and _is_area_file(grid.source)):
             break

@@ -29,7 +29,7 @@ Inline = str | Link | Badge
 @dataclass(frozen=True)
 class Text:
     parts: Sequence[Inline]
-    style: Literal["plain", "lead", "note", "warning", "formula"] = "plain"
+    style: Literal["plain", "lead", "note", "warning", "formula", "command"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Cards:
 
 @dataclass(frozen=True)
 class Column:
-    """``key`` heads it in the CSV file and ``label`` on the page; with either missing it is left out there."""
+    """``key`` heads it in the CSV file and ``label`` on the page; None leaves it out there."""
 
     key: str | None
     label: Inline | None
@@ -93,7 +93,8 @@ class Table:
 class Figure:
     """``draw`` takes a Canvas and can be pickled. ``numbers`` is the CSV file behind the figure.
 
-    A figure with ``links`` is put inside the page so that they work. ``zoom`` names what a zoomed view opens on.
+    A figure with ``links`` is put inside the page so that they work.
+    ``zoom`` is the data file and batch to zoom on.
     """
 
     path: str

@@ -20,6 +20,7 @@ from fpatlas.report.writer import Writer, shown_only
 from fpatlas.report.zoom import zoom_script
 
 _MOST_DIFFERING = 8
+_LEAST_SHARE = 0.001
 _MOST_BATCH_LABELS = 20
 
 
@@ -83,13 +84,11 @@ def _more_similarities(w: Writer, study: Chromatography) -> list[Column]:
 
 
 def _differing(study: Chromatography, batch: Batch) -> list[tuple[int, float]]:
-    """The peaks with the largest parts of 1 - cosine, each with its signed share of it."""
-    count, total = len(study.reference.time), np.abs(batch.shortfall).sum()
+    """The peaks that differ most from the reference's pattern, with their signed shares."""
+    count = len(study.reference.time)
     numbered = np.r_[np.arange(count), batch.peak[batch.peak >= count]]
     order = np.argsort(-np.abs(batch.shortfall), kind="stable")[:_MOST_DIFFERING]
-    return [
-        (int(numbered[i]), batch.shortfall[i] / total) for i in order if total > 1e-12 and batch.shortfall[i]
-    ]
+    return [(int(numbered[i]), batch.shortfall[i]) for i in order if abs(batch.shortfall[i]) >= _LEAST_SHARE]
 
 
 def _chief(study: Chromatography, batch: Batch) -> list[int]:

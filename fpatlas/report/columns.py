@@ -20,7 +20,7 @@ def recommendation_column(w: Writer, key: str, values: Sequence[str | None]) -> 
     label = w("head.recommendation" if key == "recommendation" else f"standard.{key}")
     return Column(
         key, label, values, lambda said: w.verdict(said and said == "positive", "positive", "negative")
-    )  # type: ignore[arg-type]
+    )
 
 
 def reason(w: Writer, column: ColumnResult, method: str) -> str:
@@ -74,7 +74,7 @@ def identifications_table(w: Writer, result: StandardResult) -> Table:
 def labelled_run(
     w: Writer, run: Measured, times: Array, expected: Identification | None, names: Sequence[str]
 ) -> partial[None]:
-    """The drawing of a run with the compounds at these times named, or numbered where a name has no room."""
+    """The drawing of a run with the compounds at these times numbered, and named where there is room."""
     if run.trace is not None and run.signal is not None:
         curve = Curve("", run.trace.time, run.signal)
         y_label = w("axis.signal_in", unit=run.trace.unit) if run.trace.unit else w("axis.signal")
@@ -83,7 +83,9 @@ def labelled_run(
         curve = Curve("", run.peaks.time, run.peaks.area if sized else np.ones(len(run.peaks)), sticks=True)
         y_label = w("head.area") if sized else ""
     known = np.flatnonzero(np.isfinite(times))
-    labels = Labels(times[known], [[names[number], str(number + 1)] for number in known])
+    labels = Labels(
+        times[known], [[str(number + 1), *names[number : number + 1]] for number in known.tolist()]
+    )
     return partial(
         traces.labelled,
         curve=curve,
@@ -119,7 +121,7 @@ def column_page(w: Writer, result: StandardResult, judged: ColumnResult) -> Page
     facts += [(w("head.role"), w(f"standard.{column.role}")), *column.details.items()]
     name = w.pages[column.name].removeprefix(f"{w.base}/").removesuffix(".html")
     line = judged.outcomes["lctrs"].found
-    draw = labelled_run(w, judged.peaks.measured, times, line, [str(n + 1) for n in range(len(times))])
+    draw = labelled_run(w, judged.peaks.measured, times, line, [])
     figures: list[Block] = [
         w.figure(name, w("caption.column_run", name=column.name), draw, "identifications")
     ]

@@ -174,7 +174,7 @@ def _index_table(study: Infrared) -> tuple[list[str], Array]:
     known = [
         batch.indices.values if isinstance(batch.indices, InfraredIndices) else {} for batch in study.batches
     ]
-    keys = list(max(known, key=len))
+    keys = next((list(values) for values in known if values), [])
     return keys, np.array([[values.get(key, np.nan) for key in keys] for values in known])
 
 

@@ -41,5 +41,5 @@ def probability(value: float, level: float = 0.05) -> str:
 
 
 def plain(value: float) -> str:
-    """A setting, with the digits that it was given."""
-    return f"{value:,.10g}"
+    """A setting, with the digits that it was given; a fraction has at least two, as in 0.90."""
+    return f"{value:.2f}" if 0 < value < 1 and round(value, 2) == value else f"{value:,.10g}"

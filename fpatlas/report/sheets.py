@@ -53,7 +53,7 @@ def table_csv(table: Table) -> bytes:
 
 
 def workbook(tables: Sequence[Table], too_large: str, remark: str) -> bytes:
-    """A sheet per table. One that is too large for comfort holds the ``too_large`` pointer to its CSV file."""
+    """A sheet per table. A very large one holds only ``too_large``, which points to its CSV file."""
     import xlsxwriter
 
     out = io.BytesIO()

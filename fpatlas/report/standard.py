@@ -9,7 +9,7 @@ import numpy as np
 from fpatlas.evaluation.standard import SWEEP, ColumnResult, Outcome, StandardResult, write_standard
 from fpatlas.methods._standard import AnchorScore
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Block, Calculator, Card, Cards, Column, Page, Report, Section, Table
+from fpatlas.report.blocks import Block, Calculator, Card, Cards, Column, Page, Report, Section, Table, Text
 from fpatlas.report.columns import column_page, identifications_table, reason, recommendation_column
 from fpatlas.report.figures import charts
 from fpatlas.report.sections import provenance
@@ -129,8 +129,9 @@ def _calculator(w: Writer, result: StandardResult) -> Section:
     anchors = " ".join(
         f'--anchor "{standard.compounds[a]}={model.standard_time[a]:.2f}"' for a in standard.anchors
     )
-    command = w.note("calculator.command", command=f"fpatlas identify standard.json run.cdf {anchors}")
-    return w.section("calculator", w.text("calculator.lead"), Calculator(data), command, printed=False)
+    command = Text([f"fpatlas identify standard.json run.cdf {anchors}"], "command")
+    blocks = (w.text("calculator.lead"), Calculator(data), w.note("calculator.command"), command)
+    return w.section("calculator", *blocks, printed=False)
 
 
 def _rank(column: ColumnResult, method: str) -> tuple[bool, float, float, float]:

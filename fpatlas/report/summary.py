@@ -26,7 +26,7 @@ class ColumnLine(BaseModel):
 
 
 class Summary(BaseModel):
-    """``problems`` is empty unless the study failed. ``rsds`` are by figure, before and after peak families."""
+    """``problems`` is empty unless the study failed. ``rsds`` are before and after peak families."""
 
     name: str
     base: str

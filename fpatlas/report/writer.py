@@ -119,9 +119,9 @@ class Writer:
         if low is not None and high is not None:
             return self("page.between", low=numbers.plain(low), high=numbers.plain(high))
         return (
-            f"≥ {numbers.plain(low)}"
+            f"≥\u00a0{numbers.plain(low)}"
             if low is not None
-            else f"≤ {numbers.plain(high)}"
+            else f"≤\u00a0{numbers.plain(high)}"
             if high is not None
             else ""
         )

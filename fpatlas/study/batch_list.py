@@ -48,17 +48,18 @@ def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
 def entries_of(table: Table, name_column: int, date_order: str | None) -> list[Entry]:
     known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
     details = {table.headings[i].text: table.body.texts(i) for i in table.others(name_column, *known)}
+    lines = table.body.lines
     columns = (
         unique_names(table, name_column),
         table.texts("file"),
         choices(table, "role", _ROLES),
-        cells.dates(table.source, table.texts("date"), table.body.lines, date_order),
+        cells.dates(table.source, table.texts("date"), lines, date_order),
         _masses(table),
         [as_typed(group) for group in table.texts("group")],
     )
     return [
-        Entry(*row, {key: as_typed(texts[i]) for key, texts in details.items()}, table.body.lines[i])
-        for i, row in enumerate(zip(*columns, strict=True))
+        Entry(name, file, role, date, mass, group, {k: as_typed(v[i]) for k, v in details.items()}, lines[i])
+        for i, (name, file, role, date, mass, group) in enumerate(zip(*columns, strict=True))
     ]
 
 

@@ -22,7 +22,7 @@ def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence
     """The same numbers in two files are a copied file. Within one table they may be meant."""
     seen: dict[bytes, Sample] = {}
     for sample, numbers in zip(samples, values, strict=True):
-        first = seen.setdefault(hashlib.sha256(np.ascontiguousarray(numbers)).digest(), sample)
+        first = seen.setdefault(hashlib.sha256(numbers.tobytes()).digest(), sample)
         if first is sample or not np.any(numbers):
             continue
         named = {"name": sample.name, "other": first.name, "file": first.file}

@@ -151,7 +151,8 @@ def _join(
     by_name: dict[str, list[tuple[str, int]]] = {}
     for (file, i), run in free.items():
         by_name.setdefault(run_name(file, run), []).append((file, i))
-    samples, problems = [], []
+    samples: list[Sample] = []
+    problems: list[Message] = []
     for entry in sorted(entries, key=lambda entry: (entry.name not in files, entry.name not in by_name)):
         file = files.get(entry.name, "")
         if file and len(runs[file]) == 1:

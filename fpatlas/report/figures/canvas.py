@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
@@ -28,9 +28,9 @@ from noto_cjk_sans_otc import FONT_PATH
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
+from fpatlas.report import blocks
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
-from fpatlas.report import blocks
 
 INK, GREY, FAINT = "#1c2430", "#6b7480", "#d5d9de"
 BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
@@ -110,10 +110,10 @@ class Canvas:
         self, x: ArrayLike, y: ArrayLike, colour: str = INK, width: float = 0.7, dashed: bool = False
     ) -> None:
         """NaN breaks the line."""
-        dashes = (0, (4 / width, 2.5 / width)) if dashed else "-"
+        dashes: Any = (0, (4 / width, 2.5 / width)) if dashed else "-"
         self.artists.append(
             Line2D(
-                np.round(x, 1),
+                np.asarray(x, float).round(1),
                 self._up(y),
                 color=colour,
                 linewidth=width,
@@ -160,9 +160,7 @@ class Canvas:
             )
 
     def image(self, box: Box, colours: Array) -> None:
-        picture = BboxImage(
-            Bbox.from_extents(box[0], self._up(box[3]), box[2], self._up(box[1])), origin="upper"
-        )
+        picture = BboxImage(Bbox(np.column_stack([box[::2], self._up([box[3], box[1]])])), origin="upper")
         picture.set(data=colours, interpolation="nearest")
         self.artists.append(picture)
 
@@ -171,7 +169,7 @@ class Canvas:
         x: float,
         y: float,
         text: str,
-        align: str = "center",
+        align: Literal["left", "center", "right"] = "center",
         colour: str = INK,
         upright: bool = False,
         url: str | None = None,
@@ -211,7 +209,7 @@ class Canvas:
         return True
 
     def legend(self, x: float, y: float, entries: Sequence[tuple[str, str, str]]) -> None:
-        """Entries are label, colour and look: a marker, ``-`` or ``--``. They wrap as legend_height expects."""
+        """Entries are label, colour and look: a marker, ``-`` or ``--``. They wrap at the edge."""
         for (label, colour, look), (left, row) in zip(entries, self._legend_places(x, entries), strict=True):
             at = y + row * (LINE + 1)
             if look.startswith("-"):

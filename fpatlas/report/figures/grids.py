@@ -30,10 +30,10 @@ def heatmap(
     rows, columns = ([shortened(name, 90) for name in names] for names in (rows, columns))
     left, widest = max(map(text_width, rows)) + 8, max(map(text_width, columns))
     room = canvas.width - left - 72
-    wide = min(room / len(columns), 44.0)
+    wide = min(room / len(columns), 36.0)
     turned = widest > wide - 2 and widest > 14
     below = widest + 8 if turned else 16.0
-    high = min(wide if reach is None else 14.0, 24.0, (_TALLEST - below) / len(rows))
+    high = min(wide if reach is None else 14.0, 18.0, (_TALLEST - below) / len(rows))
     left += (room - wide * len(columns)) / 2
     top, right, bottom = 8.0, left + wide * len(columns), 8 + high * len(rows)
     bar = float(np.clip(bottom - top, 90, 170))
@@ -59,7 +59,7 @@ def heatmap(
                 "#fff" if on_dark else INK,
                 size=min(wide, high, 9) / 4,
             )
-    elif wide > text_width("0." + "0" * digits) + 3 and values.size <= 150:
+    elif wide > text_width("0." + "0" * digits) + 3 and values.size <= 256:
         for i, j in np.argwhere(np.isfinite(values)):
             text = f"{values[i, j]:.{digits}f}".replace("-", "−")
             canvas.text(
@@ -69,8 +69,8 @@ def heatmap(
     for row in range(0, len(rows), int(np.ceil(0.86 * size / high))):
         canvas.text(left - 4, top + high * (row + 0.5), rows[row], "right", size=size)
     for column in range(0, len(columns), int(np.ceil((0.95 * size if turned else widest + 2) / wide))):
-        place = (bottom + 4, columns[column], "right") if turned else (bottom + 9, columns[column], "center")
-        canvas.text(left + wide * (column + 0.5), *place, upright=turned, size=size)
+        x, y = left + wide * (column + 0.5), bottom + (4 if turned else 9)
+        canvas.text(x, y, columns[column], "right" if turned else "center", upright=turned, size=size)
     _colour_bar(canvas, right + 10, top, bar, colours, limits, label)
 
 

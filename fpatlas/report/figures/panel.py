@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
-from fpatlas.report.figures.canvas import FAINT, GREY, INK, Box, Canvas, text_width
+from fpatlas.report.figures.canvas import GREY, INK, Box, Canvas, text_width
 
 LEFT, RIGHT, BOTTOM = 56.0, 12.0, 32.0
 _TICK = 3.0
@@ -89,7 +90,7 @@ class Panel:
 
     def x_axis(self, label: str = "", marks: tuple[ArrayLike, Sequence[str]] | None = None) -> None:
         left, _, right, bottom = self.box
-        values, labels, power = (*marks, "") if marks else ticks(self.x_limits, int((right - left) / 50))
+        values, labels, power = (*marks, "") if marks else ticks(self.x_limits, int((right - left) / 40))
         at = self.x(values)
         self.canvas.segments(
             np.r_[left, at], bottom, np.r_[right, at], bottom + np.r_[0, 0 * at + _TICK], width=0.6
@@ -102,7 +103,7 @@ class Panel:
 
     def y_axis(self, label: str, whole: bool = False, mirrored: bool = False) -> None:
         left, top, _, bottom = self.box
-        values, labels, power = ticks(self.y_limits, int((bottom - top) / 26), whole)
+        values, labels, power = ticks(self.y_limits, int((bottom - top) / 21), whole)
         at = self.y(values)
         self.canvas.segments(
             left, np.r_[top, at], left - np.r_[0, 0 * at + _TICK], np.r_[bottom, at], width=0.6
@@ -112,22 +113,30 @@ class Panel:
         widest = max(map(text_width, labels), default=0)
         self.canvas.text(max(left - max(widest, 24) - 15, 6), (top + bottom) / 2, label + power, upright=True)
 
-    def label_peaks(
-        self, x: ArrayLike, y: ArrayLike, labels: Sequence[Sequence[str]], colour: str = INK
-    ) -> None:
-        """Each peak gets the first of its labels that fits above it. Earlier peaks have first claim."""
-        room = (self.box[0], self.box[1] - 10, self.canvas.width, self.box[3])
-        across, up, leaders = np.ravel(self.x(x)), np.ravel(self.y(y)), []
-        self.canvas.taken += [(a - 0.5, b, a + 0.5, self.box[3]) for a, b in zip(across, up, strict=True)]
-        for a, b, choices in zip(across, up, labels, strict=True):
-            for text, lift in ((text, lift) for text in choices for lift in (7, 17, 27, 37)):
-                crossed = any(c < a < e and b - lift < f < b - 3 for c, _, e, f in self.canvas.taken)
-                if not crossed and self.canvas.claim(a, b - lift, text, room):
-                    self.canvas.text(a, b - lift, text, colour=colour)
-                    leaders += [(a, b - 2, a, b - lift + 5)] if lift > 7 else []
-                    self.canvas.taken.append((a - 0.3, b - lift + 5, a + 0.3, b))
-                    break
-        self.canvas.segments(*np.array(leaders).reshape(-1, 4).T, colour=FAINT, width=0.6)
+    def label_peaks(self, x: ArrayLike, y: ArrayLike, labels: Sequence[Sequence[str]]) -> None:
+        """Each peak's first label goes above it; a second, its name, goes above that if there is still room.
+
+        Earlier peaks have first claim.
+        """
+        canvas, across, up = self.canvas, np.ravel(self.x(x)), np.ravel(self.y(y)).copy()
+        room, leaders = (self.box[0], self.box[1] - 10, canvas.width, self.box[3]), []
+        canvas.taken += [(a - 0.5, b, a + 0.5, self.box[3]) for a, b in zip(across, up, strict=True)]
+        waiting = list(range(len(labels)))
+        for level in (0, 1):
+            waiting, tried = [], [i for i in waiting if level < len(labels[i])]
+            for i in tried:
+                a, b, text = across[i], up[i], labels[i][level]
+                blocked = max((f for c, _, e, f in canvas.taken if c < a < e and f < b - 3), default=-np.inf)
+                side = max(text_width(text) / 2 - 5, 0)
+                for lift, shift in product((7, 17, 27, 37), (0, side, -side) if level else (0,)):
+                    if b - lift > blocked and canvas.claim(a + shift, b - lift, text, room):
+                        canvas.text(a + shift, b - lift, text, colour=GREY if level else INK)
+                        leaders += [(a, b - 2, a, b - lift + 5)] if lift > 7 else []
+                        canvas.taken.append((a - 0.3, b - lift + 5, a + 0.3, b))
+                        up[i] = b - lift - 2.2
+                        waiting.append(i)
+                        break
+        canvas.segments(*np.array(leaders).reshape(-1, 4).T, colour=GREY, width=0.3)
 
     def label_points(
         self, x: ArrayLike, y: ArrayLike, labels: Sequence[str], urls: Sequence[str] = ()

@@ -1,6 +1,6 @@
 """Chromatograms and spectra."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +54,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Labels:
-    """For each place, its labels from the fullest to the shortest."""
+    """For each place, its label and perhaps a name."""
 
     x: Array
     texts: Sequence[Sequence[str]]
@@ -74,7 +74,7 @@ def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: La
     bottom = head + rise + step * (len(batches) - 1) + 8
     canvas.begin(bottom + BOTTOM)
     limits, right = _span([reference, *batches] if reference.sticks else [reference]), canvas.width - RIGHT
-    top = Panel(canvas, (left, 14, right, head), limits, padded(reference.y, 0, below=0.02, above=0.14))
+    top = Panel(canvas, (left, 14, right, head), limits, padded(reference.y, 0, below=0.02, above=0.18))
     reference.draw(top, INK)
     top.y_axis(y_label)
     canvas.claim(right - text_width(reference.name) / 2 - 2, 9, reference.name, (0, 0, canvas.width, head))
@@ -119,7 +119,7 @@ def against_reference(
     canvas.legend(LEFT, 7, [(shortened(batch.name, 200), BLUE, "-"), (words("axis.mirrored"), GREY, "-")])
     limits, right = _span([batch, reference]), canvas.width - RIGHT
     panel = Panel(
-        canvas, (LEFT, 28, right, 230), limits, padded(batch.y, -reference.y, 0, below=0.02, above=0.1)
+        canvas, (LEFT, 28, right, 230), limits, padded(batch.y, -reference.y, 0, below=0.02, above=0.13)
     )
     reference.draw(panel, GREY, -1)
     batch.draw(panel, BLUE)
@@ -138,8 +138,8 @@ def against_reference(
         (words("axis.baseline"), ORANGE, "-"),
         (words("axis.limits"), INK, "|"),
     ]
-    canvas.legend(LEFT, 230 + BOTTOM + 9, legend)
-    lower = Panel(canvas, (LEFT, 250 + BOTTOM, right, 380 + BOTTOM), limits, heights)
+    canvas.legend(LEFT, 230 + BOTTOM + 15, legend)
+    lower = Panel(canvas, (LEFT, 258 + BOTTOM, right, 380 + BOTTOM), limits, heights)
     lower.curve(trace.time, trace.signal, BLUE, 0.6)
     lower.curve(trace.time, baseline, ORANGE, 0.8)
     edges = np.unique(np.r_[peaks.start, peaks.end])
@@ -167,7 +167,11 @@ def labelled(
 
 
 def spectra(
-    canvas: Canvas, reference: Curve, groups: dict[str, Sequence[Curve]], bands: Labels | None, y_label: str
+    canvas: Canvas,
+    reference: Curve,
+    groups: Mapping[str, Sequence[Curve]],
+    bands: Labels | None,
+    y_label: str,
 ) -> None:
     """Infrared spectra over one another, a colour to each group, with the reference on top."""
     curves = [curve for members in groups.values() for curve in members]

@@ -77,10 +77,9 @@ def peak_labels(
     study: Chromatography, peaks: Array, time: Array, size: Array, most: int = _MOST_LABELS
 ) -> Labels:
     """Named peaks have first claim to the room, then the largest."""
-    order = np.lexsort((-size, [peak not in study.reference.names for peak in peaks]))[:most]
-    return Labels(
-        time[order], [list(dict.fromkeys([peak_title(study, p), study.labels[p]])) for p in peaks[order]]
-    )
+    order = np.lexsort((-size, ~np.isin(peaks, [*study.reference.names])))[:most]
+    names = study.reference.names
+    return Labels(time[order], [[study.labels[p], *([names[p]] if p in names else [])] for p in peaks[order]])
 
 
 def fingerprints_section(w: Writer, study: Chromatography) -> Section:
@@ -222,7 +221,6 @@ def peaks_section(w: Writer, study: Chromatography) -> Section:
     order = order[
         np.argsort(np.r_[np.maximum.accumulate(reference.time), study.time[order[count:]]], kind="stable")
     ]
-    share = reference.fingerprint[reference.common].sum() / (reference.fingerprint.sum() or 1)
     digits = numbers.digits_for(study.areas)
     areas = [
         Column(
@@ -235,7 +233,7 @@ def peaks_section(w: Writer, study: Chromatography) -> Section:
     return w.section(
         "peaks",
         w.paragraph(
-            w.rich("peaks.lead", n=count, common=len(reference.common), percent=100 * share),
+            w.rich("peaks.lead", n=count, common=len(reference.common), percent=100 * reference.common_share),
             w.rich("peaks.new", n=len(study.time) - count) if len(study.time) > count else [],
         ),
         *_relative_tables(w, study),

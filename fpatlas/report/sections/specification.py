@@ -22,12 +22,12 @@ def validation_section(w: Writer, study: Chromatography) -> Section:
     if not study.validation:
         return w.section("validation", w.note("validation.none"), printed=False)
     limits, common = study.settings.validation, study.reference.common
-    described = [(figure, None, limits.moments) for figure in FIGURES]
+    described: list[tuple[str, int | None, float]] = [(figure, None, limits.moments) for figure in FIGURES]
     for key, limit in (
         ("relative_retention", limits.relative_retention),
         ("relative_area", limits.relative_area),
     ):
-        described += [(key, peak, limit) for peak in common]  # type: ignore[misc]
+        described += [(key, peak, limit) for peak in common]
     allowed = np.array([limit for _, _, limit in described])
     sentences: list[Block] = []
     results = {}
@@ -44,11 +44,10 @@ def validation_section(w: Writer, study: Chromatography) -> Section:
         sentences.append(w.text(key, role=role, runs=len(runs.names), n=failed, total=len(allowed)))
     if not results:
         return w.section("validation", *sentences)
-    rows = range(len(described))
     shown = [
-        Column(None, w(f"head.{role}"), rows, lambda i, v=values: _judged(w, v[i], allowed[i]), True)
+        Column(None, w(f"head.{role}"), np.column_stack([values, allowed]), lambda p: _judged(w, *p), True)
         for role, values in results.items()
-    ]  # type: ignore[misc]
+    ]
     table = w.table(
         "validation",
         w("caption.validation"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fpatlas.evaluation.judging import Check, Judged
 from fpatlas.evaluation.stored import Origin
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Card, Column, Facts, Inline, Table, Text
+from fpatlas.report.blocks import Card, Column, Facts, Inline, Table, Text, Tone
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.study.settings import Settings
 
@@ -60,10 +60,10 @@ def study_verdict(w: Writer, batches: Sequence[Judged]) -> list[Inline]:
 def conformity_card(w: Writer, batches: Sequence[Judged]) -> Card:
     good = sum(batch.conforms for batch in batches)
     limits = [f"{check_label(w, check)} {w.limit(check.low, check.high)}" for check in batches[0].checks]
-    tone = "good" if good == len(batches) else "bad"
+    tone: Tone = "good" if good == len(batches) else "bad"
     return Card(
         w("summary.conforming"), f"{good} / {len(batches)}", w.words.join(limits), tone, w.anchor("batches")
-    )  # type: ignore[arg-type]
+    )
 
 
 def reference_note(
