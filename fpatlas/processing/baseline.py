@@ -4,8 +4,9 @@ import warnings
 
 import numpy as np
 from pybaselines import Baseline
+from scipy.interpolate import PchipInterpolator
 from scipy.linalg import solveh_banded
-from scipy.ndimage import gaussian_filter1d, grey_opening
+from scipy.ndimage import binary_dilation, gaussian_filter1d, grey_opening
 from scipy.signal import find_peaks, peak_widths
 
 from fpatlas.data import Array
@@ -14,6 +15,7 @@ _WIDTH_PEAKS = 12
 _POINTS_PER_WIDTH = 4
 _STIFFNESS_WIDTHS = 6
 _PLATEAU_WIDTHS = 10
+_OPEN_SHARE = 0.35
 
 
 def typical_width(signal: Array) -> float:
@@ -97,19 +99,40 @@ def _without_feet(signal: Array, fit: Array, width: float, noise: float, stiffne
 
 
 def _plateaus(above: Array, width: float, noise: float) -> Array:
-    """What stays raised for many peak widths without being one broad peak: a gradient's wash step."""
-    lift = grey_opening(np.maximum(above, 0), size=int(_PLATEAU_WIDTHS * max(width, 2)) | 1, mode="nearest")
+    """What stays raised for many peak widths without being one broad peak.
+
+    That is a gradient's wash step, or a curve that arPLS has cut across because there is little noise.
+    """
+    size = int(_PLATEAU_WIDTHS * max(width, 2)) | 1
+    lift = grey_opening(np.pad(np.maximum(above, 0), size, mode="edge"), size=size)[size:-size]
+    in_peak = binary_dilation(above - lift > 6 * noise, iterations=int(np.ceil(max(width, 2))))
     dips = find_peaks(-lift, prominence=0)
     deep = dips[0][lift[dips[0]] <= 0.5 * dips[1]["prominences"]]
-    for level, signal in zip(np.split(lift, deep), np.split(above, deep), strict=True):
-        # Under a cluster of fused peaks the raised part is a small share, and belongs to the peaks.
-        is_floor = level.sum() > 0.45 * signal[level > 0.2 * level.max()].sum()
-        if level.max() < 10 * noise or not is_floor or _is_broad_peak(signal, level.max()):
+    for level, signal, covered in zip(
+        *(np.split(values, deep) for values in (lift, above, in_peak)), strict=True
+    ):
+        raised = level > 0.2 * level.max()
+        if level.max() < 10 * noise or not raised.any():
             level[:] = 0
-    return lift
+            continue
+        # Under a cluster of fused peaks the raised part is small and covered; it belongs to the peaks.
+        is_floor = level.sum() > 0.45 * signal[raised].sum() or (~covered[raised]).mean() > _OPEN_SHARE
+        if not is_floor or _is_broad_peak(signal, level.max(), width):
+            level[:] = 0
+    return _without_steps(lift, in_peak, size)
 
 
-def _is_broad_peak(signal: Array, lift: float) -> bool:
+def _without_steps(lift: Array, in_peak: Array, size: int) -> Array:
+    """On a slope, the opening leaves a step under each peak. A curve between the peak's sides replaces it."""
+    clear = np.flatnonzero(~in_peak)
+    if len(clear) < 2 or not lift.any():
+        return lift
+    after = np.searchsorted(clear, np.arange(len(lift))).clip(1, len(clear) - 1)
+    bridged = PchipInterpolator(clear, lift[clear], extrapolate=False)(np.arange(len(lift)))
+    return np.where((clear[after] - clear[after - 1] <= size) & np.isfinite(bridged), bridged, lift)
+
+
+def _is_broad_peak(signal: Array, lift: float, width: float) -> bool:
     """Does the stretch hold a bell, fronting or tailing, that the lift would cut into?"""
     apexes, found = find_peaks(signal, prominence=0.25 * lift)
     for apex, prominence in zip(apexes, found["prominences"], strict=True):
@@ -118,6 +141,7 @@ def _is_broad_peak(signal: Array, lift: float) -> bool:
         half, _, left, right = np.ravel(peak_widths(signal, [apex], 0.5))
         top = peak_widths(signal, [apex], 0.2)[0][0]
         sides = sorted((apex - left, right - apex))
-        if 0.4 < top / half < 0.7 and sides[1] < 4 * sides[0] and (signal > lift).sum() < 3.5 * half:
+        is_bell = 0.4 < top / half < 0.7 and sides[1] < 4 * sides[0]
+        if is_bell and half > 1.5 * width and (signal > lift).sum() < 3.5 * half:
             return True
     return False

@@ -116,7 +116,7 @@ class _Pool:
             self.sums[self.rows.pop(index)] -= self._share(index)
             self.sequence = self.sequence[self.sums[self.sequence, _COUNT] > 0]
         template = self.template()
-        found = match(run, template)
+        found = match(run, template, wary=False)
         self.warps[index] = Warp(run.anchors, self.anchors - run.anchors) if len(self.anchors) else found.warp
         column, new = found.column, np.flatnonzero(found.column < 0)
         rows = np.empty(len(column), int)

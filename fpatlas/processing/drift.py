@@ -10,7 +10,7 @@ _LANDMARKS = 60
 _KNOTS = 41
 _WALK = 0.1  # How far the shift wanders over a whole run, as a share of the largest drift.
 _SLOPE = 0.01  # How much faster or slower a run may be.
-_BEND = 8.0  # How freely the fitted shift curves, in largest drifts per run length squared.
+_SLOPES, _CURVES = (d.T @ d for d in (np.diff(np.eye(_KNOTS), order, axis=0) for order in (1, 2)))
 
 
 @dataclass(frozen=True)
@@ -75,23 +75,29 @@ def chain(
     return rows[path], columns[path]
 
 
-def smooth_warp(time: Array, target: Array, jitter: Array, span: float, reach: float) -> Warp:
-    """A robust smoothing spline through paired times; a single peak that moves alone is ignored."""
+def smooth_warp(
+    time: Array, target: Array, jitter: Array, scales: tuple[float, float], bend: float
+) -> tuple[Warp, float]:
+    """A robust smoothing spline through paired times, and the degrees of freedom that it uses.
+
+    ``scales`` are the run's length and the largest drift. ``bend`` is how freely the shift may curve,
+    in largest drifts per run length squared.
+    """
     if not len(time):
-        return Warp.none()
-    shift = target - time
-    knots = np.linspace(time.min(), time.max(), _KNOTS) if np.ptp(time) else time[:1]
-    if len(knots) == 1:
-        return Warp(knots, np.array([np.median(shift)]))
+        return Warp.none(), 0.0
+    (span, reach), shift = scales, target - time
+    if not np.ptp(time):
+        return Warp(time[:1], np.array([np.median(shift)])), 1.0
+    knots = np.linspace(time.min(), time.max(), _KNOTS)
     step = knots[1] - knots[0]
     basis = np.maximum(1 - np.abs(time[:, None] - knots[None, :]) / step, 0)
-    slope, bend = np.diff(np.eye(_KNOTS), 1, axis=0), np.diff(np.eye(_KNOTS), 2, axis=0)
     share = step / span
-    penalty = slope.T @ slope / (reach**2 * share) + bend.T @ bend / ((_BEND * reach) ** 2 * share**3)
+    penalty = _SLOPES / (reach**2 * share) + _CURVES / ((bend * reach) ** 2 * max(share, 1e-3) ** 3)
     weight = 1 / jitter**2
     for _ in range(5):
-        fitted = np.linalg.solve(basis.T @ (weight[:, None] * basis) + penalty, basis.T @ (weight * shift))
+        support = basis.T @ (weight[:, None] * basis)
+        fitted = np.linalg.solve(support + penalty, basis.T @ (weight * shift))
         weight = 1 / (jitter**2 + (shift - basis @ fitted) ** 2 / 2)
     aligned = knots + fitted
     rising = aligned[0] + np.r_[0, np.cumsum(np.maximum(np.diff(aligned), step / 4))]
-    return Warp(knots, rising - knots)
+    return Warp(knots, rising - knots), float(np.trace(np.linalg.solve(support + penalty, support)))

@@ -10,6 +10,8 @@ from fpatlas.processing.drift import Warp
 
 _WIDTH_SHARE = 0.15  # An apex wanders by about this much of its peak's width, as with overloading.
 _GATE = 7.0  # No pair is further apart than this many times its expected scatter.
+_BENDS = (0.1, 1.0, 8.0)  # The drift is tried as nearly straight, gently curved and supple.
+_PRICE = 3.0  # In log odds, for each degree of freedom that a drift curve uses.
 _NEW_PEAKS = 0.1  # The share of a run's peaks expected to be new to the template.
 _CHANGED = 0.15  # The share of true pairs whose sizes are expected to be unrelated.
 
@@ -71,30 +73,66 @@ class Match:
     warp: Warp
 
 
-def match(run: PeakList, template: Template) -> Match:
-    """Correct the run's drift, then pair its peaks with the template's."""
+def match(run: PeakList, template: Template, wary: bool = True) -> Match:
+    """Correct the run's drift, then pair its peaks with the template's.
+
+    A ``wary`` match allows that the run is another product, whose peaks a supple drift curve could be
+    bent to fit. A run that helps to make the template has no need of that.
+    """
     if not len(run.time) or not len(template.time):
         return Match(np.full(len(run.time), -1), Warp.none())
     scales, scatter = template.scales, template.scatter(run)
     evidence = _evidence(run, template, scatter)
-    if len(template.anchors):
+    if len(run.anchors):
         warp = Warp(run.anchors, template.anchors - run.anchors)
-        return Match(pair(warp(run.time), template.time, evidence, scatter, scales.window), warp)
+        return Match(pair(warp(run.time), template.time, evidence, scatter, scales.window)[0], warp)
     mine = drift.landmarks(run.size)
     theirs = drift.landmarks(template.size + 2 * np.log(template.count))
     among = np.ix_(mine, theirs)
     rows, columns = drift.chain(
         run.time[mine], template.time[theirs], evidence[among], scatter[among], scales.reach, scales.span
     )
-    rows, columns = mine[rows], theirs[columns]
-    for _ in range(2):
-        warp = drift.smooth_warp(
-            run.time[rows], template.time[columns], scatter[rows, columns], scales.span, scales.reach
+    chained = (mine[rows], theirs[columns])
+    fits = [
+        _fit(run, template, evidence, scatter, chained, bend) for bend in (_BENDS if wary else _BENDS[-1:])
+    ]
+    if wary:
+        # Unlike products can make a shifted chain look best, so "hardly any drift" is always a rival.
+        column = pair(run.time, template.time, evidence, scatter, scales.window)[0]
+        fits.append(
+            _fit(
+                run,
+                template,
+                evidence,
+                scatter,
+                (np.flatnonzero(column >= 0), column[column >= 0]),
+                _BENDS[0],
+            )
         )
-        column = pair(warp(run.time), template.time, evidence, scatter, scales.window)
+    return max(fits, key=lambda fit: fit[0])[1]
+
+
+def _fit(
+    run: PeakList,
+    template: Template,
+    evidence: Array,
+    scatter: Array,
+    pairs: tuple[Array, Array],
+    bend: float,
+) -> tuple[float, Match]:
+    """The match under a drift of this suppleness, and its log odds less a price for that freedom.
+
+    A supple curve can always be bent towards some peaks, so it must earn its place against a stiff one.
+    """
+    scales, (rows, columns) = template.scales, pairs
+    for _ in range(2):
+        warp, freedom = drift.smooth_warp(
+            run.time[rows], template.time[columns], scatter[rows, columns], (scales.span, scales.reach), bend
+        )
+        column, odds = pair(warp(run.time), template.time, evidence, scatter, scales.window)
         rows = np.flatnonzero(column >= 0)
         columns = column[rows]
-    return Match(column, warp)
+    return odds - _PRICE * freedom, Match(column, warp)
 
 
 def _evidence(run: PeakList, template: Template, scatter: Array) -> Array:
@@ -120,8 +158,10 @@ def _evidence(run: PeakList, template: Template, scatter: Array) -> Array:
     return odds
 
 
-def pair(time: Array, target: Array, evidence: Array, scatter: Array, window: float | None) -> Array:
-    """The order-keeping pairing with the highest total log odds, by dynamic programming."""
+def pair(
+    time: Array, target: Array, evidence: Array, scatter: Array, window: float | None
+) -> tuple[Array, float]:
+    """The order-keeping pairing with the highest total log odds, and that total; by dynamic programming."""
     distance = np.abs(time[:, None] - target[None, :])
     if window is None:
         score = np.where(
@@ -140,4 +180,4 @@ def pair(time: Array, target: Array, evidence: Array, scatter: Array, window: fl
         if total[i, last] > total[i - 1, last]:
             last = int(np.searchsorted(total[i], total[i, last])) - 1
             column[i - 1] = last
-    return column
+    return column, float(total[-1, -1])

@@ -28,7 +28,7 @@ def to_absorbance(spectrum: Spectrum, setting: str | None, file: str) -> Absorba
     """What the file states wins, then the setting, then what the values leave beyond doubt."""
     order = np.argsort(spectrum.wavenumber)
     axis, values = spectrum.wavenumber[order], spectrum.values[order]
-    signal = spectrum.signal or setting or _evident_signal(values)
+    signal = spectrum.signal or setting or evident_signal(values)
     if signal is None:
         raise InputError.at(file, "read.which_signal")
     told = Message("signal.file" if spectrum.signal else "signal.setting" if setting else "signal.values")
@@ -50,7 +50,7 @@ def to_absorbance(spectrum: Spectrum, setting: str | None, file: str) -> Absorba
     return Absorbance(axis, absorbance, Message(key, {"told": told}), int(opaque.sum()))
 
 
-def _evident_signal(values: Array) -> str | None:
+def evident_signal(values: Array) -> str | None:
     """Bands must point one way by two tests, and the scale must fit."""
     low, middle, high = np.quantile(values, [0.005, 0.5, 0.995])
     if high == low:
@@ -59,7 +59,7 @@ def _evident_signal(values: Array) -> str | None:
     sharp = np.sum((values - median_filter(values, len(values) // 8 | 1, mode="nearest")) ** 3)
     if place < 0.45 and sharp > 0 and high <= 6:
         return "absorbance"
-    fits = 0.3 <= high <= 1.2 or 30 <= high <= 120
+    fits = 0.55 <= high <= 1.2 or 55 <= high <= 120
     return "transmittance" if place > 0.55 and sharp < 0 and fits and low > -0.05 * high else None
 
 
