@@ -44,6 +44,7 @@ def build(
     from fpatlas.publish.assembly import assemble
     from fpatlas.publish.bundle import Options
     from fpatlas.publish.cache import bundles
+    from fpatlas.publish.clock import build_time
     from fpatlas.publish.staging import staged
     from fpatlas.study.collection import find_studies
 
@@ -53,9 +54,8 @@ def build(
     if Path(path).resolve().is_relative_to(target):
         raise InputError.at(str(output), "publish.holds_input")
     collection = find_studies(Path(path))
-    options = Options(
-        language or collection.settings.language, collection.settings.paper if appendix else None
-    )
+    printing = (collection.settings.paper, build_time().date()) if appendix else (None, None)
+    options = Options(language or collection.settings.language, *printing)
     words = Words(options.language)
     workers = Workers(
         jobs or usable_cores(), progress and (lambda key, done, total: progress(words(key), done, total))

@@ -80,12 +80,16 @@ class PeakTable:
 
 @dataclass(frozen=True)
 class Channel:
-    """One detector signal of a run: its trace, the vendor's peak table, or both."""
+    """One detector signal of a run: its trace, the vendor's peak table, or both.
+
+    ``area_unit`` is the signal's unit as a peak list states it, or % where its areas are percentages.
+    """
 
     name: str = ""
     trace: Trace | None = None
     peaks: PeakTable | None = None
     wavelength: float | None = None
+    area_unit: str = ""
 
 
 @dataclass(frozen=True)

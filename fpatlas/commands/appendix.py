@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fpatlas.errors import InputError
 from fpatlas.evaluation.studies import evaluate
+from fpatlas.publish.clock import build_time
 from fpatlas.publish.pdf import compile_pdf
 from fpatlas.publish.printed import Chapter, chapter
 from fpatlas.report.study import describe
@@ -33,7 +34,7 @@ def write_appendix(
         raise InputError(*problems)
     chapters = [one for one in made if isinstance(one, Chapter)]
     title = chapters[0].summary.title if len(chapters) == 1 else settings.title or words("home.title")
-    content = compile_pdf(title, chapters, words, paper or settings.paper)
+    content = compile_pdf(title, chapters, words, paper or settings.paper, build_time().date())
     partial_file = output.with_name(f".{output.name}.{os.getpid()}")
     try:
         output.parent.mkdir(parents=True, exist_ok=True)

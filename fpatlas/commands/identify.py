@@ -20,6 +20,8 @@ from fpatlas.report.sheets import write_csv
 from fpatlas.study.documents import nearest
 from fpatlas.wording import Message, Words
 
+_USUAL_MISS = 0.4  # Of the window: with the right anchors, most compounds are nearer than this.
+
 
 @dataclass(frozen=True)
 class Request:
@@ -71,9 +73,13 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
         "status": found.status,
     }
     write_csv(out, list(columns), zip(*columns.values(), strict=True))
-    notes.append(
-        Message("identify.done", {"method": method, "good": int((found.peak >= 0).sum()), "n": len(rivals)})
+    good = sum(status in ("anchor", "identified") for status in found.status)
+    notes.append(Message("identify.done", {"method": method, "good": good, "n": len(rivals)}))
+    misses = np.delete(
+        np.abs(run.peaks.time[None, :] - found.predicted[:, None]).min(axis=1) / standard.windows, [*anchors]
     )
+    if "shared" in found.status or (len(misses) > 2 and np.median(misses) > _USUAL_MISS):
+        notes.append(Message("identify.doubtful"))
     crowded = [
         name
         for name, n, status in zip(standard.compounds, rivals, found.status, strict=True)

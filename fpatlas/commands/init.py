@@ -8,6 +8,7 @@ from fpatlas.data import Run
 from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.channels import channel_names
+from fpatlas.readers.headers import heading
 from fpatlas.report.sheets import csv_bytes
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import hints_of, is_standard, read_files, run_name
@@ -89,15 +90,16 @@ def _batch_list(runs: list[tuple[str, Run]]) -> bytes:
     uses = Counter(run_name(file, run) for file, run in runs)
     with_samples = any(run.sample for _, run in runs)
     details = list(dict.fromkeys(key for _, run in runs for key in run.details))
+    given = {heading(key).meaning for key in details}
     headings = [
         "batch",
         "file",
-        *(h for h in ("date", "mass", "group", "role") if h not in map(str.casefold, details)),
+        *(h for h in ("date", "mass (mg)", "group", "role") if heading(h).meaning not in given),
     ]
     rows = []
     for file, run in runs:
         name = run_name(file, run) if uses[run_name(file, run)] == 1 or run.name else file
-        own = [name, file, *("batch" if heading == "role" else "" for heading in headings[2:])]
+        own = [name, file, *("batch" if name_of == "role" else "" for name_of in headings[2:])]
         rows.append(own + [run.details.get(key, "") for key in details] + [run.sample] * with_samples)
     return csv_bytes(
         headings + details + ["sample"] * with_samples, sorted(rows, key=lambda row: natural(row[0]))

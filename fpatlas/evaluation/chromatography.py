@@ -6,7 +6,7 @@ import numpy as np
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array
 from fpatlas.errors import InputError
-from fpatlas.evaluation import comparisons
+from fpatlas.evaluation import comparisons, doubts
 from fpatlas.evaluation.judging import (
     Check,
     Figure,
@@ -14,6 +14,7 @@ from fpatlas.evaluation.judging import (
     Judged,
     arrival,
     attempt,
+    check_masses,
     history,
     limit_checks,
     mass_factor,
@@ -33,8 +34,6 @@ from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
-
-_REPRESENTATIVE = 0.5  # The share of the area below which the common peaks say little of a batch.
 
 
 @dataclass(frozen=True)
@@ -98,11 +97,10 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         peak[peak < 0] = count + new
         by_name[sample.name] = _judge(prepared, sample, measured, placed, peak, limited)
     batches = [by_name[sample.name] for sample in study.samples if sample.name in by_name]
-    if bool(reference.mass) != bool(batches[0].entry.mass):
-        folder.notes.append(Message("warn.masses_unused"))
-    if 0 < reference.common_share < _REPRESENTATIVE:
-        values = {"n": len(reference.common), "percent": 100 * reference.common_share}
-        folder.notes.append(Message("warn.few_common", values))
+    check_masses(folder, reference.mass, [batch.entry for batch in batches])
+    folder.notes.extend(doubts.about_reference(reference))
+    folder.notes.extend(doubts.about_edges([batch.measured for batch in batches], settings.peaks))
+    folder.notes.extend(note for batch in batches for note in batch.doubts)
 
     time = np.r_[reference.time, new_times]
     areas, times = np.zeros((len(batches), len(time))), np.full((len(batches), len(time)), np.nan)
@@ -168,6 +166,7 @@ def _judge(
         correlation=correlation(own, theirs),
         grade=graded,
         checks=checks,
+        doubts=list(doubts.about_run(sample.name, measured, placed, reference)),
         measured=replace(measured, spectra=None),
         placed=placed,
         peak=peak,

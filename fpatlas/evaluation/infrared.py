@@ -11,6 +11,7 @@ from fpatlas.evaluation.judging import (
     History,
     Judged,
     attempt,
+    check_masses,
     history,
     limit_checks,
     mass_factor,
@@ -83,8 +84,7 @@ def evaluate_infrared(study: Study) -> Infrared:
     spectrum = reference_fingerprint(reference.spectra, reference.method)
     slope = processing.first_derivative(reference.grid, reference.stretch, spectrum)
     mass = mean_mass(reference.masses)
-    if bool(mass) != bool(samples[0].entry.mass):
-        folder.notes.append(Message("warn.masses_unused"))
+    check_masses(folder, mass, [sample.entry for sample in samples])
     batches = [
         _judge(
             folder,
@@ -130,6 +130,15 @@ def _absorbances(folder: Folder, samples: list[Sample]) -> list[Absorbance]:
             raise InputError.at(sample.file, "check.flat_spectrum", name=sample.name)
         if spectrum.opaque_points:
             folder.notes.append(Message("warn.opaque", {"name": sample.name, "n": spectrum.opaque_points}))
+    evident = {
+        s.name: processing.evident_signal(s.run.spectrum.values)
+        for s in samples
+        if s.run.spectrum and not s.run.spectrum.signal
+    }
+    if setting and (contrary := [name for name, signal in evident.items() if signal not in (None, setting)]):
+        if setting in evident.values():
+            raise InputError.at(folder.settings_file, "check.mixed_signals", names=contrary, setting=setting)
+        folder.notes.append(Message("warn.contrary_signal", {"names": contrary, "setting": setting}))
     checks.check_duplicates(folder, samples, [spectrum.values for spectrum in found])
     checks.check_sizes(folder, samples, [np.ptp(spectrum.values) for spectrum in found])
     if folder.settings.limits.areas or folder.settings.limits.total_area:
@@ -171,8 +180,9 @@ def _judge(
     covered = float(np.isfinite(processing.resample(measured, grid)).mean())
     if covered < _LEAST_OVERLAP:
         raise InputError.at(sample.file, "check.little_overlap", name=sample.name, percent=100 * covered)
-    if covered < _WHOLE:
-        folder.notes.append(Message("warn.partial_spectrum", {"name": sample.name, "percent": 100 * covered}))
+    partial = Message("warn.partial_spectrum", {"name": sample.name, "percent": 100 * covered})
+    doubts = [partial] if covered < _WHOLE else []
+    folder.notes.extend(doubts)
     spectrum = _prepared(settings, grid, stretch, measured)
     slope = processing.first_derivative(grid, stretch, spectrum)
     known, sloped = np.isfinite(spectrum), np.isfinite(slope) & np.isfinite(target[1])
@@ -190,6 +200,7 @@ def _judge(
         correlation=correlation(own, theirs),
         grade=graded,
         checks=limit_checks(settings.limits, cosine(own, theirs), graded),
+        doubts=doubts,
         origin=measured.origin,
         spectrum=spectrum,
         slope=slope,

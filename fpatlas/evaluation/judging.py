@@ -20,6 +20,7 @@ from fpatlas.wording import Message
 P = ParamSpec("P")
 T = TypeVar("T")
 _ROUNDING = 1e-12
+_MASS_RATIO = 100
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Judged:
-    """A batch against the reference. The first of its ``checks`` is the similarity limit."""
+    """A batch against the reference. The first of its ``checks`` is the similarity limit.
+
+    ``doubts`` are the warnings that belong on its own page.
+    """
 
     entry: Entry
     file: str
@@ -49,6 +53,7 @@ class Judged:
     correlation: float
     grade: Grade | Message
     checks: list[Check]
+    doubts: list[Message]
 
     @property
     def name(self) -> str:
@@ -112,6 +117,20 @@ def limit_checks(limits: Limits, cosine: float, grade: Grade | Message) -> list[
 def mean_mass(masses: Sequence[float | None]) -> float | None:
     known = [mass for mass in masses if mass]
     return float(np.mean(known)) if len(known) == len(masses) else None
+
+
+def check_masses(folder: Folder, reference_mass: float | None, entries: Sequence[Entry]) -> None:
+    """A mass in grams among milligrams would put Pm out by a factor of a thousand."""
+    if bool(reference_mass) != bool(entries[0].mass):
+        folder.notes.append(Message("warn.masses_unused"))
+    masses = [entry.mass for entry in entries if entry.mass]
+    if not (reference_mass and masses):
+        return
+    for usual in (float(np.quantile(masses, 0.5, method="lower")), reference_mass):
+        for entry, mass in zip(entries, masses, strict=True):
+            if not 1 / _MASS_RATIO < mass / usual < _MASS_RATIO:
+                values = {"name": entry.name, "own": mass, "usual": usual}
+                raise InputError(Message("check.mass", values, folder.called("batches.csv"), entry.line))
 
 
 def mass_factor(reference_mass: float | None, mass: float | None) -> float:

@@ -60,7 +60,11 @@ def with_names(
         if name in names.values():
             continue
         if peak is None:
-            folder.notes.append(Message("warn.name_not_found", {"name": name, "time": time}))
+            closest = reference.time[np.abs(reference.time - time).argmin()]
+            missed = Message("warn.name_not_found", {"name": name, "time": time, "nearest": closest})
+            if name in (settings.marker, *folder.settings.limits.areas):
+                raise InputError(replace(missed, file=folder.settings_file))
+            folder.notes.append(missed)
         elif names.setdefault(peak, name) != name:
             folder.notes.append(Message("warn.name_taken", {"name": name, "other": names[peak]}))
     for peak, name in [*reference.names.items(), *_given_names(members)]:
@@ -125,8 +129,11 @@ def _from_standard(
     return {int(usual[peak]): name for name, peak in zip(standard.compounds, found, strict=True) if peak >= 0}
 
 
-def anchor_times(folder: Folder, settings: Peaks, sample: Sample, peaks: PeakTable) -> Array:
-    """Each anchor's time in this run: the largest peak near it, unless an edit gives the run's own."""
+def anchor_times(folder: Folder, settings: Peaks, sample: Sample, peaks: PeakTable, required: bool) -> Array:
+    """Each anchor's time in this run: the largest peak near it, unless an edit gives the run's own.
+
+    A run that lacks one gets none, and is aligned automatically, unless they are ``required``.
+    """
     wanted = []
     for anchor in settings.anchors:
         if isinstance(anchor, str) and anchor not in settings.names:
@@ -147,6 +154,9 @@ def anchor_times(folder: Folder, settings: Peaks, sample: Sample, peaks: PeakTab
         nearest_anchor = np.abs(peaks.time[:, None] - np.array(own or wanted)[None, :]).argmin(axis=1)
         near = np.flatnonzero((distance <= reach) & (nearest_anchor == number))
         if not len(near):
-            raise InputError.at(sample.file, "check.anchor", name=sample.name, time=time)
+            if required or own:
+                raise InputError.at(sample.file, "check.anchor", name=sample.name, time=time)
+            folder.notes.append(Message("warn.no_anchor", {"name": sample.name, "time": time}))
+            return np.empty(0)
         found.append(peaks.time[near[(distance[near] if own else -peaks.area[near]).argmin()]])
     return np.array(found)

@@ -62,7 +62,10 @@ def prepare(study: Study, workers: Workers) -> Prepared:
     blank_runs = [run.peaks for sample, run in measured if sample.entry.role == "blank"]
     times, areas = (np.concatenate([[], *(getattr(p, c) for p in blank_runs)]) for c in ("time", "area"))
     blanks = PeakTable.of(times, area=areas)
-    anchors = {sample.name: anchor_times(folder, settings.peaks, sample, run.peaks) for sample, run in judged}
+    anchors = {
+        sample.name: anchor_times(folder, settings.peaks, sample, run.peaks, sample.name in members)
+        for sample, run in judged
+    }
     if reference is None:
         chosen = [
             (sample.entry, run, anchors[sample.name]) for sample, run in judged if sample.name in members
@@ -79,7 +82,7 @@ def prepare(study: Study, workers: Workers) -> Prepared:
     if not reference.kept.any():
         raise InputError.at(folder.name, "check.all_blank")
     placed = [(s, run, place(s.name, run, anchors[s.name], reference, blanks)) for s, run in judged]
-    _check_coverage(folder, reference, placed)
+    _check_coverage(folder, reference, placed, settings.peaks.range)
     standards = [(sample, run) for sample, run in measured if sample.entry.role == "standard"]
     naming = settings.peaks.model_copy(update={"names": folder.settings.peaks.names})
     reference = with_names(
@@ -92,7 +95,8 @@ def _channels(folder: Folder, samples: list[Sample], reference: Reference | None
     wanted = folder.settings.data.channel
     if wanted is None and reference and reference.wavelength:
         wanted = f"{reference.wavelength:g}"
-    channels = [choose(sample.run, wanted, sample.file) for sample in samples]
+    inherited = wanted != folder.settings.data.channel
+    channels = [choose(s.run, None if inherited and _has_one_signal(s) else wanted, s.file) for s in samples]
     checks.check_channels(folder, samples, channels)
     checks.check_duplicates(folder, samples, [_numbers(channel) for channel in channels])
     if reference:
@@ -116,6 +120,10 @@ def _channels(folder: Folder, samples: list[Sample], reference: Reference | None
                     other=file,
                 )
     return channels
+
+
+def _has_one_signal(sample: Sample) -> bool:
+    return len(sample.run.channels) == 1 and sample.run.dad is None
 
 
 def _numbers(channel: Channel) -> Array:
@@ -151,7 +159,10 @@ def _check_measured(folder: Folder, judged: list[tuple[Sample, Measured]]) -> No
 
 
 def _check_coverage(
-    folder: Folder, reference: Reference, runs: list[tuple[Sample, Measured, Placed]]
+    folder: Folder,
+    reference: Reference,
+    runs: list[tuple[Sample, Measured, Placed]],
+    limits: tuple[float, float] | None,
 ) -> None:
     """A run that stops early would otherwise look like a batch that lacks its late peaks."""
     share = reference.areas.mean(axis=0) / reference.areas.mean(axis=0).sum()
@@ -161,7 +172,9 @@ def _check_coverage(
             continue
         start, end = run.trace.time[[0, -1]]
         time = placed.warp.inverse(reference.time)
-        unseen = ((time < start) | (time > end)) & np.isnan(placed.row("time", len(time)))
+        step, (first, last) = run.trace.time[1] - start, limits or (-np.inf, np.inf)
+        beyond = ((time < start) & (start - step > first)) | ((time > end) & (end + step < last))
+        unseen = beyond & np.isnan(placed.row("time", len(time)))
         if share[unseen].sum() >= _MUST_BE_SEEN:
             largest = reference.time[np.where(unseen, share, 0).argmax()]
             raise InputError.at(

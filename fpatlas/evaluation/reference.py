@@ -25,6 +25,7 @@ from fpatlas.study.batch_list import Entry
 from fpatlas.study.settings import Peaks
 
 _BLANK_SHARE = 0.5  # A blank explains a peak if it shows at least this much of its area.
+_BEYOND_BLANK = 5
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,10 @@ class Reference:
     def kept(self) -> Array:
         time, area = column_mean(self._table("time")), np.nanmedian(self._table("area"), axis=0)
         return ~explained(self.blanks, time, area, self.template.width, self.template.scales.jitter)
+
+    @cached_property
+    def blank_areas(self) -> Array:
+        return np.nan_to_num(self._table("area")[:, ~self.kept]).mean(axis=0)
 
     @cached_property
     def time(self) -> Array:
@@ -113,8 +118,8 @@ class Reference:
 
     @cached_property
     def slots(self) -> Array:
-        """For each of the template's peaks its number among the reference's, then -1 for a new peak."""
-        return np.r_[np.cumsum(self.kept) - 1, -1]
+        """For each of the template's peaks its number among the reference's or -1, then -1 for a new peak."""
+        return np.r_[np.where(self.kept, np.cumsum(self.kept) - 1, -1), -1]
 
     @cached_property
     def by_content(self) -> dict[bytes, list[Member]]:
@@ -223,6 +228,10 @@ def place(name: str, run: Measured, anchors: Array, reference: Reference, own_bl
     else:
         found = match(_peak_list(run, reference.wavelengths, anchors), template)
     kept = np.r_[reference.kept, True][found.column]
+    for index in np.flatnonzero(~kept):
+        # A blank does not explain a peak that has grown far beyond it; that counts as a new peak.
+        in_blank = reference.blanks.area[np.abs(reference.blanks.time - peaks.time[index]).argmin()]
+        kept[index] = peaks.area[index] > _BEYOND_BLANK * in_blank
     for blanks in (reference.blanks, own_blanks):
         kept &= (found.column >= 0) | ~explained(
             blanks, peaks.time, peaks.area, peaks.width, template.scales.jitter
@@ -243,9 +252,8 @@ def group_new_peaks(runs: Sequence[Placed], reference: Reference) -> tuple[list[
         scatter = np.hypot(scales.jitter, 0.15 * np.nan_to_num(run.peaks.width[new]))[:, None] * np.ones(
             len(times)
         )
-        number = np.r_[order, -1][
-            pair(aligned, times[order], np.full(scatter.shape, 3.0), scatter, scales.window)
-        ]
+        column, _ = pair(aligned, times[order], np.full(scatter.shape, 3.0), scatter, scales.window)
+        number = np.r_[order, -1][column]
         fresh = number < 0
         number[fresh] = len(times) + np.arange(fresh.sum())
         times = np.r_[times, aligned[fresh]]

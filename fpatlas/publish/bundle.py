@@ -1,5 +1,6 @@
 """One study's finished files and page bodies, in a zip file that a later build can use again."""
 
+import datetime
 import hashlib
 import sys
 import traceback
@@ -22,10 +23,11 @@ _CONTENTS = "contents.json"
 
 @dataclass(frozen=True)
 class Options:
-    """``paper`` is set where each study is to have its PDF."""
+    """``paper`` and ``day`` are set where each study is to have its PDF."""
 
     language: str
-    paper: str | None
+    paper: str | None = None
+    day: datetime.date | None = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,6 @@ import platformdirs
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
 from fpatlas.publish.bundle import Bundle, Options, Order, open_bundle, render_study
-from fpatlas.publish.clock import build_time
 from fpatlas.report.sections.provenance import versions
 from fpatlas.resources import PACKAGE, TEMPLATES
 from fpatlas.study.collection import Collection
@@ -83,8 +82,7 @@ def _order(folder: Folder, base: str, options: Options, store: Path) -> Order:
         entries = folder.entries
     except InputError:
         entries = []
-    dated = str(build_time().date()) if options.paper else ""
-    depends_on = [_program(), folder.name, base, entries, checksums, options.language, options.paper, dated]
+    depends_on = [_program(), folder.name, base, entries, checksums, repr(options)]
     key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
     return Order(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
 

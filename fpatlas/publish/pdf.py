@@ -13,7 +13,6 @@ import typst
 from matplotlib.ft2font import FT2Font
 from noto_cjk_sans_otc import FONT_PATH
 
-from fpatlas.publish.clock import build_time
 from fpatlas.publish.printed import Chapter
 from fpatlas.report.sections.provenance import versions
 from fpatlas.resources import TEMPLATES
@@ -23,8 +22,9 @@ _FALLBACK = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf
 _ESCAPED_CONTROL = re.compile(r"\\(?:u00[01][0-9a-f]|[bfnrt])|(\\\\)")
 
 
-def compile_pdf(title: str, chapters: Sequence[Chapter], words: Words, paper: str) -> bytes:
-    day = build_time().date()
+def compile_pdf(
+    title: str, chapters: Sequence[Chapter], words: Words, paper: str, day: datetime.date
+) -> bytes:
     document = {
         "title": title,
         "language": words.language,

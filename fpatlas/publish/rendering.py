@@ -34,12 +34,14 @@ def render(order: Order, words: Words, workers: Workers) -> Rendered:
     files |= {table.path: sheets.table_csv(table) for table in tables}
     remark = words("page.simulated") if summary.simulated else ""
     files[f"{order.base}/tables.xlsx"] = sheets.workbook(tables, words("page.see_csv"), remark)
-    if order.options.paper:
+    if order.options.paper and order.options.day:
         from fpatlas.publish.pdf import compile_pdf
         from fpatlas.publish.printed import chapter
 
         chapters = [chapter(report, summary, words, workers)]
-        files[f"{order.base}/appendix.pdf"] = compile_pdf(summary.title, chapters, words, order.options.paper)
+        files[f"{order.base}/appendix.pdf"] = compile_pdf(
+            summary.title, chapters, words, order.options.paper, order.options.day
+        )
     return _with_pages(report, summary, words, files)
 
 

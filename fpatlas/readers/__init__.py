@@ -27,6 +27,8 @@ _TEXT_FORMATS = (jcamp, shimadzu, chromeleon, waters, agilent_reports, jasco)
 def read(source: Source) -> list[Run]:
     """Every run in a file, or in an Agilent .D folder."""
     if source.path.is_dir():
+        if source.path.suffix.casefold() != ".d":
+            raise source.error("read.folder")
         return [_read_run_folder(source)]
     if not source.data.strip():
         raise NotData.at(source.name, "read.empty")

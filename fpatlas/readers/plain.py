@@ -91,6 +91,8 @@ def _read_columns(table: Table, axis: int, grid: Grid) -> list[Run]:
     time, lines = table.minutes(axis), table.body.lines
     if head.unit and per_minute(head.unit) is None:
         raise source.error("read.axis_unit", table.line, unit=head.unit)
+    if sum(h.meaning == "time" for h in table.headings) > 1:
+        raise source.error("read.time_columns", table.line)
     columns = [1] if len(table.headings) == 2 and axis == 0 else table.others(axis, table.find("peak"))
     if not columns:
         return []
@@ -104,10 +106,6 @@ def _read_columns(table: Table, axis: int, grid: Grid) -> list[Run]:
     if None not in nanometres and not listed and source.hints.table != "traces":
         signal = np.column_stack([table.body.numbers(i) for i in columns])
         return [Run(dad=series.dad_run(source, time, np.array(nanometres), signal, "", lines))]
-    if any(h.meaning == "time" for h in heads):
-        raise source.error(
-            "read.two_columns", table.line, names=[h.text for h in table.headings if h.meaning == "time"]
-        )
     note_code_page(table)
     traces = [series.trace(source, time, table.body.numbers(i), "", lines) for i in columns]
     return [Run((Channel(trace=trace),), name=h.text) for h, trace in zip(heads, traces, strict=True)]

@@ -142,6 +142,7 @@ def _batch_page(w: Writer, study: Chromatography, row: int) -> Page:
         w.section(
             "summary",
             w.paragraph(verdicts.batch_verdict(w, batch), because, style="lead"),
+            *verdicts.doubts(w, batch),
             Cards(cards),
             verdicts.disagreement(w, cards),
             w.paragraph(found) if found else None,

@@ -301,7 +301,12 @@ def _batch_page(w: Writer, study: Infrared, batch: InfraredBatch) -> Page:
     lead = w.paragraph(verdicts.batch_verdict(w, batch), style="lead")
     sections = [
         w.section(
-            "summary", lead, Cards(cards), verdicts.disagreement(w, cards), verdicts.batch_facts(w, batch)
+            "summary",
+            lead,
+            *verdicts.doubts(w, batch),
+            Cards(cards),
+            verdicts.disagreement(w, cards),
+            verdicts.batch_facts(w, batch),
         ),
         w.section("against_reference", where, figure, w.paragraph([w.words.say(batch.origin)])),
         grades.batch_grade_section(w, batch),

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from fpatlas.readers.table import Table, read_list
 
 VALIDATION_ROLES = ("precision", "repeatability", "stability")
 _ROLES = {
-    "batch": "batch sample 批次 样品 供试品",
-    "standard": "standard 对照品 标准品 對照品",
-    "blank": "blank 空白",
+    "batch": "batch sample unknown 批次 样品 供试品 供试品溶液",
+    "standard": "standard 对照品 标准品 對照品 对照品溶液",
+    "blank": "blank 空白 空白溶液 空白溶剂",
     "precision": "precision 精密度",
     "repeatability": "repeatability 重复性 重複性",
     "stability": "stability 稳定性 穩定性",
@@ -46,12 +46,13 @@ def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
 
 
 def entries_of(table: Table, name_column: int, date_order: str | None) -> list[Entry]:
+    _find_roles(table)
     known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
     details = {table.headings[i].text: table.body.texts(i) for i in table.others(name_column, *known)}
     lines = table.body.lines
     columns = (
         unique_names(table, name_column),
-        table.texts("file"),
+        [as_typed(file) for file in table.texts("file")],
         choices(table, "role", _ROLES),
         cells.dates(table.source, table.texts("date"), lines, date_order),
         _masses(table),
@@ -61,6 +62,19 @@ def entries_of(table: Table, name_column: int, date_order: str | None) -> list[E
         Entry(name, file, role, date, mass, group, {k: as_typed(v[i]) for k, v in details.items()}, lines[i])
         for i, (name, file, role, date, mass, group) in enumerate(zip(*columns, strict=True))
     ]
+
+
+def _find_roles(table: Table) -> None:
+    """A column headed Type that says standard or blank is the role column by another name."""
+    others = {word for role, words in _ROLES.items() if role != "batch" for word in words.split()}
+    for i, head in enumerate(table.headings):
+        is_type = head.meaning == "type" or squeeze(head.text) in ("sampletype", "样品类型", "类别")
+        if (
+            is_type
+            and table.find("role") is None
+            and others & {squeeze(cell) for cell in table.body.texts(i)}
+        ):
+            table.headings[i] = replace(head, meaning="role")
 
 
 def as_typed(cell: str) -> str:
@@ -86,8 +100,14 @@ def choices(table: Table, meaning: str, words: dict[str, str]) -> list[str]:
     }
     for cell, line in zip(table.texts(meaning), table.body.lines, strict=True):
         if squeeze(cell) not in known:
-            raise table.source.error("study.role", line, cell=cell, known=list(words))
+            raise table.source.error(
+                "study.role", line, cell=cell, known=[_with_chinese(key, words) for key in words]
+            )
     return [known[squeeze(cell)] for cell in table.texts(meaning)]
+
+
+def _with_chinese(key: str, words: dict[str, str]) -> str:
+    return f"{key} ({next(word for word in words[key].split() if not word.isascii())})"
 
 
 def _masses(table: Table) -> list[float | None]:

@@ -34,7 +34,15 @@ def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence
 def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence[Channel]) -> None:
     wavelengths = [f"{round(channel.wavelength)} nm" if channel.wavelength else "" for channel in channels]
     _refuse_mixture(samples, wavelengths, "check.mixed_channels")
-    _refuse_mixture(samples, [c.trace.unit if c.trace else "" for c in channels], "check.mixed_units")
+    in_percent = [channel.area_unit == "%" for channel in channels]
+    if any(in_percent) and not all(in_percent):
+        raise InputError.at(samples[in_percent.index(True)].file, "check.some_percent")
+    _refuse_mixture(
+        samples, [c.trace.unit if c.trace else c.area_unit for c in channels], "check.mixed_units"
+    )
+    spellings = Counter(sample.name.casefold() for sample in samples)
+    if alike := [sample.name for sample in samples if spellings[sample.name.casefold()] > 1]:
+        folder.notes.append(Message("warn.alike_names", {"names": alike}))
     names = {channel.name for channel in channels if channel.name}
     if len({squeeze(name) for name in names}) > 1 and not all(wavelengths):
         folder.notes.append(Message("warn.channel_names", {"names": sorted(names)}))

@@ -59,6 +59,8 @@ def load_study(folder: Folder, workers: Workers) -> Study:
     settings, hints = folder.settings, hints_of(folder.settings)
     if settings.reference.file:
         folder.source(folder.find(settings.reference.file, folder.settings_file))
+    elif folder.named("reference", (".json",)):
+        folder.notes.append(Message("warn.unused_reference"))
     list_entry = folder.named("batches")
     list_name = folder.called(list_entry or "batches.csv")
     entries = []

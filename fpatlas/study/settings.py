@@ -27,6 +27,12 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return min(pair), max(pair)
 
 
+def _in_percent(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[1] <= 2:
+        raise ValueError("invalid.percent")
+    return pair
+
+
 def _known_encoding(name: str) -> str:
     try:
         "".encode(name)
@@ -111,7 +117,7 @@ class Reference(Model):
 class Limits(Model):
     similarity: Fraction = 0.90
     grade: Annotated[int, Field(ge=1, le=8)] | None = None
-    pm: Range | None = None
+    pm: Annotated[Range, AfterValidator(_in_percent)] | None = None
     total_area: Range | None = None
     areas: dict[str, Range] = {}
 

@@ -247,7 +247,7 @@ class Canvas:
                 artist.draw(renderer)
             renderer.finalize()
         text = out.getvalue()
-        text = text[text.index("<svg") :].replace(" \nL ", " ").replace(" \nM ", "M").replace(" \nz\n", "z")
+        text = text[text.index("<svg") :].replace(" \nL ", "L").replace(" \nM ", "M").replace(" \nz\n", "z")
         fonts = f"'{PRINT_FONT}', 'DejaVu Sans'" if self.style.printed else _SCREEN_FONTS
         text = text.replace(f"'{_FAMILY}', 'DejaVu Sans'", fonts)
         text = re.sub(r'<g id="(?:line2d|text|patch)_\d+"', "<g", re.sub(r">\n +<", "><", text))
@@ -256,7 +256,9 @@ class Canvas:
 
 @cache
 def _face(size: float) -> font_manager.FontProperties:
-    return font_manager.FontProperties([_FAMILY, "DejaVu Sans"], "normal", "normal", "normal", "normal", size)
+    return font_manager.FontProperties(
+        family=[_FAMILY, "DejaVu Sans"], style="normal", weight="normal", size=size
+    )
 
 
 def drawn(draw: Callable[[Canvas], None], style: Style) -> bytes:

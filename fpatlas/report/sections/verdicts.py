@@ -43,6 +43,10 @@ def batch_verdict(w: Writer, batch: Judged) -> list[Inline]:
     return w.rich("batch.conforms" if batch.conforms else "batch.fails", name=batch.name, checks=told)
 
 
+def doubts(w: Writer, batch: Judged) -> list[Text]:
+    return [Text([w.words.say(doubt)], "warning") for doubt in batch.doubts]
+
+
 def disagreement(w: Writer, cards: Sequence[Card]) -> Text | None:
     good, bad = ([card.label for card in cards if card.tone == tone] for tone in ("good", "bad"))
     return Text(w.rich("batch.disagree", good=good, bad=bad), "warning") if good and bad else None
