@@ -1,0 +1,1 @@
+"""Speed and accuracy, measured outside the test suite. Run ``python -m benchmarks``."""

@@ -1,0 +1,114 @@
+import re
+import string
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fpatlas
+from fpatlas.report.numbers import fixed
+from fpatlas.wording import Words, catalogue
+from tests.builders import AREAS, EXAMPLES, contents, described, peak_study, rows_of, text_of, varied, write
+
+THIN = {
+    "one batch": {"A": AREAS},
+    "one peak": {name: ([5], [area]) for name, area in zip("ABCDEFG", range(1, 8), strict=True)},
+    "no common peak": {f"S{n}": ([3.0 * n], [n]) for n in range(1, 8)},
+    "nothing varies": dict.fromkeys("ABCDEFG", AREAS),
+    "one peak never varies": {name: np.r_[300, areas[1:]] for name, areas in varied(8).items()},
+}
+
+
+@pytest.mark.parametrize(
+    ("case", "reason"),
+    list(
+        zip(
+            THIN,
+            ["its own reference", "at least two", "No peak is in every", "do not differ", "never varies"],
+            strict=True,
+        )
+    ),
+)
+def test_a_method_that_cannot_apply_says_why(tmp_path, case, reason):
+    study = peak_study(tmp_path / "s", THIN[case])
+    write(study / "batches.csv", "batch,date\n" + "".join(f"{name},2024-01-01\n" for name in THIN[case]))
+    made = contents(
+        fpatlas.build(study, tmp_path / "atlas", strict=True, appendix=True).index.parent / "studies/s"
+    )
+    assert reason in made["index.html"].decode()
+    assert not [
+        name
+        for name, data in made.items()
+        if name.endswith(("html", "csv", "svg")) and re.search(rb"\b(nan|inf)\b", data)
+    ]
+
+
+def test_a_page_answers_first():
+    lead = "13 of 15 batches conform; S12 and S14 do not. The similarity falls short "
+    lead += "chiefly because of peaks 12 (Salvianolic acid B) and X1."
+    assert text_of(described(EXAMPLES / "danshen-hplc")[0].pages[0]).startswith(lead)
+
+
+def test_simulated_data_are_labelled_on_every_page_and_figure(atlas):
+    for path in (path for ending in ("html", "svg") for path in (atlas / "studies").rglob(f"*.{ending}")):
+        measured = {"houttuynia-oil", "danshen-standard"} & set(path.parts)
+        assert ("Simulated data" in path.read_text(encoding="utf-8")) != bool(measured), path
+
+
+def test_a_formula_is_set_beside_its_herbs(atlas):
+    (row,) = [
+        row
+        for row in rows_of(atlas / "herbs/Example granule/tables/formula.csv")
+        if row["figure"] == "area_rsd_mean"
+    ]
+    for study in ("granule", "herb-a", "herb-b", "herb-c"):
+        assert float(row[f"formula-{study} after"]) < float(row[f"formula-{study} before"])
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(0.89996, "0.89996"), (0.90004, "0.90004"), (0.9, "0.900"), (0.95, "0.950")]
+)
+def test_rounding_never_hides_which_side_of_a_limit_a_value_is_on(value, shown):
+    assert fixed(value, 3, [0.9]) == shown
+
+
+def fields(text):
+    return {name for _, name, _, _ in string.Formatter().parse(text) if name}
+
+
+def test_every_wording_is_translated():
+    english, chinese = catalogue("en"), catalogue("zh")
+    assert english.keys() == chinese.keys()
+    for key, text in english.items():
+        assert fields(text) == fields(chinese[key]), key
+        assert text != chinese[key] or not re.search("[a-z]{3,} [a-z]{3,}|^[A-Z][a-z]{3,}", text), key
+
+
+def test_every_wording_that_the_code_names_exists():
+    english = catalogue("en")
+    sections = "|".join({key.split(".")[0] for key in english})
+    code = "".join(path.read_text(encoding="utf-8") for path in Path(fpatlas.__file__).parent.rglob("*.py"))
+    named = set(re.findall(rf'"((?:{sections})\.[a-z_0-9]+)"', code))
+    assert {
+        key for key in named - english.keys() if not key.endswith((".toml", ".json", ".html", ".txt", ".csv"))
+    } == set()
+
+
+def test_lists_and_counts_read_naturally():
+    assert (
+        Words()("summary.some", good=1, n=3, names=["A", "B"]) == "1 of 3 batches conforms; A and B do not."
+    )
+    assert Words().join(range(30)).endswith("9 and 20 more")
+
+
+def test_chinese_pages_and_figures_need_no_chinese_font(tmp_path):
+    study = peak_study(tmp_path / "s", varied(7))
+    folder = fpatlas.build(study, tmp_path / "atlas", language="zh", strict=True).index.parent / "studies/s"
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    assert all(term in page for term in ("对照指纹图谱", "共有峰", "相似度", "相对保留时间", "总量统计矩"))
+    assert not re.search(r"\b(the|and|with|batch)\b", re.sub(r"<[^>]*>", " ", page))
+    figure = (folder / "figures/overlay.svg").read_text(encoding="utf-8")
+    assert "<text" not in figure and "NotoSansCJK" in figure
+    curves = re.findall(r"C([^A-Za-z\"]+)", " ".join(re.findall(r' d="([^"]*)"', figure)))
+    assert curves and all(len(numbers.split()) == 6 for numbers in curves)
+    assert list(rows_of(folder / "tables/grades.csv")[0])[:2] == ["batch", "sm"]
