@@ -16,7 +16,7 @@ from fpatlas.workers import one_thread
 
 Found = tuple[Array, Array]
 _SECONDS_PER_POINT = 60 * (TIME[1] - TIME[0])
-_STIFFNESS = (6 * 20) ** 4  # (6 w)^4 for peaks 20 points wide; the peers are given it, fpatlas must find it.
+_STIFFNESS = (6 * 20) ** 4  # (6 w)^4 for peaks 20 points wide; fpatlas must find its own.
 _TRACES = 5
 _CAP_SECONDS = 60
 
@@ -51,7 +51,6 @@ def _hplc_py(signal: Array) -> Found:
     import pandas
     from hplc.quant import Chromatogram
 
-    warnings.simplefilter("ignore")
     peaks = Chromatogram(pandas.DataFrame({"time": TIME, "signal": signal})).fit_peaks(
         approx_peak_width=1, verbose=False
     )
@@ -60,6 +59,7 @@ def _hplc_py(signal: Array) -> Found:
 
 def _measure(method: Callable[[Array], Found], traces: int, repeats: int) -> tuple[float, float]:
     """The median over the traces of the best time in seconds, and of the median area error."""
+    warnings.simplefilter("ignore")
     results = []
     for seed in range(traces):
         rng = np.random.default_rng(seed)

@@ -17,6 +17,7 @@ from fpatlas.wording import Words
 _MOST_COLUMNS = 80
 _MOST_CELLS = 30_000
 _MOST_ROWS = 5000
+_MANY_ROWS, _MANY_CELLS = 300, 8000
 
 
 def url(target: str, page: str) -> str:
@@ -66,6 +67,11 @@ class _Tools:
         rows = min(len(table), _MOST_ROWS)
         return table.shown[: min(_MOST_COLUMNS, max(_MOST_CELLS // max(rows, 1), 14))], rows
 
+    def is_large(self, table: Table) -> bool:
+        """Such a table is laid out only when the reader comes to it."""
+        columns, rows = self.visible(table)
+        return bool(columns) and (rows > _MANY_ROWS or rows * len(columns) > _MANY_CELLS)
+
     def rows(self, table: Table, columns: list[Column], count: int) -> Markup:
         """Built here, since a template is too slow for tens of thousands of cells."""
         cells = [[self.inline(column.show(value)) for value in column.values[:count]] for column in columns]
@@ -90,4 +96,6 @@ class _Tools:
 
 
 def page_body(page: Page, words: Words, figures: Mapping[str, bytes]) -> str:
-    return _template().render(page=page, w=words, tools=_Tools(page.path, figures))
+    tools = _Tools(page.path, figures)
+    heavy = any(tools.is_large(block) for block in page.blocks() if isinstance(block, Table))
+    return _template().render(page=page, w=words, tools=tools, heavy=heavy)

@@ -14,7 +14,7 @@ ABSENT = frozenset(
     ["", "-", "--", "---", "–", "—", "/", "nd", "n.d", "n.d.", "na", "n.a", "n.a.", "n/a", "#n/a", "nan"]
     + ["未检出", "未檢出"]
 )
-_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?(?:\d[\d.．,'’\u00a0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:_\d{2,3})*_\d{3}(?:\.\d*)?")
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)

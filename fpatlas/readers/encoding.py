@@ -34,6 +34,9 @@ def decode(data: bytes, stated: str | None = None) -> tuple[str, str]:
     except UnicodeDecodeError:
         if stated:
             return data.decode(stated), ""
+        readable = "".join(_NON_ASCII.findall(data[: 5 * _SAMPLE].decode("utf-8", errors="replace")))
+        if len(readable) >= 5 * readable.count("\ufffd") > 0:
+            raise  # UTF-8 with a stray byte: a code page would garble every other name.
     candidates = []
     for encoding, label in (("gb18030", "GBK"), ("cp950", "Big5"), ("cp1252", "Windows-1252")):
         try:
@@ -74,4 +77,4 @@ def _commonness(character: str, encoding: str) -> float:
         return 1.0 if 0xA1 <= lead <= 0xC6 else 0.5 if 0xC9 <= lead <= 0xF9 else 0.0
     if trail < 0xA1:
         return 0.0
-    return 1.0 if 0xB0 <= lead <= 0xF7 or lead in (0xA1, 0xA2, 0xA3, 0xA6) else 0.0
+    return 1.0 if 0xB0 <= lead <= 0xF7 or lead in (0xA1, 0xA2, 0xA3, 0xA6, 0xA8) else 0.0

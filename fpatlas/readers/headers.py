@@ -112,7 +112,11 @@ def infrared_signal(text: str) -> str:
 
 def wavelength(text: str) -> float | None:
     """The wavelength in a heading or a channel's name: ``254``, ``254 nm``, ``DAD1 A, Sig=254,4``."""
-    patterns = (r"^\s*(\d{3,4}(?:[.,]\d+)?)\s*$", r"Sig=(\d{3}(?:\.\d+)?)", r"(\d{3}(?:[.,]\d+)?)\s*nm\b")
+    patterns = (
+        r"^\s*(\d{3,4}(?:[.,]\d+)?|\d[.,]\d+e\+0*[23])\s*$",
+        r"Sig=(\d{3}(?:\.\d+)?)",
+        r"(\d{3}(?:[.,]\d+)?)\s*nm\b",
+    )
     for pattern in patterns:
         if found := re.search(pattern, text, re.IGNORECASE):
             value = float(found[1].replace(",", "."))

@@ -125,7 +125,7 @@ def read_areas(table: Table, time_column: int) -> list[Run]:
     names = table.texts("name")
     note_code_page(table)
     runs = []
-    others = table.others(time_column, *described)
+    others = table.measured(time_column, *described)
     summaries = [column for column in others if _is_summary(table.headings[column], source.hints.batch_names)]
     if summaries:
         source.note("warn.summary_columns", names=[table.headings[column].text for column in summaries])

@@ -93,7 +93,7 @@ def _read_columns(table: Table, axis: int, grid: Grid) -> list[Run]:
         raise source.error("read.axis_unit", table.line, unit=head.unit)
     if sum(h.meaning == "time" for h in table.headings) > 1:
         raise source.error("read.time_columns", table.line)
-    columns = [1] if len(table.headings) == 2 and axis == 0 else table.others(axis, table.find("peak"))
+    columns = [1] if len(table.headings) == 2 and axis == 0 else table.measured(axis, table.find("peak"))
     if not columns:
         return []
     heads = [table.headings[i] for i in columns]
@@ -164,7 +164,7 @@ def _spectra(table: Table, axis: int, grid: Grid) -> list[Run]:
     ]
     single = len(table.headings) == 2
     runs = []
-    for column in [1 - axis] if single else table.others(axis, table.find("peak")):
+    for column in [1 - axis] if single else table.measured(axis, table.find("peak")):
         own = table.headings[column]
         signal = (
             (infrared_signal(own.text) if single else "") or infrared_signal(own.unit) or "".join(titled[:1])

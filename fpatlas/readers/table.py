@@ -65,16 +65,27 @@ class Table:
             seen.add(text)
         return left
 
+    def measured(self, *used: int | None) -> list[int]:
+        """The remaining columns, less any that hold only words, such as remarks."""
+        columns = []
+        for i in self.others(*used):
+            cells = self.body.texts(i)
+            if not any(cells):
+                raise self.source.error("read.empty_column", self.line, name=self.headings[i].text)
+            if any(map(is_number, cells)) or all(map(is_absent, cells)):
+                columns.append(i)
+            else:
+                self.source.note("warn.text_column", name=self.headings[i].text)
+        return columns
+
 
 def table_at(grid: Grid, row: int) -> Table:
     """The table whose headings are in this row."""
     names, below = grid.rows[row], grid.rows[row + 1] if row + 1 < len(grid.rows) else []
-    has_units = (
-        bool(below) and all(is_unit(cell) or is_absent(cell) for cell in below) and any(map(is_unit, below))
-    )
+    has_units = bool(below) and all(is_unit(cell) or not cell.strip("-–—/") for cell in below)
     if has_units and below[0] and heading(names[0]).meaning in ("batch", "sample", "column", "name"):
         has_units = False
-    units = (below if has_units else []) + [""] * len(names)
+    units = [cell.strip("-–—/") for cell in below if has_units] + [""] * len(names)
     body = grid.part(row + 1 + has_units)
     kept = [i for i, cells in enumerate(body.rows) if cells != names and not _is_remark(cells)]
     body = Grid(grid.source, [body.rows[i] for i in kept], [body.lines[i] for i in kept], grid.delimiter)

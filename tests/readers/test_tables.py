@@ -31,6 +31,7 @@ FORMS = {
     "german thousands": "batch;time;area\nS1;2,5;1.234,5\nS1;10,25;80\nS2;2,5;15.000,25\n",
     "title and blank rows": "Peak report\nOperator,QC\n\n" + CLEAN.replace("\nS2", "\n,,\nS2"),
     "units row": CLEAN.replace("area\n", "area\n,[min],[mAU*s]\n"),
+    "dashes for units": CLEAN.replace("area\n", "area\n,min,-\n"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "totals": CLEAN + "Total,,16314.75\n",
     "chinese totals": CHINESE + "合计,,16314.75\n",
@@ -53,6 +54,13 @@ def peaks_in(path, **hints):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_peaks(tmp_path, form):
     assert peaks_in(write(tmp_path / "peaks.csv", FORMS[form])) == ROWS
+
+
+def test_a_column_of_remarks_is_not_a_batch(tmp_path):
+    assert peaks_in(write(tmp_path / "areas.csv", "time,S1,备注\n2,5,已复核\n3,6,\n")) == [
+        ("S1", 2, 5),
+        ("S1", 3, 6),
+    ]
 
 
 def test_areas_in_minutes_become_seconds(tmp_path):
@@ -81,6 +89,8 @@ def test_both_kinds_of_workbook(tmp_path):
         ("batch\ttime\tarea\nS1\t2\t1,234\n", "line 2: .* decimals or thousands"),
         ("time,S1,S2\n1,5,6\n2,7,8\n4,1,2\n", "traces or matched peak areas"),
         ("", "empty"),
+        (CHINESE.encode() + b"S\xe9,1,2\n", "mixes encodings"),
+        ("time,name,S1,S2\n1,a,5,\n2,b,7,\n", '"S2" is empty'),
     ],
 )
 def test_what_would_be_a_guess_is_refused(tmp_path, text, message):
