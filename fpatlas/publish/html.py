@@ -17,6 +17,7 @@ from fpatlas.wording import Words
 _MOST_COLUMNS = 80
 _MOST_CELLS = 30_000
 _MOST_ROWS = 5000
+_LONG_TEXT = 60  # Characters; a column with more may wrap.
 _MANY_ROWS, _MANY_CELLS = 300, 8000
 
 
@@ -31,6 +32,12 @@ def url(target: str, page: str) -> str:
 @cache
 def _relative(path: str, folder: str) -> str:
     return quote(posixpath.relpath(f"/{path}", f"/{folder}"))
+
+
+def _is_long(cells: list[Markup]) -> bool:
+    return any(
+        len(cell) > _LONG_TEXT and " " in cell and len(cell.striptags()) > _LONG_TEXT for cell in cells
+    )
 
 
 @cache
@@ -75,7 +82,10 @@ class _Tools:
     def rows(self, table: Table, columns: list[Column], count: int) -> Markup:
         """Built here, since a template is too slow for tens of thousands of cells."""
         cells = [[self.inline(column.show(value)) for value in column.values[:count]] for column in columns]
-        opening = ["<td>" if column.numeric else '<td class="t">' for column in columns[1:]]
+        opening = [
+            "<td>" if column.numeric else '<td class="t long">' if _is_long(shown) else '<td class="t">'
+            for column, shown in zip(columns[1:], cells[1:], strict=True)
+        ]
         lines = []
         for row, (first, *rest) in enumerate(zip(*cells, strict=True)):
             anchor = f' id="{table.anchor}{escape(columns[0].values[row])}"' if table.anchor else ""

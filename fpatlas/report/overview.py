@@ -52,11 +52,11 @@ class Overview:
     def _study_columns(self, w: Writer, studies: Sequence[Summary]) -> list[Column]:
         return [
             Column("study", None, [study.name for study in studies]),
+            Column(None, w("head.state"), studies, lambda study: Badge(study.state, study.tone)),
             Column(None, w("head.study"), studies, self._title),
             w.column(
                 "kind", [study.kind for study in studies], lambda kind: w(f"kind.{kind}") if kind else ""
             ),
-            Column(None, w("head.state"), studies, lambda study: Badge(study.state, study.tone)),
             Column("batches", None, [len(study.batches) for study in studies]),
             Column("conforming", None, [sum(batch.conforms for batch in study.batches) for study in studies]),
             Column("processed", None, [not study.problems for study in studies]),
@@ -83,8 +83,8 @@ class Overview:
             "studies",
             w("caption.studies"),
             w.column("herb", herbs, self.herb_link),
-            Column(None, w("head.other_name"), other) if any(other) else None,
             *self._study_columns(w, studies),
+            Column(None, w("head.other_name"), other) if any(other) else None,
             filters=("kind",),
         )
         lead = self._lead(w, studies, w.rich("home.lead", herbs=len(self.herbs), n=len(studies)))

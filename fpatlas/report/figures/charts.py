@@ -24,6 +24,7 @@ from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded, sin
 
 _ALL_LABELLED = 25
 _MOST_LABELS = 60
+_MOST_MARKED = 150
 
 
 @dataclass(frozen=True)
@@ -222,11 +223,12 @@ def control(
         panel.level([chart.lower, chart.upper])
         panel.level(chart.centre, FAINT, dashed=False)
     canvas.line(panel.x(places), panel.y(values), BLUE, 0.6)
-    if len(values) <= 150:
+    sparse = len(values) <= _MOST_MARKED
+    if sparse:
         panel.marks(places[~beyond & ~in_run], values[~beyond & ~in_run], BLUE, size=3)
     panel.marks(places[in_run], values[in_run], INK, "s", size=3.5, hollow=True)
     panel.marks(places[beyond], values[beyond], ORANGE, "^", size=5)
-    marked = np.r_[places[beyond], places[in_run]][:_MOST_LABELS]
+    marked = np.r_[places[beyond], places[in_run & sparse]][:_MOST_LABELS]
     labels = [shortened(batches[i][0], 80) for i in marked]
     panel.label_points(marked, values[marked], labels, [batches[i][2] for i in marked])
     panel.y_axis(y_label)

@@ -125,10 +125,11 @@ class Panel:
         for level in (0, 1):
             waiting, tried = [], [i for i in waiting if level < len(labels[i])]
             for i in tried:
-                a, b, text = across[i], up[i], labels[i][level]
+                a, b, full = across[i], up[i], " ".join(labels[i])
                 blocked = max((f for c, _, e, f in canvas.taken if c < a < e and f < b - 3), default=-np.inf)
-                side = max(text_width(text) / 2 - 5, 0)
-                for lift, shift in product((7, 17, 27, 37), (0, side, -side) if level else (0,)):
+                # A name that is set off to the side repeats its number, or it would seem a neighbour's.
+                choices = [(labels[i][level], 0.0), *([(full, text_width(full) / 2 - 3)] if level else [])]
+                for lift, (text, shift) in product((7, 17, 27, 37), choices):
                     if b - lift > blocked and canvas.claim(a + shift, b - lift, text, room):
                         canvas.text(a + shift, b - lift, text, colour=GREY if level else INK)
                         leaders += [(a, b - 2, a, b - lift + 5)] if lift > 7 else []

@@ -50,7 +50,7 @@ def moments_section(w: Writer, study: Chromatography) -> Section:
     batches, alpha = study.batches, study.settings.moments.alpha
     names, table = [batch.name for batch in batches], as_rows([batch.moments for batch in batches])
     mrt, vrt = table[:, 2], table[:, 3]
-    matrix = tqsms(mrt[:, None], vrt[:, None], mrt[None, :], vrt[None, :])
+    matrix = np.array([tqsms(mean, variance, mrt, vrt) for mean, variance in zip(mrt, vrt, strict=True)])
     others = (matrix.sum(axis=1) - 1) / (len(names) - 1) if len(names) > 1 else np.array([np.nan])
     said = _verdicts(study)
     sentences = [w.rich("moments.lead", good=said.count("similar"), n=len(said))]
