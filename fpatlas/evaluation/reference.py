@@ -25,7 +25,7 @@ from fpatlas.study.batch_list import Entry
 from fpatlas.study.settings import Peaks
 
 _BLANK_SHARE = 0.5  # A blank explains a peak if it shows at least this much of its area.
-_BEYOND_BLANK = 5
+_BEYOND_BLANK = 5  # Times the blank's area.
 
 
 @dataclass(frozen=True)

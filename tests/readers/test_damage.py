@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from fpatlas import InputError
 from studies.simulate import write_andi, write_pda
 from tests.builders import read, write
-from tests.readers.samples import CHROMATOGRAMS, SIGNAL, SPECTRA, TIME, lines
+from tests.readers.samples import AGILENT_REPORT, CHROMATOGRAMS, SHIMADZU_PDA, SIGNAL, SPECTRA, TIME, lines
 
-TEXTS = CHROMATOGRAMS | SPECTRA
+TEXTS = CHROMATOGRAMS | SPECTRA | {"report": AGILENT_REPORT, "shimadzu pda": SHIMADZU_PDA}
 TEXTS |= {
     "peaks": "batch,time,area,name\nS1,2.5,12,a\nS1,3,8,b\nS2,2.5,15,a\n",
     "dad": "time,210,254\n" + lines("{t},1,{y}"),

@@ -11,8 +11,10 @@ from fpatlas.readers.channels import choose
 from studies.simulate import write_andi, write_pda
 from tests.builders import read, write
 from tests.readers.samples import (
+    AGILENT_REPORT,
     CHROMATOGRAMS,
     SHIMADZU,
+    SHIMADZU_PDA,
     SIGNAL,
     SPECTRA,
     TIME,
@@ -46,6 +48,22 @@ def test_netcdf_trace_and_diode_array(tmp_path):
     write_pda(tmp_path / "b.nc", TIME, np.array([210.0, 254]), np.column_stack([0 * SIGNAL, SIGNAL]))
     assert_is_the_trace(read(tmp_path / "a.cdf")[0].channels[0])
     assert_is_the_trace(choose(read(tmp_path / "b.nc")[0], "254", "b.nc"))
+
+
+def test_shimadzu_wavelengths_are_in_hundredths(tmp_path):
+    assert_is_the_trace(choose(read(write(tmp_path / "a.txt", SHIMADZU_PDA))[0], "254", "a.txt"))
+
+
+def test_agilent_reports(tmp_path):
+    index = (
+        '"Signal 1","DAD1 A, Sig=254,4",""\n"Column 1","Retention Time","min"\n"Column 2","Area","mAU*s"\n'
+    )
+    write(tmp_path / "a.D" / "Report00.CSV", index.encode("utf-16"))
+    write(tmp_path / "a.D" / "REPORT01.CSV", "2.5,300\n7.25,900\n".encode("utf-16"))
+    write(tmp_path / "b.D" / "Report.TXT", AGILENT_REPORT.encode("utf-16"))
+    for name in ("a.D", "b.D"):
+        peaks = choose(read(tmp_path / name)[0], "254", name).peaks
+        assert (peaks.time.tolist(), peaks.area.tolist()) == ([2.5, 7.25], [300, 900])
 
 
 def test_wide_tables_either_way_round_and_by_wavelength(tmp_path):

@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+import xlsxwriter
 
 from fpatlas.study.collection import find_studies
 from tests.builders import (
@@ -109,6 +110,38 @@ def test_mistakes_are_caught(study, spoil, message):
     with pytest.raises(Exception, match=message) as caught:
         results(study)
     assert caught.typename == "InputError"
+
+
+@pytest.mark.parametrize(
+    ("content", "setting", "expected"),
+    [
+        ("time,A\n120,5\n300,7\n", "table = 'areas'\ntime_unit = 's'", [("2.0", "5.0"), ("5.0", "7.0")]),
+        ("batch\ttime\tarea\nA\t2\t1,234\n", "decimal = '.'", [("2.0", "1234.0")]),
+        ("batch\ttime\tarea\nA\t2\t1,234\n", "decimal = ','", [("2.0", "1.234")]),
+    ],
+)
+def test_settings_decide_what_a_table_leaves_open(tmp_path, content, setting, expected):
+    write(tmp_path / "export.csv", content)
+    assert "[data]" in refusal(tmp_path)
+    write(tmp_path / "study.toml", f"[data]\n{setting}")
+    assert [(row["time"], row["area"]) for row in tables(tmp_path)["peaks"]] == expected
+
+
+def test_a_stated_encoding(tmp_path):
+    write(tmp_path / "peaks.csv", "batch,time,area\nケイヒ,2,5\n".encode("cp932"))
+    write(tmp_path / "study.toml", "[data]\nencoding = 'cp932'")
+    assert names_in(tmp_path) == ["ケイヒ"]
+
+
+def test_a_workbook_with_two_sheets_of_data_needs_one_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "peaks.xlsx") as book:
+        for name in ("first", "second"):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, ["batch", "time", "area"])
+            sheet.write_row(1, 0, [name, 2, 5])
+    assert "first and second" in refusal(tmp_path)
+    write(tmp_path / "study.toml", "[data]\nsheet = 'second'")
+    assert names_in(tmp_path) == ["second"]
 
 
 def test_a_thousandfold_signal_is_pointed_out(study):
