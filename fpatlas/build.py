@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fpatlas.errors import InputError
 from fpatlas.wording import LANGUAGES, Message, Words
-from fpatlas.workers import Progress, Workers, usable_cores
+from fpatlas.workers import Progress, workers_for
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,7 @@ def build(
     printing = (collection.settings.paper, build_time().date()) if appendix else (None, None)
     options = Options(language or collection.settings.language, *printing)
     words = Words(options.language)
-    workers = Workers(
-        jobs or usable_cores(), progress and (lambda key, done, total: progress(words(key), done, total))
-    )
+    workers = workers_for(jobs, progress, words)
 
     with (
         staged(target, str(output)) as staging,

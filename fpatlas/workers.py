@@ -58,7 +58,9 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def usable_cores() -> int:
+def workers_for(jobs: int | None, progress: Progress | None, say: Callable[[str], str]) -> Workers:
+    """By default a worker per core. ``say`` puts the labels of the progress into words."""
     from joblib import cpu_count
 
-    return min(int(cpu_count()), _MOST_BY_DEFAULT)
+    worded = progress and (lambda key, done, total: progress(say(key), done, total))
+    return Workers(jobs or min(int(cpu_count()), _MOST_BY_DEFAULT), worded)

@@ -13,7 +13,7 @@ from fpatlas.report.study import describe
 from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Words
-from fpatlas.workers import Progress, Workers, usable_cores
+from fpatlas.workers import Progress, Workers, workers_for
 
 
 def write_appendix(
@@ -23,7 +23,7 @@ def write_appendix(
     collection = find_studies(path)
     settings = collection.settings
     words = Words(language or settings.language)
-    workers = Workers(jobs or usable_cores(), lambda key, done, total: progress(words(key), done, total))
+    workers = workers_for(jobs, progress, words)
     if len(collection.folders) == 1:
         made = [_chapter(words, workers, collection.folders[0])]
     else:

@@ -10,7 +10,7 @@ from fpatlas import readers
 from fpatlas.commands.read import open_file
 from fpatlas.data import Channel, PeakTable, Run
 from fpatlas.errors import InputError, NotData
-from fpatlas.evaluation.identification import DigitalStandard, Unknown, identify, spectral_likeness
+from fpatlas.evaluation.identification import DigitalStandard, identify, unknown_of
 from fpatlas.evaluation.measuring import Job, Measured, integration_mode, measure, snap
 from fpatlas.evaluation.standard_file import read_standard
 from fpatlas.readers.channels import choose
@@ -38,9 +38,7 @@ class Request:
 def print_identification(request: Request, words: Words, out: TextIO) -> list[Message]:
     standard = read_standard(Source(request.standard, str(request.standard)))
     run, notes = _measured(request, standard)
-    unknown = Unknown(
-        run.peaks.time, run.peaks.area, spectral_likeness(standard, run.wavelengths, run.spectra)
-    )
+    unknown = unknown_of(standard, run)
     anchors = _anchors(request, standard, run.peaks)
     method = request.method or ("rrt" if len(anchors) == 1 else "lctrs") + (
         "" if unknown.likeness is None else "_pda"
@@ -51,7 +49,8 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
         single = standard.rrt_anchor if standard.rrt_anchor in anchors else next(iter(anchors))
         anchors = {single: anchors[single]}
     found = identify(standard, unknown, anchors, method)
-    rivals = (np.abs(run.peaks.time[None, :] - found.predicted[:, None]) <= found.window[:, None]).sum(axis=1)
+    distance = np.abs(run.peaks.time[None, :] - found.predicted[:, None])
+    rivals = (distance <= found.window[:, None]).sum(axis=1)
     if request.figure:
         from fpatlas.report.columns import labelled_run
         from fpatlas.report.figures.canvas import Style, drawn
@@ -75,9 +74,7 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     write_csv(out, list(columns), zip(*columns.values(), strict=True))
     good = sum(status in ("anchor", "identified") for status in found.status)
     notes.append(Message("identify.done", {"method": method, "good": good, "n": len(rivals)}))
-    misses = np.delete(
-        np.abs(run.peaks.time[None, :] - found.predicted[:, None]).min(axis=1) / standard.windows, [*anchors]
-    )
+    misses = np.delete(distance.min(axis=1) / standard.windows, [*anchors])
     if "shared" in found.status or (len(misses) > 2 and np.median(misses) > _USUAL_MISS):
         notes.append(Message("identify.doubtful"))
     crowded = [

@@ -26,10 +26,11 @@ def open_file(file: Path, given: Mapping[str, str | None]) -> tuple[Source, Sett
     beside = (folder / "study.toml").is_file()
     settings = Folder(folder.name, folder, folder).settings if beside else Settings()
     data = settings.data.model_copy(update={key: value for key, value in given.items() if value})
-    source = Source(file, str(file), hints_of(settings.model_copy(update={"data": data})))
+    in_force = settings.model_copy(update={"data": data})
+    source = Source(file, str(file), hints_of(in_force))
     if settings.data.model_fields_set - {"channel", "ignore"}:
         source.note("note.study_settings")
-    return source, settings.model_copy(update={"data": data})
+    return source, in_force
 
 
 def print_file(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fpatlas.data import WIDTH_PER_SIGMA, Array
+from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation import comparisons, doubts
 from fpatlas.evaluation.judging import (
@@ -27,7 +27,7 @@ from fpatlas.evaluation.reference import Placed, Reference, aligned_signal, grou
 from fpatlas.evaluation.stored import Origin
 from fpatlas.methods._characteristic import Characteristic, check_characteristic
 from fpatlas.methods._grades import Grade, grade
-from fpatlas.methods._moments import Moments, moments, tqsms
+from fpatlas.methods._moments import Moments, tqsms
 from fpatlas.methods._similarity import correlation, cosine, shortfall
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
@@ -148,7 +148,7 @@ def _judge(
     on_trace = (np.nan, np.nan)
     if trace and aligned is not None:
         on_trace = (cosine(aligned, trace.signal), correlation(aligned, trace.signal))
-    figures = moments(peaks.time, peaks.area, peaks.width / WIDTH_PER_SIGMA)
+    figures = placed.moments
     graded = _grade(reference, areas, sample.entry.mass)
     checks = limit_checks(settings.limits, cosine(own, theirs), graded)
     if settings.limits.total_area:

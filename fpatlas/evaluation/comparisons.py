@@ -64,9 +64,7 @@ class DadComparison:
 
 
 def _figures(runs: Sequence[Placed]) -> Array:
-    return as_rows(
-        [moments(run.peaks.time, run.peaks.area, run.peaks.width / WIDTH_PER_SIGMA) for run in runs]
-    )
+    return as_rows([run.moments for run in runs])
 
 
 def compare_families(

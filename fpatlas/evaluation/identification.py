@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
+from fpatlas.evaluation.measuring import Measured
 from fpatlas.methods._refined import identify_refined
 from fpatlas.methods._standard import Standard, identify_nearest, predict_times
 from fpatlas.processing.diode_array import on_axis, unit_rows
@@ -67,6 +68,10 @@ def spectral_likeness(
         return None
     own = unit_rows(on_axis(spectra, wavelengths, standard.wavelengths[shared]))
     return np.clip(unit_rows(standard.spectra[:, shared]) @ own.T, -1, 1)
+
+
+def unknown_of(standard: DigitalStandard, run: Measured) -> Unknown:
+    return Unknown(run.peaks.time, run.peaks.area, spectral_likeness(standard, run.wavelengths, run.spectra))
 
 
 def identify(

@@ -133,9 +133,9 @@ def _absorbances(folder: Folder, samples: list[Sample]) -> list[Absorbance]:
     evident = {
         s.name: processing.evident_signal(s.run.spectrum.values)
         for s in samples
-        if s.run.spectrum and not s.run.spectrum.signal
+        if setting and s.run.spectrum and not s.run.spectrum.signal
     }
-    if setting and (contrary := [name for name, signal in evident.items() if signal not in (None, setting)]):
+    if contrary := [name for name, signal in evident.items() if signal not in (None, setting)]:
         if setting in evident.values():
             raise InputError.at(folder.settings_file, "check.mixed_signals", names=contrary, setting=setting)
         folder.notes.append(Message("warn.contrary_signal", {"names": contrary, "setting": setting}))
@@ -157,13 +157,12 @@ def _reference(folder: Folder, samples: list[Sample], measured: dict[str, Absorb
     for sample, length, (low, high) in zip(samples, lengths, ends, strict=True):
         if length < 0.9 * np.quantile(lengths, 0.5, method="higher"):
             folder.notes.append(Message("warn.shortened", {"name": sample.name, "low": low, "high": high}))
-    rows = np.array([_prepared(settings, grid, stretch, spectrum) for spectrum in own])
+    rows = np.array([_prepared(settings, grid, stretch, processing.resample(one, grid)) for one in own])
     names, masses = [sample.name for sample in samples], [sample.entry.mass for sample in samples]
     return InfraredReference(grid, stretch, names, masses, rows, settings.reference.method)
 
 
-def _prepared(settings: Settings, grid: Array, stretch: Array, spectrum: Absorbance) -> Array:
-    values = processing.resample(spectrum, grid)
+def _prepared(settings: Settings, grid: Array, stretch: Array, values: Array) -> Array:
     return processing.prepare(grid, stretch, values, settings.infrared.smoothing, settings.infrared.baseline)
 
 
@@ -177,29 +176,31 @@ def _judge(
     in_reference: bool,
 ) -> InfraredBatch:
     grid, stretch, mass = reference.grid, reference.stretch, sample.entry.mass
-    covered = float(np.isfinite(processing.resample(measured, grid)).mean())
+    on_grid = processing.resample(measured, grid)
+    covered = float(np.isfinite(on_grid).mean())
     if covered < _LEAST_OVERLAP:
         raise InputError.at(sample.file, "check.little_overlap", name=sample.name, percent=100 * covered)
     partial = Message("warn.partial_spectrum", {"name": sample.name, "percent": 100 * covered})
     doubts = [partial] if covered < _WHOLE else []
     folder.notes.extend(doubts)
-    spectrum = _prepared(settings, grid, stretch, measured)
+    spectrum = _prepared(settings, grid, stretch, on_grid)
     slope = processing.first_derivative(grid, stretch, spectrum)
     known, sloped = np.isfinite(spectrum), np.isfinite(slope) & np.isfinite(target[1])
     own, theirs = spectrum[known], target[0][known]
     reference_mass = mean_mass(reference.masses)
     graded: Grade | Message = attempt(grade, own, theirs, mass_factor(reference_mass, mass), RATIO_FLOOR)
     ratios = slope[sloped & (target[1] != 0)] / target[1][sloped & (target[1] != 0)]
+    similarity = cosine(own, theirs)
     on_slopes = cosine(slope[sloped], target[1][sloped])
     parts = (stretch + np.cumsum(~known))[known]
     return InfraredBatch(
         entry=sample.entry,
         file=sample.file,
         in_reference=in_reference,
-        cosine=cosine(own, theirs),
+        cosine=similarity,
         correlation=correlation(own, theirs),
         grade=graded,
-        checks=limit_checks(settings.limits, cosine(own, theirs), graded),
+        checks=limit_checks(settings.limits, similarity, graded),
         doubts=doubts,
         origin=measured.origin,
         spectrum=spectrum,

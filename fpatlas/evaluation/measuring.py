@@ -81,9 +81,9 @@ def measure(job: Job) -> Measured:
     if vendor:
         peaks = _complete(job.channel.peaks or PeakTable.of([]))
         table_times = peaks.time if job.matched else None
-        peaks = peaks.take(_in_range(peaks.time, settings))
-        peaks = peaks.take(thresholds.keep(peaks) & (peaks.area != 0))
     peaks = peaks.take(_in_range(peaks.time, settings))
+    if vendor:
+        peaks = peaks.take(thresholds.keep(peaks) & (peaks.area != 0))
     for time in (time for edit in edits for time in edit.delete):
         peaks = _without(job, peaks, time)
     if not len(peaks) and not job.may_be_empty:

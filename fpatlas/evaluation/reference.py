@@ -17,10 +17,10 @@ from fpatlas.evaluation.measuring import Measured, common_wavelengths, spectra_o
 from fpatlas.methods._moments import Moments, moments
 from fpatlas.methods._similarity import reference_fingerprint
 from fpatlas.methods._statistics import column_mean
-from fpatlas.processing.consensus import Consensus, build_consensus
+from fpatlas.processing.consensus import as_matched, build_consensus
 from fpatlas.processing.diode_array import on_axis
 from fpatlas.processing.drift import Warp
-from fpatlas.processing.matching import Match, PeakList, Scales, Template, match, pair
+from fpatlas.processing.matching import Match, PeakList, Template, match, pair
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.settings import Peaks
 
@@ -137,6 +137,10 @@ class Placed:
     slot: Array
     warp: Warp
 
+    @cached_property
+    def moments(self) -> Moments:
+        return moments(self.peaks.time, self.peaks.area, self.peaks.width / WIDTH_PER_SIGMA)
+
     def row(self, column: str, count: int) -> Array:
         """One of the peaks' columns in the order of the reference's ``count`` peaks; NaN where absent."""
         row = np.full(count, np.nan)
@@ -169,13 +173,13 @@ def build_reference(
     blanks: PeakTable,
 ) -> Reference:
     wavelengths = common_wavelengths(runs)
+    lists = [_peak_list(run, wavelengths, at) for run, at in zip(runs, anchors, strict=True)]
     rows = runs[0].table_times
     if rows is not None and all(
         r.table_times is not None and np.array_equal(r.table_times, rows) for r in runs
     ):
-        consensus = _as_matched([run.peaks for run in runs])
+        consensus = as_matched(lists)
     else:
-        lists = [_peak_list(run, wavelengths, at) for run, at in zip(runs, anchors, strict=True)]
         consensus = build_consensus(lists, settings.window, settings.max_drift)
         consensus = replace(
             consensus, template=replace(consensus.template, time=consensus.template.time.round(10))
@@ -199,23 +203,6 @@ def build_reference(
 
 def _peak_list(run: Measured, wavelengths: Array | None, anchors: Array) -> PeakList:
     return PeakList(run.peaks.time, run.peaks.area, run.peaks.width, spectra_on(run, wavelengths), anchors)
-
-
-def _as_matched(tables: Sequence[PeakTable]) -> Consensus:
-    """The rows of an area table as a template, so that runs from elsewhere can be matched to them."""
-    time = np.unique(np.concatenate([peaks.time for peaks in tables]))
-    matches = [Match(np.searchsorted(time, peaks.time), Warp.none()) for peaks in tables]
-    sizes = np.full((len(tables), len(time)), np.nan)
-    for row, peaks, found in zip(sizes, tables, matches, strict=True):
-        row[found.column] = PeakList(peaks.time, peaks.area, peaks.width).size
-    length = max(float(time.max()), 1e-3)
-    jitter = min(0.2 * float(np.median(np.diff(time))) if len(time) > 1 else np.inf, 0.004 * length)
-    scales = Scales(max(jitter, 1e-5 * length), 0.05 * length, max(float(np.ptp(time)), 0.2 * length))
-    count, ones = np.isfinite(sizes).sum(axis=0).astype(float), np.ones(len(time))
-    template = Template(
-        time, column_mean(sizes), 0.8 * ones, 0 * ones, count, len(tables), scales, np.empty(0)
-    )
-    return Consensus(template, matches)
 
 
 def place(name: str, run: Measured, anchors: Array, reference: Reference, own_blanks: PeakTable) -> Placed:

@@ -1,7 +1,7 @@
 """A standard study to its digital reference standard, and each column judged by each method."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fpatlas.evaluation.identification import (
     Identification,
     Unknown,
     identify,
-    spectral_likeness,
+    unknown_of,
 )
 from fpatlas.evaluation.measuring import common_wavelengths, spectra_on
 from fpatlas.evaluation.stored import Origin, listed
@@ -91,7 +91,7 @@ class StandardResult:
     def reported(self) -> bool:
         return self.study.printed_times is not None
 
-    @property
+    @cached_property
     def recommendations(self) -> dict[str, dict[str, str]]:
         """By column, then by method."""
         if self.reported:
@@ -201,11 +201,6 @@ def _note_few_columns(study: StandardStudy) -> None:
         study.folder.notes.append(Message("warn.few_columns", {"n": len(basis), "makers": len(makers)}))
 
 
-def _unknown(standard: DigitalStandard, peaks: ColumnPeaks) -> Unknown:
-    run = peaks.measured
-    return Unknown(run.peaks.time, run.peaks.area, spectral_likeness(standard, run.wavelengths, run.spectra))
-
-
 def _outcome(standard: DigitalStandard, peaks: ColumnPeaks, unknown: Unknown, method: str) -> Outcome:
     anchors = {compound: int(peaks.truth[compound]) for compound in standard.anchors_of(method)}
     if min(anchors.values()) < 0:
@@ -216,7 +211,7 @@ def _outcome(standard: DigitalStandard, peaks: ColumnPeaks, unknown: Unknown, me
 
 
 def _outcomes(standard: DigitalStandard, peaks: ColumnPeaks) -> dict[str, Outcome]:
-    unknown = _unknown(standard, peaks)
+    unknown = unknown_of(standard, peaks.measured)
     methods = [method for method in METHODS if unknown.likeness is not None or not method.endswith("_pda")]
     return {method: _outcome(standard, peaks, unknown, method) for method in methods}
 
@@ -239,7 +234,7 @@ def _judge_column(standard: DigitalStandard, basis: list[ColumnPeaks], peaks: Co
 
 
 def _sweep(standard: DigitalStandard, basis: list[ColumnPeaks], method: str) -> Sweep:
-    runs = [(peaks, _unknown(standard, peaks)) for peaks in basis]
+    runs = [(peaks, unknown_of(standard, peaks.measured)) for peaks in basis]
     runs = [
         (peaks, unknown)
         for peaks, unknown in runs

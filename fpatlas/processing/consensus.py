@@ -43,6 +43,19 @@ def build_consensus(
     return pool.result()
 
 
+def as_matched(runs: Sequence[PeakList]) -> Consensus:
+    """The rows of an area table as a template, so that runs from elsewhere can be matched to them."""
+    time = np.unique(np.concatenate([run.time for run in runs]))
+    matches = [Match(np.searchsorted(time, run.time), Warp.none()) for run in runs]
+    columns, ones = np.concatenate([found.column for found in matches]), np.ones(len(time))
+    count = np.bincount(columns).astype(float)
+    size = np.bincount(columns, np.concatenate([run.size for run in runs])) / count
+    scales = _first_scales([PeakList(time, ones, ones)], None, None)
+    return Consensus(
+        Template(time, size, _SIZE_SPREAD * ones, 0 * ones, count, len(runs), scales, np.empty(0)), matches
+    )
+
+
 def _first_scales(runs: Sequence[PeakList], window: float | None, reach: float | None) -> Scales:
     times = np.concatenate([run.time for run in runs])
     span = max(float(np.ptp(times)), 0.2 * float(times.max()), 1e-3)

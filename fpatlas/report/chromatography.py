@@ -178,7 +178,7 @@ def _batch_figures(w: Writer, study: Chromatography, batch: Batch) -> list[Block
         y_label=peaks.signal_label(w, study, sticks),
         integrated=integrated,
     )
-    name = w.pages[batch.name].removeprefix(f"{w.base}/").removesuffix(".html")
+    name = w.figure_name(batch.name)
     caption = w.words.sentences(
         w("caption.mirror", name=batch.name),
         w("caption.new_peaks") if len(new) else "",

@@ -77,7 +77,7 @@ def labelled_run(
     """The drawing of a run with the compounds at these times numbered, and named where there is room."""
     if run.trace is not None and run.signal is not None:
         curve = Curve("", run.trace.time, run.signal)
-        y_label = w("axis.signal_in", unit=run.trace.unit) if run.trace.unit else w("axis.signal")
+        y_label = w.signal_axis(run.trace.unit)
     else:
         sized = bool(np.isfinite(run.peaks.area).all())
         curve = Curve("", run.peaks.time, run.peaks.area if sized else np.ones(len(run.peaks)), sticks=True)
@@ -119,7 +119,7 @@ def column_page(w: Writer, result: StandardResult, judged: ColumnResult) -> Page
     ]
     facts = [(w(f"head.{key}"), getattr(column, key)) for key in ("brand", "type", "size")]
     facts += [(w("head.role"), w(f"standard.{column.role}")), *column.details.items()]
-    name = w.pages[column.name].removeprefix(f"{w.base}/").removesuffix(".html")
+    name = w.figure_name(column.name)
     line = judged.outcomes["lctrs"].found
     draw = labelled_run(w, judged.peaks.measured, times, line, [])
     figures: list[Block] = [

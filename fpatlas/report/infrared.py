@@ -53,7 +53,7 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
         provenance.conditions_section(w, settings),
         provenance.provenance_section(w, study.folder, settings, "infrared", checksums),
     ]
-    curves = [_curve(study, batch.name, batch.spectrum, not batch.conforms) for batch in batches]
+    curves = [_curve(study, batch.name, batch.spectrum) for batch in batches]
     top = _curve(study, w("axis.reference_spectrum"), study.spectrum)
     files = {
         f"{w.base}/reference.json": write_infrared(
@@ -65,14 +65,13 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
     return Report([Page(f"{w.base}/index.html", title, sections), *pages], files)
 
 
-def _curve(study: Infrared, name: str, values: Array, flagged: bool = False) -> Curve:
+def _curve(study: Infrared, name: str, values: Array) -> Curve:
     """With a break at each gap in the axis."""
     grid, gaps = study.reference.grid, np.flatnonzero(np.diff(study.reference.stretch)) + 1
     return Curve(
         name,
         np.insert(grid, gaps, (grid[gaps] + grid[gaps - 1]) / 2),
         np.insert(values, gaps, np.nan),
-        flagged=flagged,
     )
 
 
@@ -286,7 +285,7 @@ def _batch_page(w: Writer, study: Infrared, batch: InfraredBatch) -> Page:
     draw = partial(
         traces.spectrum_difference, batch=_curve(study, batch.name, batch.spectrum), reference=reference
     )
-    name = w.pages[batch.name].removeprefix(f"{w.base}/").removesuffix(".html")
+    name = w.figure_name(batch.name)
     figure = w.figure(
         name, w("caption.difference", name=batch.name), draw, zoom=(f"{w.base}/traces.js", batch.name)
     )

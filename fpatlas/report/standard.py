@@ -49,21 +49,12 @@ def _summary(w: Writer, result: StandardResult) -> Section:
     standard, said = result.standard, result.recommendations
     first, second = (standard.compounds[anchor] for anchor in standard.anchors)
     sentences = [w.rich("standard.lead", n=len(standard.compounds), first=first, second=second)]
-    cards = []
+    cards, counts = [], {}
     for method in methods_of(result):
         judged = [own[method] for own in said.values() if method in own]
-        value = f"{judged.count('positive')} / {len(judged)}"
-        cards.append(
-            Card(
-                w(f"standard.{method}"),
-                value,
-                w("standard.positive_columns"),
-                target=w.anchor("recommendations"),
-            )
-        )
-    counts = {
-        method: sum(own.get(method) == "positive" for own in said.values()) for method in methods_of(result)
-    }
+        counts[method] = judged.count("positive")
+        value, note = f"{counts[method]} / {len(judged)}", w("standard.positive_columns")
+        cards.append(Card(w(f"standard.{method}"), value, note, target=w.anchor("recommendations")))
     if counts:
         best = max(counts, key=counts.__getitem__)
         sentences.append(

@@ -11,7 +11,7 @@ from fpatlas.report.chromatography import chromatography_report
 from fpatlas.report.infrared import infrared_report
 from fpatlas.report.sections.families import family_rsds
 from fpatlas.report.sections.grades import grade_number
-from fpatlas.report.sections.provenance import settings_in_force
+from fpatlas.report.sections.provenance import settings_in_force, warning_lines
 from fpatlas.report.standard import standard_report
 from fpatlas.report.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.writer import Writer
@@ -37,9 +37,7 @@ def describe(
         report = _describe_standard(results, summary, words)
     else:
         report = _describe_batches(results, summary, words)
-    summary.warnings = list(
-        dict.fromkeys(words.say(note) for note in folder.notes if not note.key.startswith("note."))
-    )
+    summary.warnings = warning_lines(words, folder)
     return report, summary
 
 

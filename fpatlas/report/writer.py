@@ -74,6 +74,13 @@ class Writer:
     def anchor(self, fragment: str) -> str:
         return f"{self.base}/index.html#{fragment}"
 
+    def figure_name(self, name: str) -> str:
+        """A batch's or column's figure is named after its page."""
+        return self.pages[name].removeprefix(f"{self.base}/").removesuffix(".html")
+
+    def signal_axis(self, unit: str) -> str:
+        return self("axis.signal_in", unit=unit) if unit else self("axis.signal")
+
     def csv(self, name: str) -> str:
         return f"{self.base}/tables/{name}.csv"
 

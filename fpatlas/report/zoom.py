@@ -28,9 +28,7 @@ def zoom_script(
     curves = []
     for curve in (reference, *batches):
         own = {"x": curve.x.round(4).tolist()} if curve.sticks else {}
-        curves.append(
-            {"name": curve.name, "flagged": curve.flagged, **own, **_coded(_binned(curve.y, size, True))}
-        )
+        curves.append({"name": curve.name, **own, **_coded(_binned(curve.y, size, True))})
     axis = None if reference.sticks else _coded(_binned(reference.x, size, False), 1e-4)
     return as_script(
         "fpatlasTraces", {"axis": axis, "curves": curves, "x": x_label, "y": y_label, "reverse": reverse}

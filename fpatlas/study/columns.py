@@ -7,7 +7,7 @@ import numpy as np
 from fpatlas import readers
 from fpatlas.data import Array, Run
 from fpatlas.errors import InputError
-from fpatlas.readers.headers import per_minute, squeeze
+from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import Hints
 from fpatlas.readers.table import Table, read_list
 from fpatlas.study.batch_list import as_typed, choices, unique_names
@@ -82,8 +82,7 @@ def load_standard(folder: Folder) -> StandardStudy:
 
 
 def _times(table: Table, column: int) -> Array:
-    stated = per_minute(table.headings[column].unit) or per_minute(table.source.hints.time_unit or "")
-    times = table.body.numbers(column) / (stated or 1)
+    times = table.minutes(column)
     if len(wrong := np.flatnonzero(times <= 0)):
         raise table.source.error("standard_error.time", table.body.lines[wrong[0]])
     return times

@@ -171,7 +171,7 @@ def _join(
             }
             problems.append(Message("study.no_run", values, list_name, entry.line))
         elif len(keys) > 1:
-            problems.append(_clash(folder, entry.name, [key[0] for key in keys]))
+            problems.append(_clash(entry.name, [folder.called(key[0]) for key in keys]))
         elif keys[0] not in free:
             problems.append(Message("study.file_twice", {"name": entry.file}, list_name, entry.line))
         else:
@@ -187,11 +187,7 @@ def _join(
     seen: dict[str, Sample] = {}
     for sample in samples + unlisted:
         if seen.setdefault(sample.name, sample) is not sample:
-            problems.append(
-                Message(
-                    "study.same_name", {"name": sample.name, "files": [seen[sample.name].file, sample.file]}
-                )
-            )
+            problems.append(_clash(sample.name, [seen[sample.name].file, sample.file]))
     if problems:
         raise InputError(*problems)
     return samples + _with_details(folder, unlisted)
@@ -201,8 +197,8 @@ def _answers_to(file: str, run: Run, entry: Entry) -> bool:
     return entry.name.casefold() in (run_name(file, run).casefold(), run.sample.casefold(), file.casefold())
 
 
-def _clash(folder: Folder, name: str, files: list[str]) -> Message:
-    return Message("study.same_name", {"name": name, "files": [folder.called(file) for file in files]})
+def _clash(name: str, files: list[str]) -> Message:
+    return Message("study.same_name", {"name": name, "files": files})
 
 
 def _with_details(folder: Folder, samples: list[Sample]) -> list[Sample]:

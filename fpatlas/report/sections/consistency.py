@@ -54,10 +54,11 @@ def consistency_card(w: Writer, study: Chromatography, row: int | None = None) -
     )
 
 
-def _at_fault(result: Consistency) -> Array:
+def _at_fault(result: Consistency, rows: int | slice = slice(None)) -> Array:
     """After Holm's correction; for an outlier with no such peak, before it."""
-    uncorrected = (result.peak_probability < _LEVEL) & ~result.consistent[:, None]
-    return np.where(result.significant.any(axis=1, keepdims=True), result.significant, uncorrected)
+    significant = result.significant[rows]
+    uncorrected = (result.peak_probability[rows] < _LEVEL) & ~result.consistent[rows, None]
+    return np.where(significant.any(axis=-1, keepdims=True), significant, uncorrected)
 
 
 def finding(w: Writer, study: Chromatography, row: int) -> list[Inline]:
@@ -67,8 +68,7 @@ def finding(w: Writer, study: Chromatography, row: int) -> list[Inline]:
         return []
     if result.consistent[row]:
         return w.rich("consistency.within")
-    uncorrected = result.peak_probability[row] < _LEVEL
-    faults = np.flatnonzero(result.significant[row] if result.significant[row].any() else uncorrected)
+    faults = np.flatnonzero(_at_fault(result, row))
     if not len(faults):
         return w.rich("consistency.joint")
     z = result.z[row]

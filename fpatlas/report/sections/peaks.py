@@ -49,7 +49,7 @@ def has_traces(study: Chromatography) -> bool:
 
 def signal_label(w: Writer, study: Chromatography, sticks: bool) -> str:
     unit = study.reference.trace.unit if study.reference.trace else ""
-    return w("head.area") if sticks else w("axis.signal_in", unit=unit) if unit else w("axis.signal")
+    return w("head.area") if sticks else w.signal_axis(unit)
 
 
 def reference_curve(w: Writer, study: Chromatography, sticks: bool) -> Curve:

@@ -13,6 +13,7 @@ from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.version import __version__
+from fpatlas.wording import Words
 
 _LIBRARIES = ("numpy", "scipy", "pybaselines", "matplotlib", "netCDF4", "python-calamine", "mkdocs", "typst")
 
@@ -27,9 +28,13 @@ def settings_in_force(settings: Settings, kind: str) -> dict[str, Any]:
     return settings.model_dump(mode="json", include={"data", *SECTIONS_OF_KIND[kind]}, exclude_none=True)
 
 
+def warning_lines(words: Words, folder: Folder) -> list[str]:
+    return list(dict.fromkeys(words.say(note) for note in folder.notes if not note.key.startswith("note.")))
+
+
 def warnings(w: Writer, folder: Folder) -> list[Text]:
     """The first few stand at the top of the page; the provenance section has them all."""
-    said = list(dict.fromkeys(w.words.say(note) for note in folder.notes if not note.key.startswith("note.")))
+    said = warning_lines(w.words, folder)
     more = [w("provenance.more_warnings", n=len(said) - 5)] if len(said) > 6 else said[5:]
     return [Text([line], "warning") for line in said[:5] + more]
 
