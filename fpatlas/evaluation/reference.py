@@ -131,11 +131,15 @@ class Reference:
 
 @dataclass(frozen=True)
 class Placed:
-    """A run's peaks, less those that a blank explains. ``slot`` is each one's reference peak, or -1."""
+    """A run's peaks, less those that a blank explains. ``slot`` is each one's reference peak, or -1.
+
+    ``in_blank`` has the times of those left out that no reference batch has.
+    """
 
     peaks: PeakTable
     slot: Array
     warp: Warp
+    in_blank: Array
 
     @cached_property
     def moments(self) -> Moments:
@@ -217,13 +221,14 @@ def place(name: str, run: Measured, anchors: Array, reference: Reference, own_bl
     kept = np.r_[reference.kept, True][found.column]
     for index in np.flatnonzero(~kept):
         # A blank does not explain a peak that has grown far beyond it; that counts as a new peak.
-        in_blank = reference.blanks.area[np.abs(reference.blanks.time - peaks.time[index]).argmin()]
-        kept[index] = peaks.area[index] > _BEYOND_BLANK * in_blank
+        blank_area = reference.blanks.area[np.abs(reference.blanks.time - peaks.time[index]).argmin()]
+        kept[index] = peaks.area[index] > _BEYOND_BLANK * blank_area
     for blanks in (reference.blanks, own_blanks):
         kept &= (found.column >= 0) | ~explained(
             blanks, peaks.time, peaks.area, peaks.width, template.scales.jitter
         )
-    return Placed(peaks.take(kept), reference.slots[found.column][kept], found.warp)
+    in_blank = peaks.time[~kept & (found.column < 0)]
+    return Placed(peaks.take(kept), reference.slots[found.column][kept], found.warp, in_blank)
 
 
 def group_new_peaks(runs: Sequence[Placed], reference: Reference) -> tuple[list[Array], Array]:

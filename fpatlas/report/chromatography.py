@@ -38,7 +38,9 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         _summary(w, study),
         peaks.fingerprints_section(w, study),
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
-        similarity_section(w, batches, study.areas, _more_similarities(w, study), "similarity"),
+        similarity_section(
+            w, batches, study.areas, _more_similarities(w, study), "similarity", _unlike_note(w, study)
+        ),
         peaks.peaks_section(w, study),
         specification.characteristic_section(w, study),
         grades.grades_section(
@@ -81,6 +83,12 @@ def _more_similarities(w: Writer, study: Chromatography) -> list[Column]:
             if np.isfinite(pairs).any():
                 columns.append(similarity_column(w, f"{scope}_{measure}", values))
     return [*columns, w.number("matched", [int((batch.peak < count).sum()) for batch in batches], 0)]
+
+
+def _unlike_note(w: Writer, study: Chromatography) -> Block | None:
+    """Two batches unlike a fixed reference can have one compound matched to different peaks of it."""
+    unlike = [batch for batch in study.batches if not (batch.in_reference or batch.passed)]
+    return w.note("similarity.unlike", n=len(unlike)) if len(unlike) > 1 else None
 
 
 def _differing(study: Chromatography, batch: Batch) -> list[tuple[int, float]]:

@@ -207,10 +207,16 @@ def _relative_tables(w: Writer, study: Chromatography) -> list[Block]:
 
 def _blank_table(w: Writer, study: Chromatography) -> Block | None:
     reference = study.reference
-    if reference.kept.all():
+    rows = [(time, "") for time in reference.template.time[~reference.kept]]
+    rows += [(time, batch.name) for batch in study.batches for time in batch.placed.in_blank]
+    if not rows:
         return w.note("peaks.clean_blank") if len(reference.blanks) else None
+    times, names = zip(*rows, strict=True)
     return w.table(
-        "blank_peaks", w("caption.blank_peaks"), w.number("time", reference.template.time[~reference.kept], 3)
+        "blank_peaks",
+        w("caption.blank_peaks"),
+        w.number("time", times, 3),
+        w.column("batch", names, lambda name: w.link(name) if name else w("head.reference")),
     )
 
 

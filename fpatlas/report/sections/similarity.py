@@ -36,7 +36,12 @@ def similarity_column(w: Writer, key: str, values: Sequence[float], limit: float
 
 
 def similarity_section(
-    w: Writer, batches: Sequence[Judged], rows: Array, more: Sequence[Column], method: str
+    w: Writer,
+    batches: Sequence[Judged],
+    rows: Array,
+    more: Sequence[Column],
+    method: str,
+    caveat: Block | None = None,
 ) -> Section:
     names, limit = [batch.name for batch in batches], batches[0].checks[0].low
     cosines = [batch.cosine for batch in batches]
@@ -53,6 +58,7 @@ def similarity_section(
             lowest=numbers.fixed(lowest.cosine, digits, [limit]),
             name=w.link(lowest.name),
         ),
+        caveat,
         *matrix_blocks(w, "cosine", names, between[0]),
         *matrix_blocks(w, "correlation", names, between[1]),
         w.table(
