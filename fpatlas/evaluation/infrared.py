@@ -139,6 +139,7 @@ def _absorbances(folder: Folder, samples: list[Sample]) -> list[Absorbance]:
         if setting in evident.values():
             raise InputError.at(folder.settings_file, "check.mixed_signals", names=contrary, setting=setting)
         folder.notes.append(Message("warn.contrary_signal", {"names": contrary, "setting": setting}))
+    checks.check_names(folder, samples)
     checks.check_duplicates(folder, samples, [spectrum.values for spectrum in found])
     checks.check_sizes(folder, samples, [np.ptp(spectrum.values) for spectrum in found])
     if folder.settings.limits.areas or folder.settings.limits.total_area:

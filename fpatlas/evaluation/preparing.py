@@ -97,6 +97,7 @@ def _channels(folder: Folder, samples: list[Sample], reference: Reference | None
         wanted = f"{reference.wavelength:g}"
     inherited = wanted != folder.settings.data.channel
     channels = [choose(s.run, None if inherited and _has_one_signal(s) else wanted, s.file) for s in samples]
+    checks.check_names(folder, samples)
     checks.check_channels(folder, samples, channels)
     checks.check_duplicates(folder, samples, [_numbers(channel) for channel in channels])
     if reference:

@@ -31,6 +31,12 @@ def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence
         folder.notes.append(Message("warn.duplicate", named))
 
 
+def check_names(folder: Folder, samples: Sequence[Sample]) -> None:
+    spellings = Counter(sample.name.casefold() for sample in samples)
+    if alike := [sample.name for sample in samples if spellings[sample.name.casefold()] > 1]:
+        folder.notes.append(Message("warn.alike_names", {"names": alike}))
+
+
 def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence[Channel]) -> None:
     wavelengths = [f"{round(channel.wavelength)} nm" if channel.wavelength else "" for channel in channels]
     _refuse_mixture(samples, wavelengths, "check.mixed_channels")
@@ -40,9 +46,6 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
     _refuse_mixture(
         samples, [c.trace.unit if c.trace else c.area_unit for c in channels], "check.mixed_units"
     )
-    spellings = Counter(sample.name.casefold() for sample in samples)
-    if alike := [sample.name for sample in samples if spellings[sample.name.casefold()] > 1]:
-        folder.notes.append(Message("warn.alike_names", {"names": alike}))
     names = {channel.name for channel in channels if channel.name}
     if len({squeeze(name) for name in names}) > 1 and not all(wavelengths):
         folder.notes.append(Message("warn.channel_names", {"names": sorted(names)}))
