@@ -8,7 +8,7 @@ import numpy as np
 from fpatlas.data import Array, Channel, DadRun, PeakTable, Trace
 from fpatlas.errors import InputError
 from fpatlas.processing import diode_array
-from fpatlas.processing.integration import Integration, Thresholds, integrate, resolutions
+from fpatlas.processing.integration import Integration, Thresholds, integrate, with_resolution
 from fpatlas.study.settings import Peaks
 
 FEWEST_POINTS_WIDE = 2
@@ -130,9 +130,7 @@ def _complete(peaks: PeakTable) -> PeakTable:
         for name, values in peaks.columns().items()
         if name in measures
     }
-    peaks = replace(peaks, time=time, **known)
-    computed = np.r_[np.nan, resolutions(peaks)][: len(peaks)]
-    return replace(peaks, resolution=np.where(np.isnan(peaks.resolution), computed, peaks.resolution))
+    return with_resolution(replace(peaks, time=time, **known))
 
 
 def _in_range(time: Array, settings: Peaks) -> Array:

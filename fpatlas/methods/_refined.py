@@ -64,12 +64,13 @@ def identify_refined(
         support += np.where(
             cosines >= threshold, np.clip(np.log(0.1 / np.maximum(1 - cosines, 1e-3)), 0, 4), -np.inf
         )
-    standard = _with_neighbours(standard, float(np.median(windows)))
+    usual_window = float(np.median(windows))
+    standard = _with_neighbours(standard, usual_window)
     count = len(standard.standard_time)
     support = np.pad(support, ((0, count - named_count), (0, 0)))
-    windows = np.r_[windows, np.full(count - named_count, np.median(windows))]
+    windows = np.r_[windows, np.full(count - named_count, usual_window)]
     crowding = max(len(time) - count, 0.1 * count, 1) / max(np.ptp(time), np.ptp(standard.standard_time))
-    line, scatter = _covariances(standard, float(np.median(windows)))
+    line, scatter = _covariances(standard, usual_window)
     covariance = np.array([line + scale**2 * scatter for scale in _COLUMN_SCALES])
     mean = np.tile(standard.standard_time, (len(covariance), 1))
     score = np.log(list(_COLUMN_SCALES.values()))

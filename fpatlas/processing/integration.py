@@ -1,7 +1,7 @@
 """Finding and measuring the peaks of one trace. Fused peaks are divided by a drop at the valley."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -63,7 +63,7 @@ def integrate(
     smooth = gaussian_filter1d(corrected, max(width * _SMOOTHING, 0.3), mode="nearest")
     # The pharmacopoeias' S/N is 2H/h, where h, the noise band, is about five standard deviations.
     least = thresholds.min_height or (thresholds.signal_to_noise or _SIGNAL_TO_NOISE) * noise * 2.5
-    spans = _spans(smooth, _apexes(smooth, least, noise), noise, width)
+    spans = _spans(smooth, _apexes(smooth, least, noise), noise)
     peaks = _measure(time, corrected, smooth, spans)
     wanted = thresholds.keep(peaks) & (peaks.area > 0)
     if thresholds == Thresholds(width=thresholds.width) and len(peaks) > 3:
@@ -72,7 +72,7 @@ def integrate(
         spans = _with_forced(time, smooth, [s for s, keep in zip(spans, wanted, strict=True) if keep], forced)
         peaks = _measure(time, corrected, smooth, spans)
         wanted = peaks.area > 0
-    return Integration(trace, floor, noise, width, _with_resolution(peaks.take(wanted)))
+    return Integration(trace, floor, noise, width, with_resolution(peaks.take(wanted)))
 
 
 def _evenly_sampled(trace: Trace) -> Trace:
@@ -116,18 +116,18 @@ def _crossing(signal: Array, apex: int, limit: int, level: float) -> float:
     return apex + distance if limit >= apex else apex - distance
 
 
-def _spans(smooth: Array, apexes: list[int], noise: float, width: float) -> list[tuple[int, int, int]]:
+def _spans(smooth: Array, apexes: list[int], noise: float) -> list[tuple[int, int, int]]:
     """Start, apex and end of each peak: to the valley, or to where it meets the baseline."""
     valleys = [a + int(smooth[a:b].argmin()) for a, b in zip(apexes, apexes[1:], strict=False)]
     bounds = [0, *valleys, len(smooth) - 1]
     spans = []
     for apex, left, right in zip(apexes, bounds, bounds[1:], strict=False):
-        start = apex - _foot(smooth[left : apex + 1][::-1], noise, width)
-        spans.append((start, apex, apex + _foot(smooth[apex : right + 1], noise, width)))
+        start = apex - _foot(smooth[left : apex + 1][::-1], noise)
+        spans.append((start, apex, apex + _foot(smooth[apex : right + 1], noise)))
     return spans
 
 
-def _foot(side: Array, noise: float, width: float) -> int:
+def _foot(side: Array, noise: float) -> int:
     """Points from the apex to the baseline, or to where a low tail starts to rise again."""
     lowest = np.minimum.accumulate(side)
     ended = (side <= max(0.2 * noise, 1e-4 * side[0])) | (
@@ -184,10 +184,10 @@ def _summit(signal: Array, smooth: Array, start: int, apex: int, end: int) -> tu
     return float(apex), float(smooth[apex])
 
 
-def _with_resolution(peaks: PeakTable) -> PeakTable:
-    columns = peaks.columns()
-    columns["resolution"] = np.r_[np.nan, resolutions(peaks)][: len(peaks)]
-    return PeakTable(**columns)
+def with_resolution(peaks: PeakTable) -> PeakTable:
+    """Each peak's resolution from the one before it, where the table gives none."""
+    computed = np.r_[np.nan, resolutions(peaks)][: len(peaks)]
+    return replace(peaks, resolution=np.where(np.isnan(peaks.resolution), computed, peaks.resolution))
 
 
 def resolutions(peaks: PeakTable) -> Array:

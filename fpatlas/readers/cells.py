@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.readers.source import Source
+from fpatlas.readers.source import LARGEST, Source
 
 ABSENT = frozenset(
     ["", "-", "--", "---", "–", "—", "/", "nd", "n.d", "n.d.", "na", "n.a", "n.a.", "n/a", "#n/a", "nan"]
@@ -18,7 +18,6 @@ _NUMBER = re.compile(r"[-+−]?(?:\d[\d.．,'’\u00a0\u202f ]*|[.,]\d+)(?:[eE][
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:_\d{2,3})*_\d{3}(?:\.\d*)?")
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
-_LARGEST = 1e30
 
 
 class Exact(str):
@@ -51,7 +50,7 @@ def numbers(source: Source, cells: Sequence[str], lines: Sequence[int], decimal:
     if "_" not in joined and not (decimal == "," and "." in joined):
         try:
             values = np.array([c.replace(",", ".") for c in cells] if decimal == "," else cells, dtype=float)
-            if (np.abs(values) < _LARGEST).all():
+            if (np.abs(values) < LARGEST).all():
                 return values
         except ValueError:
             pass
@@ -71,7 +70,7 @@ def _number(source: Source, cell: str, line: int, decimal: str | None) -> float:
             text = text.translate(str.maketrans(",.", ".,"))
         text = re.sub(r"[,'’ ]", "_", text)
         plain = text.count(".") <= 1 and ("_" not in text or _GROUPED.fullmatch(text))
-        if plain and abs(float(text)) < _LARGEST:
+        if plain and abs(float(text)) < LARGEST:
             return float(text)
     raise source.error("read.not_number", line, cell=cell[:40])
 

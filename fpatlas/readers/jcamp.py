@@ -8,7 +8,7 @@ import numpy as np
 from fpatlas.data import Array, Run, Spectrum
 from fpatlas.readers import series
 from fpatlas.readers.headers import infrared_signal, squeeze
-from fpatlas.readers.source import MOST_CELLS, MOST_POINTS, Source
+from fpatlas.readers.source import LARGEST, MOST_CELLS, MOST_POINTS, Source
 
 _SQZ = dict(zip("@ABCDEFGHIabcdefghi", [*"0123456789", *(f"-{d}" for d in "123456789")], strict=True))
 _DIF = dict(zip("%JKLMNOPQRjklmnopqr", _SQZ.values(), strict=True))
@@ -36,14 +36,10 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Run]:
     blocks = _blocks(source)
     spectra = [block for block in blocks if block.form and _kind(block) in ("", "infraredspectrum")]
+    others = [b.labels["datatype"] for b in blocks if _kind(b) not in ("", "link", "infraredspectrum")]
     if not spectra:
-        kinds = [
-            block.labels["datatype"]
-            for block in blocks
-            if _kind(block) not in ("", "link", "infraredspectrum")
-        ]
-        raise source.error("read.not_infrared", kind=kinds[0]) if kinds else source.error("read.damaged")
-    if others := [b.labels["datatype"] for b in blocks if _kind(b) not in ("", "link", "infraredspectrum")]:
+        raise source.error("read.not_infrared", kind=others[0]) if others else source.error("read.damaged")
+    if others:
         source.note("note.other_blocks", names=others)
     stated = [_number(source, b, "blocks") for b in blocks[:1] if "blocks" in b.labels]
     if stated and stated[0] > len(blocks):
@@ -84,7 +80,7 @@ def _blocks(source: Source) -> list[_Block]:
 def _number(source: Source, block: _Block, label: str, default: float | None = None) -> float:
     try:
         value = float(block.labels[label].replace(",", "."))
-        if abs(value) < 1e30:
+        if abs(value) < LARGEST:
             return value
     except (KeyError, ValueError):
         if default is not None and label not in block.labels:

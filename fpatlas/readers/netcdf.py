@@ -11,7 +11,7 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.readers.encoding import decode
-from fpatlas.readers.source import MOST_CELLS, Source
+from fpatlas.readers.source import LARGEST, MOST_CELLS, Source
 
 _UNUSED = ("mass_values", "intensity_values", "time_values")
 _ANDI_NULL = -9999
@@ -27,7 +27,7 @@ class Variable:
         """Values with their scale applied, and NaN for the marks of a missing one."""
         with np.errstate(all="ignore"):
             values = np.atleast_1d(self.values).astype(float)
-            missing = ~(np.abs(values) < 1e30) | (values == self.attributes.get("_FillValue", np.nan))
+            missing = ~(np.abs(values) < LARGEST) | (values == self.attributes.get("_FillValue", np.nan))
             values = values * self.attributes.get("scale_factor", 1) + self.attributes.get("add_offset", 0)
         return np.where(missing | (values == _ANDI_NULL).all(), np.nan, values)
 

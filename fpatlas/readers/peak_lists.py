@@ -39,8 +39,8 @@ def read_peak_list(table: Table) -> list[Run]:
         if (column := table.find(meaning)) is not None:
             columns[meaning] = table.minutes(column, table.headings[time_column].unit)
     note_code_page(table)
-    runs = []
-    for name, rows in _rows_by_owner(table, owner).items():
+    runs, area_unit = [], _area_unit(table)
+    for name, rows in _rows_by_owner(table, owner, time).items():
         kept = np.array([row for row in rows if present[row]], int)
         if restart := _second_injection(time[kept]):
             raise source.error("read.second_injection", int(lines[kept[restart]]))
@@ -49,7 +49,7 @@ def read_peak_list(table: Table) -> list[Run]:
         if len(twice := np.flatnonzero(np.diff(peaks.time) == 0)):
             line = int(lines[kept[np.argsort(time[kept], kind="stable")[twice[0] + 1]]])
             raise source.error("read.peak_twice", line, time=peaks.time[twice[0]])
-        runs.append(Run((Channel(peaks=peaks, area_unit=_area_unit(table)),), name=name))
+        runs.append(Run((Channel(peaks=peaks, area_unit=area_unit),), name=name))
     return runs
 
 
@@ -90,12 +90,10 @@ def _area_column(table: Table, column: int) -> Array:
     return area * (60 / (per_minute(table.headings[column].unit) or 60))
 
 
-def _rows_by_owner(table: Table, owner: int | None) -> dict[str, list[int]]:
+def _rows_by_owner(table: Table, owner: int | None, time: Array) -> dict[str, list[int]]:
     """A name written once, as in a merged cell, also covers the rows below it while time rises."""
     if owner is None:
         return {"": list(range(len(table.body.rows)))}
-    time = table.numbers("time")
-    assert time is not None
     rows: dict[str, list[int]] = {}
     name = ""
     for row, cell in enumerate(table.body.texts(owner)):

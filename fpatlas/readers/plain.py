@@ -138,7 +138,7 @@ def _holds_areas(table: Table, axis: int) -> bool:
     steps = steps[np.isfinite(steps)]
     even = len(steps) >= _SURELY_SAMPLED and np.mean(np.abs(np.diff(steps)) < 0.25 * steps.mean()) > 0.8
     stem = source.path.stem.casefold()
-    if stem in _AREA_FILES or table.find("name") is not None:
+    if _is_area_file(source) or table.find("name") is not None:
         if even and len(steps) > 10 * _SURELY_SAMPLED:
             raise source.error("read.traces_or_areas")
         return True

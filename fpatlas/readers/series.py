@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fpatlas.data import Array, DadRun, PeakTable, Spectrum, Trace
-from fpatlas.readers.source import MOST_CELLS, MOST_PEAKS, MOST_POINTS, Source
+from fpatlas.readers.source import LARGEST, MOST_CELLS, MOST_PEAKS, MOST_POINTS, Source
 
 FEWEST_POINTS = 10
 _LONGEST_FILLED = 2
@@ -68,7 +68,7 @@ def spectrum(source: Source, axis: Array, values: Array, signal: str, lines: Seq
     source.limit(len(axis), MOST_POINTS, "limit.points")
     if len(missing := np.flatnonzero(~np.isfinite(axis))):
         raise source.error("read.no_time", _line(lines, missing[0]))
-    present = np.abs(values) < 1e30
+    present = np.abs(values) < LARGEST
     if present.sum() < FEWEST_POINTS:
         raise source.error("read.few_points", n=int(present.sum()))
     steps = np.diff(axis) * np.sign(axis[-1] - axis[0])

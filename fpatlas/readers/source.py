@@ -14,6 +14,7 @@ MOST_POINTS = 5_000_000
 MOST_CELLS = 60_000_000
 MOST_BATCHES = 5_000
 MOST_PEAKS = 5_000
+LARGEST = 1e30  # A value of this size is a placeholder or damage, not a measurement.
 
 
 @dataclass(frozen=True)
