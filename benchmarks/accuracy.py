@@ -13,11 +13,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from fpatlas import methods, readers
-from fpatlas.evaluation.chromatography import Chromatography
+from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.processing.integration import integrate
 from fpatlas.readers.source import Source
 from fpatlas.study.collection import find_studies
+from fpatlas.study.kinds import load
 from fpatlas.workers import Workers
 
 REAL_DATA = Path(os.environ.get("FPATLAS_REAL_DATA", Path(__file__).parents[2] / "shared"))
@@ -39,7 +40,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 def matching_error() -> tuple[int, int]:
     """Identified bumblebee peaks outside their substance's matched peak (paired one to one), and in all."""
-    study = evaluate(find_studies(REAL_DATA / "studies" / "bumblebee").folders[0], Workers())
+    study = evaluate(load(find_studies(REAL_DATA / "studies" / "bumblebee").folders[0], Workers()), Workers())
     assert isinstance(study, Chromatography)
     batches = {batch.name: batch for batch in study.batches}
     identified = _rows(REAL_DATA / "answers" / "bumblebee-identities.csv")
@@ -47,7 +48,7 @@ def matching_error() -> tuple[int, int]:
     counts = np.zeros((len(substances), len(study.labels)), int)
     for row in identified:
         batch = batches[row["batch"]]
-        peak = batch.peak[np.abs(batch.placed.peaks.time - float(row["time"])).argmin()]
+        peak = batch.peak[np.abs(batch.matched.peaks.time - float(row["time"])).argmin()]
         counts[substances.index(row["substance"]), peak] += 1
     return len(identified) - int(counts[linear_sum_assignment(-counts)].sum()), len(identified)
 

@@ -1,12 +1,22 @@
-"""Building an atlas: find the studies, evaluate and render each, then publish them as one site."""
+"""Building an atlas: load, evaluate, describe and render each study, then publish them as one site.
+
+The stages are imported where they run, so that the command line starts at once.
+"""
 
 import os
+import sys
+import traceback
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fpatlas.errors import InputError
 from fpatlas.wording import LANGUAGES, Message, Words
-from fpatlas.workers import Progress, workers_for
+from fpatlas.workers import Progress, Workers, workers_for
+
+if TYPE_CHECKING:
+    from fpatlas.publish.bundle import StudyTask
+    from fpatlas.render.study import Rendered
 
 
 @dataclass(frozen=True)
@@ -40,12 +50,11 @@ def build(
     ``failures``. With ``strict`` it raises InputError instead, and nothing is published.
     ``progress`` is called with a label, the number done and the total.
     """
-    # Imported here so that the command line starts at once.
-    from fpatlas.publish.assembly import assemble
-    from fpatlas.publish.bundle import Options
+    from fpatlas.publish.assembly import publish
     from fpatlas.publish.cache import bundles
     from fpatlas.publish.clock import build_time
     from fpatlas.publish.staging import staged
+    from fpatlas.render.study import Options
     from fpatlas.study.collection import find_studies
 
     if language not in (None, *LANGUAGES):
@@ -61,7 +70,7 @@ def build(
 
     with (
         staged(target, str(output)) as staging,
-        bundles(collection, options, workers, target if cache else None) as made,
+        bundles(collection, options, workers, target if cache else None, _study_files) as made,
     ):
         studies = [bundle.summary for bundle in made]
         failures = {study.name: study.problems for study in studies if study.problems}
@@ -70,7 +79,7 @@ def build(
                 Message("text.as_is", {"text": line}) for problems in failures.values() for line in problems
             ]
             raise InputError(*lines, Message("text.as_is", {"text": words("publish.strict")}))
-        assemble(collection, made, words, staging, workers)
+        publish(collection, made, words, staging, workers)
 
     warnings = {study.name: study.warnings for study in studies if study.warnings}
     if overlooked := collection.overlooked():
@@ -78,3 +87,27 @@ def build(
     return BuildResult(
         target / "index.html", options.language, {s.name: s.state for s in studies}, failures, warnings
     )
+
+
+def _study_files(task: "StudyTask", workers: Workers) -> "Rendered":
+    """All that the atlas holds of one study. If it cannot be processed, that is a page which says why."""
+    from fpatlas.evaluation.studies import evaluate
+    from fpatlas.render.study import render, with_pages
+    from fpatlas.report.study import describe, describe_failure
+    from fpatlas.study.kinds import load
+
+    folder, words = task.folder, Words(task.options.language)
+    try:
+        study = load(folder, workers)
+        results = evaluate(study, workers)
+        report, summary = describe(results, folder, task.base, words, task.checksums)
+        folder.require_unchanged(task.checksums)
+        return render(report, summary, task.options, workers)
+    except InputError as error:
+        failure = error
+    except OSError:
+        raise
+    except Exception as error:
+        traceback.print_exc(file=sys.stderr)
+        failure = InputError.at(folder.name, "publish.bug", name=type(error).__name__)
+    return with_pages(*describe_failure(failure, folder, task.base, words, task.checksums), words, {})

@@ -1,4 +1,4 @@
-"""Every sentence that a user reads comes from templates/wording/<language>.toml."""
+"""Every sentence that a user reads comes from templates/wording/<language>/, which has a file per area."""
 
 import string
 import tomllib
@@ -25,9 +25,12 @@ class Message:
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
-    """All the wording of one language, by dotted key."""
-    sections = tomllib.loads((TEMPLATES / "wording" / f"{language}.toml").read_text(encoding="utf-8"))
-    return {f"{section}.{key}": text for section, keys in sections.items() for key, text in keys.items()}
+    """All the wording of one language, by dotted key. A section may be spread over several files."""
+    found: dict[str, str] = {}
+    for path in sorted((TEMPLATES / "wording" / language).glob("*.toml")):
+        for section, keys in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            found |= {f"{section}.{key}": text for key, text in keys.items()}
+    return found
 
 
 class Words(string.Formatter):

@@ -14,9 +14,10 @@ from fpatlas import InputError, readers
 from fpatlas.cli import main
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.readers.source import Hints, Source
-from fpatlas.report import sheets
+from fpatlas.render import spreadsheets
 from fpatlas.report.study import describe
 from fpatlas.study.collection import find_studies
+from fpatlas.study.kinds import load
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 from studies.simulate import write_table
@@ -105,18 +106,20 @@ def copy_of(study, into):
 
 
 def results(path):
-    return evaluate(find_studies(path).folders[0], Workers())
+    return evaluate(load(find_studies(path).folders[0], Workers()), Workers())
 
 
 def described(path, language="en"):
     folder = find_studies(path).folders[0]
-    return describe(evaluate(folder, Workers()), folder, "study", Words(language), folder.checksums())
+    return describe(
+        evaluate(load(folder, Workers()), Workers()), folder, "study", Words(language), folder.checksums()
+    )
 
 
 def tables(path):
     """A study's CSV files by name, without drawing its figures."""
-    found = sheets.exported(described(path)[0].pages)
-    return {Path(table.path).stem: parse(sheets.table_csv(table).decode()) for table in found}
+    found = spreadsheets.exported(described(path)[0].pages)
+    return {Path(table.path).stem: parse(spreadsheets.table_csv(table).decode()) for table in found}
 
 
 def text_of(page):

@@ -7,11 +7,12 @@ from pathlib import Path
 from fpatlas.errors import InputError
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.publish.clock import build_time
-from fpatlas.publish.pdf import compile_pdf
-from fpatlas.publish.printed import Chapter, chapter
+from fpatlas.render.pdf import compile_pdf
+from fpatlas.render.printed import Chapter, chapter
 from fpatlas.report.study import describe
 from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import Folder
+from fpatlas.study.kinds import load
 from fpatlas.wording import Words
 from fpatlas.workers import Progress, Workers, workers_for
 
@@ -51,7 +52,9 @@ def write_appendix(
 def _chapter(words: Words, workers: Workers, folder: Folder) -> Chapter | InputError:
     try:
         checksums = folder.checksums()
-        report, summary = describe(evaluate(folder, workers), folder, "study", words, checksums)
+        report, summary = describe(
+            evaluate(load(folder, workers), workers), folder, "study", words, checksums
+        )
         folder.require_unchanged(checksums)
         return chapter(report, summary, words, workers)
     except InputError as error:

@@ -10,13 +10,13 @@ from fpatlas import readers
 from fpatlas.commands.read import open_file
 from fpatlas.data import Channel, PeakTable, Run
 from fpatlas.errors import InputError, NotData
-from fpatlas.evaluation.identification import DigitalStandard, identify, unknown_of
-from fpatlas.evaluation.measuring import Job, Measured, integration_mode, measure, snap
-from fpatlas.evaluation.standard_file import read_standard
+from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
+from fpatlas.evaluation.standard.identification import DigitalStandard, identify, unknown_of
+from fpatlas.evaluation.standard.standard_file import read_standard
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
 from fpatlas.readers.table import read_list
-from fpatlas.report.sheets import write_csv
+from fpatlas.render.spreadsheets import write_csv
 from fpatlas.study.documents import nearest
 from fpatlas.wording import Message, Words
 
@@ -52,8 +52,9 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     distance = np.abs(run.peaks.time[None, :] - found.predicted[:, None])
     rivals = (distance <= found.window[:, None]).sum(axis=1)
     if request.figure:
-        from fpatlas.report.columns import labelled_run
-        from fpatlas.report.figures.canvas import Style, drawn
+        from fpatlas.render.figures import drawn
+        from fpatlas.report.figures.look import Style
+        from fpatlas.report.standard.column_page import labelled_run
         from fpatlas.report.writer import Writer
 
         draw = labelled_run(Writer(words, ""), run, found.found, found, standard.compounds)
@@ -104,7 +105,7 @@ def _one_run(source: Source) -> Run:
     return runs[0]
 
 
-def _measured(request: Request, standard: DigitalStandard) -> tuple[Measured, list[Message]]:
+def _measured(request: Request, standard: DigitalStandard) -> tuple[MeasuredRun, list[Message]]:
     source, settings = open_file(request.file, {"time_unit": request.time_unit, "channel": request.channel})
     run = _one_run(source)
     dad = run.dad

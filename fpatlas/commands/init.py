@@ -9,7 +9,7 @@ from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.channels import channel_names
 from fpatlas.readers.headers import heading
-from fpatlas.report.sheets import csv_bytes
+from fpatlas.render.spreadsheets import csv_bytes
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import hints_of, is_standard, read_files, run_name
 from fpatlas.study.settings import FORMAT

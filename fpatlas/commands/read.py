@@ -11,7 +11,7 @@ from fpatlas.data import Array, Run
 from fpatlas.processing.spectra import to_absorbance
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
-from fpatlas.report.sheets import write_csv
+from fpatlas.render.spreadsheets import write_csv
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import hints_of
 from fpatlas.study.settings import Settings

@@ -7,11 +7,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fpatlas.naming import natural
-from fpatlas.publish.bundle import Bundle, PageHead
-from fpatlas.publish.html import page_body
+from fpatlas.publish.bundle import Bundle
 from fpatlas.publish.manifest import write_manifest
-from fpatlas.publish.site import Sheet, write_site
-from fpatlas.report import sheets
+from fpatlas.publish.site import SitePage, write_site
+from fpatlas.render import spreadsheets
+from fpatlas.render.html import page_body
+from fpatlas.render.study import PageHead
 from fpatlas.report.blocks import Link
 from fpatlas.report.overview import COLUMN_INDEX, Overview
 from fpatlas.report.zoom import as_script
@@ -23,14 +24,14 @@ from fpatlas.workers import Workers
 _DOWNLOADS = ("appendix.pdf", "tables.xlsx", "reference.json", "standard.json")
 
 
-def assemble(
+def publish(
     collection: Collection, bundles: Sequence[Bundle], words: Words, folder: Path, workers: Workers
 ) -> None:
     studies = [bundle.summary for bundle in bundles]
     overview = Overview(collection.settings, studies, words)
     home, pages = Link(words("home.herbs"), "index.html"), overview.pages(collection.ignored)
     above = [
-        Sheet(
+        SitePage(
             p.path,
             p.title,
             page_body(p, words, {}).encode(),
@@ -46,8 +47,8 @@ def assemble(
     for bundle in bundles:
         for name, content in bundle.read(bundle.contents.files):
             _write(folder / name, content)
-    for table in sheets.exported(pages):
-        _write(folder / table.path, sheets.table_csv(table))
+    for table in spreadsheets.exported(pages):
+        _write(folder / table.path, spreadsheets.table_csv(table))
     _write(folder / "assets" / "search-index.js", as_script("fpatlasIndex", overview.search_entries()))
     if any(study.batches for study in studies):
         plotly = find_spec("plotly")
@@ -64,7 +65,7 @@ def _write(path: Path, content: bytes) -> None:
     path.write_bytes(content)
 
 
-def _study_sheets(bundle: Bundle, overview: Overview, home: Link, words: Words) -> Iterator[Sheet]:
+def _study_sheets(bundle: Bundle, overview: Overview, home: Link, words: Words) -> Iterator[SitePage]:
     study, (first, *others) = bundle.summary, bundle.contents.pages
     bodies = dict(bundle.read(page.path for page in bundle.contents.pages))
     crumbs = [home, overview.herb_link(study.herb)]
@@ -74,7 +75,7 @@ def _study_sheets(bundle: Bundle, overview: Overview, home: Link, words: Words) 
         if f"{study.base}/{name}" in bundle.contents.files
     ]
     kind = words(f"kind.{study.kind}") if study.kind else ""
-    yield Sheet(
+    yield SitePage(
         first.path, first.title, bodies[first.path], first.contents, kind, study.simulated, crumbs, downloads
     )
 
@@ -86,7 +87,7 @@ def _study_sheets(bundle: Bundle, overview: Overview, home: Link, words: Words) 
             elsewhere.setdefault(batch.name, []).append(Link(other.title, batch.path))
     for number, page in enumerate(others):
         sides = {"previous": number - 1, "next": number + 1}
-        yield Sheet(
+        yield SitePage(
             path=page.path,
             title=page.title,
             body=bodies[page.path],

@@ -10,9 +10,9 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 
@@ -20,8 +20,9 @@ import platformdirs
 
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
-from fpatlas.publish.bundle import Bundle, Options, Order, open_bundle, render_study
-from fpatlas.report.sections.provenance import versions
+from fpatlas.publish.bundle import Bundle, StudyTask, open_bundle, write_bundle
+from fpatlas.render.study import Options, Rendered
+from fpatlas.report.provenance import versions
 from fpatlas.resources import PACKAGE, TEMPLATES
 from fpatlas.study.collection import Collection
 from fpatlas.study.folder import Folder
@@ -30,34 +31,44 @@ from fpatlas.workers import Workers
 _LARGE_STUDY = 200  # Files; such a study shares out its own batches among the workers.
 _KEPT_DAYS = 60
 _PART = "atlas-"
+Make = Callable[[StudyTask, Workers], Rendered]
 
 
 @contextmanager
 def bundles(
-    collection: Collection, options: Options, workers: Workers, atlas: Path | None
+    collection: Collection, options: Options, workers: Workers, atlas: Path | None, make: Make
 ) -> Iterator[list[Bundle]]:
-    """The bundles in the order of the studies, valid within the block. With no ``atlas`` nothing is kept."""
+    """The bundles in the order of the studies, valid within the block. With no ``atlas`` nothing is kept.
+
+    ``make`` is called for each study that the cache lacks.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         store = (_store_of(atlas) if atlas else None) or Path(scratch)
         slugs = file_names(folder.name for folder in collection.folders)
-        orders = [
-            _order(folder, f"studies/{slugs[folder.name]}", options, store) for folder in collection.folders
+        tasks = [
+            _task(folder, f"studies/{slugs[folder.name]}", options, store) for folder in collection.folders
         ]
-        found = {order.base: open_bundle(order.path, order.key) for order in orders}
+        found = {task.base: open_bundle(task.path, task.key) for task in tasks}
         waiting = sorted(
-            (order for order in orders if not found[order.base]), key=lambda order: -len(order.checksums)
+            (task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums)
         )
-        for path in {*store.iterdir()} - {order.path for order in orders if found[order.base]}:
+        for path in {*store.iterdir()} - {task.path for task in tasks if found[task.base]}:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
-        alone = [order for order in waiting if len(order.checksums) > _LARGE_STUDY or len(waiting) == 1]
+        alone = [task for task in waiting if len(task.checksums) > _LARGE_STUDY or len(waiting) == 1]
         shared = waiting[len(alone) :]
-        for order in alone:
-            found[order.base] = render_study(order, workers)
-        for order, bundle in zip(
-            shared, workers.stream(render_study, shared, "progress.studies", 2), strict=True
+        for task in alone:
+            found[task.base] = _bundled(make, workers, task)
+        for task, bundle in zip(
+            shared,
+            workers.stream(partial(_bundled, make, Workers()), shared, "progress.studies", 2),
+            strict=True,
         ):
-            found[order.base] = bundle
+            found[task.base] = bundle
         yield [bundle for bundle in found.values() if bundle]
+
+
+def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:
+    return write_bundle(task, make(task, workers))
 
 
 def _store_of(atlas: Path) -> Path | None:
@@ -76,7 +87,7 @@ def _store_of(atlas: Path) -> Path | None:
     return store if os.access(store, os.W_OK) else None
 
 
-def _order(folder: Folder, base: str, options: Options, store: Path) -> Order:
+def _task(folder: Folder, base: str, options: Options, store: Path) -> StudyTask:
     checksums = folder.checksums()
     try:
         entries = folder.entries
@@ -84,7 +95,7 @@ def _order(folder: Folder, base: str, options: Options, store: Path) -> Order:
         entries = []
     depends_on = [_program(), folder.name, base, entries, checksums, repr(options)]
     key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
-    return Order(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
+    return StudyTask(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
 
 
 @cache

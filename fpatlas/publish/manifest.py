@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from fpatlas.errors import InputError
 from fpatlas.publish.clock import build_time
 from fpatlas.readers.source import Source
-from fpatlas.report.sections.provenance import versions
+from fpatlas.report.provenance import versions
 from fpatlas.report.summary import Summary
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.documents import read_json, validated

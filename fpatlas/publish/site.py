@@ -14,7 +14,7 @@ from mkdocs.plugins import BasePlugin
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
-from fpatlas.publish.html import url
+from fpatlas.render.html import url
 from fpatlas.report.blocks import Link
 from fpatlas.resources import SITE
 from fpatlas.wording import Words
@@ -22,7 +22,7 @@ from fpatlas.workers import Progress
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SitePage:
     """A page's body, and what the theme shows around it."""
 
     path: str
@@ -48,7 +48,7 @@ class _ReadyPage(Page):
 
 
 class _Atlas(BasePlugin):
-    def __init__(self, sheets: Sequence[Sheet], shared: dict[str, Any], progress: Progress | None) -> None:
+    def __init__(self, sheets: Sequence[SitePage], shared: dict[str, Any], progress: Progress | None) -> None:
         self.sheets = {f"{number}.md": sheet for number, sheet in enumerate(sheets)}
         self.shared, self.progress, self.done = shared, progress, 0
 
@@ -70,7 +70,7 @@ class _Atlas(BasePlugin):
 
 def write_site(
     folder: Path,
-    sheets: Sequence[Sheet],
+    sheets: Sequence[SitePage],
     title: str,
     menu: Sequence[Link],
     words: Words,

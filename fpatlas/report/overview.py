@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from fpatlas.naming import file_names, natural
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Card, Cards, Column, Facts, Inline, Link, Page, Section, Table, Text
-from fpatlas.report.columns import recommendation_column
-from fpatlas.report.sections.families import formula_section
-from fpatlas.report.sections.grades import grade_badge
+from fpatlas.report.chromatography.families import formula_section
+from fpatlas.report.grades import grade_badge
+from fpatlas.report.standard.column_page import recommendation_column
 from fpatlas.report.summary import Summary
 from fpatlas.report.writer import Writer
 from fpatlas.study.columns import METHODS

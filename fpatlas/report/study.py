@@ -1,23 +1,24 @@
 """Any study's results to its report, and to the summary that the pages above it are made from."""
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography import Chromatography
-from fpatlas.evaluation.infrared import Infrared
-from fpatlas.evaluation.standard import StandardResult
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
 from fpatlas.naming import file_names
 from fpatlas.report.blocks import Page, Report, Text
-from fpatlas.report.chromatography import chromatography_report
-from fpatlas.report.infrared import infrared_report
-from fpatlas.report.sections.families import family_rsds
-from fpatlas.report.sections.grades import grade_number
-from fpatlas.report.sections.provenance import settings_in_force, warning_lines
-from fpatlas.report.standard import standard_report
+from fpatlas.report.chromatography.families import family_rsds
+from fpatlas.report.chromatography.study_page import chromatography_report
+from fpatlas.report.grades import grade_number
+from fpatlas.report.infrared.pages import infrared_report
+from fpatlas.report.provenance import settings_in_force, warning_lines
+from fpatlas.report.standard.study_page import standard_report
 from fpatlas.report.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Words
+from fpatlas.workers import one_thread
 
 _MOST_PROBLEMS = 50
 
@@ -33,10 +34,11 @@ def describe(
     results: Results, folder: Folder, base: str, words: Words, checksums: dict[str, str]
 ) -> tuple[Report, Summary]:
     summary = _summary(folder, folder.settings, base, checksums)
-    if isinstance(results, StandardResult):
-        report = _describe_standard(results, summary, words)
-    else:
-        report = _describe_batches(results, summary, words)
+    with one_thread():
+        if isinstance(results, StandardResult):
+            report = _describe_standard(results, summary, words)
+        else:
+            report = _describe_batches(results, summary, words)
     summary.warnings = warning_lines(words, folder)
     return report, summary
 

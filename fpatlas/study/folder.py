@@ -145,6 +145,11 @@ class Folder:
         self.used.add(entry)
         return Source(path, self.called(entry), hints or Hints(), self.notes)
 
+    def reference_source(self) -> Source | None:
+        """The shared reference that the batches are judged against, if there is one."""
+        written = self.settings.reference.file
+        return self.source(self.find(written, self.settings_file)) if written else None
+
     def ignore(self, entry: str, key: str) -> None:
         self.used.discard(entry)
         self.ignored[entry] = Message(key)

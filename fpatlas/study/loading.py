@@ -57,9 +57,7 @@ def is_standard(folder: Folder) -> bool:
 
 def load_study(folder: Folder, workers: Workers) -> Study:
     settings, hints = folder.settings, hints_of(folder.settings)
-    if settings.reference.file:
-        folder.source(folder.find(settings.reference.file, folder.settings_file))
-    elif folder.named("reference", (".json",)):
+    if not folder.reference_source() and folder.named("reference", (".json",)):
         folder.notes.append(Message("warn.unused_reference"))
     list_entry = folder.named("batches")
     list_name = folder.called(list_entry or "batches.csv")

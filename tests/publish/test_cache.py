@@ -41,11 +41,11 @@ def studies(tmp_path):
 
 def rebuilt(studies, monkeypatch):
     """Builds again, checks the result against a cold build, and tells which studies were computed."""
-    computed, render = [], cache.render_study
+    computed, render = [], cache.write_bundle
     with monkeypatch.context() as patch:
         patch.setattr(
             cache,
-            "render_study",
+            "write_bundle",
             lambda order, *more: computed.append(order.folder.name) or render(order, *more),
         )
         fpatlas.build(studies, studies.parent / "atlas", jobs=1, strict=True)

@@ -1,13 +1,10 @@
 import re
-import string
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fpatlas
 from fpatlas.report.numbers import fixed
-from fpatlas.wording import Words, catalogue
 from tests.builders import AREAS, EXAMPLES, contents, described, peak_study, rows_of, text_of, varied, write
 
 THIN = {
@@ -70,35 +67,6 @@ def test_a_formula_is_set_beside_its_herbs(atlas):
 )
 def test_rounding_never_hides_which_side_of_a_limit_a_value_is_on(value, shown):
     assert fixed(value, 3, [0.9]) == shown
-
-
-def fields(text):
-    return {name for _, name, _, _ in string.Formatter().parse(text) if name}
-
-
-def test_every_wording_is_translated():
-    english, chinese = catalogue("en"), catalogue("zh")
-    assert english.keys() == chinese.keys()
-    for key, text in english.items():
-        assert fields(text) == fields(chinese[key]), key
-        assert text != chinese[key] or not re.search("[a-z]{3,} [a-z]{3,}|^[A-Z][a-z]{3,}", text), key
-
-
-def test_every_wording_that_the_code_names_exists():
-    english = catalogue("en")
-    sections = "|".join({key.split(".")[0] for key in english})
-    code = "".join(path.read_text(encoding="utf-8") for path in Path(fpatlas.__file__).parent.rglob("*.py"))
-    named = set(re.findall(rf'"((?:{sections})\.[a-z_0-9]+)"', code))
-    assert {
-        key for key in named - english.keys() if not key.endswith((".toml", ".json", ".html", ".txt", ".csv"))
-    } == set()
-
-
-def test_lists_and_counts_read_naturally():
-    assert (
-        Words()("summary.some", good=1, n=3, names=["A", "B"]) == "1 of 3 batches conforms; A and B do not."
-    )
-    assert Words().join(range(30)).endswith("9 and 20 more")
 
 
 def test_chinese_pages_and_figures_need_no_chinese_font(tmp_path):

@@ -7,9 +7,8 @@ thousands of figures needs, and lets labels be placed so that they never collide
 import io
 import re
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import cache
 from typing import Any, Literal
 
 import matplotlib
@@ -17,79 +16,38 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
-from matplotlib.ft2font import FT2Font, LoadFlags
 from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, IdentityTransform
-from noto_cjk_sans_otc import FONT_PATH
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
-from fpatlas.report import blocks
+from fpatlas.report.figures.look import (
+    FAMILY,
+    FONT_SIZE,
+    INK,
+    LINE,
+    ORANGE,
+    PRINT_FONT,
+    Box,
+    Style,
+    bundled_font,
+    text_width,
+)
 from fpatlas.wording import Words
-from fpatlas.workers import Workers
 
-INK, GREY, FAINT = "#1c2430", "#6b7480", "#d5d9de"
-BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
-PALETTE = (BLUE, ORANGE, GREEN, "#cc79a7", "#b8860b", "#56b4e9", "#5d3a9b")
-MARKERS = "os^DvP*"
-FONT_SIZE = 9.0
-LINE = 11.0
-PRINT_FONT = "Noto Sans CJK SC"
-_FAMILY = "fpatlas"
 _SCREEN_FONTS = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _CHINESE = re.compile("[\u2e80-\U0003ffff]")
 _SETTINGS: Any = {"svg.hashsalt": "fpatlas", "path.simplify": True, "path.simplify_threshold": 0.15}
-Box = tuple[float, float, float, float]
-
-
-@dataclass(frozen=True)
-class Style:
-    language: str
-    simulated: bool = False
-    printed: bool = False
-
-
-@cache
-def _font() -> FT2Font:
-    """The bundled font under a name of our own, so that no font of the machine stands in for it."""
-    faces = (FT2Font(str(FONT_PATH), face_index=i) for i in range(FT2Font(str(FONT_PATH)).num_faces))
-    font = next(face for face in faces if face.family_name == PRINT_FONT)
-    entry = font_manager.FontEntry(fname=str(FONT_PATH), index=font.face_index, name=_FAMILY, size="scalable")
-    font_manager.fontManager.ttflist.append(entry)
-    font.set_size(100, 72)
-    return font
-
-
-@cache
-def _advance(character: str) -> float:
-    if not _font().get_char_index(ord(character)):
-        return 1.0
-    return _font().load_char(ord(character), LoadFlags.NO_HINTING).linearHoriAdvance / 65536 / 100
-
-
-def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """With a little to spare, since a browser may use another font."""
-    return 1.05 * size * sum(map(_advance, text))
-
-
-def shortened(text: str, width: float) -> str:
-    """Cut in the middle, since batch names tend to differ at their ends."""
-    keep = min(len(text), 80)
-    short = text
-    while keep > 2 and (len(short) > 80 or text_width(short) > width):
-        keep -= 1
-        short = f"{text[: keep // 2]}…{text[len(text) - (keep + 1) // 2 :]}"
-    return short
 
 
 class Canvas:
     def __init__(self, style: Style) -> None:
-        _font()
+        bundled_font()
         self.style, self.words = style, Words(style.language)
         self.width = 450.0 if style.printed else 680.0
         self.height = self.top = 0.0
@@ -249,7 +207,7 @@ class Canvas:
         text = out.getvalue()
         text = text[text.index("<svg") :].replace(" \nL ", "L").replace(" \nM ", "M").replace(" \nz\n", "z")
         fonts = f"'{PRINT_FONT}', 'DejaVu Sans'" if self.style.printed else _SCREEN_FONTS
-        text = text.replace(f"'{_FAMILY}', 'DejaVu Sans'", fonts)
+        text = text.replace(f"'{FAMILY}', 'DejaVu Sans'", fonts)
         text = re.sub(r'<g id="(?:line2d|text|patch)_\d+"', "<g", re.sub(r">\n +<", "><", text))
         return text.replace("<defs>", '<rect width="100%" height="100%" fill="#fff"/><defs>', 1).encode()
 
@@ -257,15 +215,5 @@ class Canvas:
 @cache
 def _face(size: float) -> font_manager.FontProperties:
     return font_manager.FontProperties(
-        family=[_FAMILY, "DejaVu Sans"], style="normal", weight="normal", size=size
+        family=[FAMILY, "DejaVu Sans"], style="normal", weight="normal", size=size
     )
-
-
-def drawn(draw: Callable[[Canvas], None], style: Style) -> bytes:
-    canvas = Canvas(style)
-    draw(canvas)
-    return canvas.svg()
-
-
-def draw_all(figures: Sequence[blocks.Figure], style: Style, workers: Workers) -> list[bytes]:
-    return workers.map(partial(drawn, style=style), [figure.draw for figure in figures], "progress.figures")

@@ -1,14 +1,17 @@
 """Scatter plots, bars, lines and control charts."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.methods._families import Families
 from fpatlas.methods._history import ControlChart
-from fpatlas.report.figures.canvas import (
+from fpatlas.report.figures.look import (
     BLUE,
     FAINT,
     GREY,
@@ -16,11 +19,13 @@ from fpatlas.report.figures.canvas import (
     MARKERS,
     ORANGE,
     PALETTE,
-    Canvas,
     shortened,
     text_width,
 )
 from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded, single_panel
+
+if TYPE_CHECKING:
+    from fpatlas.report.figures.canvas import Canvas
 
 _ALL_LABELLED = 25
 _MOST_LABELS = 60

@@ -1,14 +1,19 @@
 """Heatmaps and dendrograms."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib import colormaps
 from scipy.cluster.hierarchy import dendrogram
 
 from fpatlas.data import Array
-from fpatlas.report.figures.canvas import FAINT, FONT_SIZE, INK, ORANGE, Canvas, shortened, text_width
+from fpatlas.report.figures.look import FAINT, FONT_SIZE, INK, ORANGE, shades, shortened, text_width
 from fpatlas.report.figures.panel import BOTTOM, RIGHT, Panel, padded, ticks
+
+if TYPE_CHECKING:
+    from fpatlas.report.figures.canvas import Canvas
 
 MOST_LEAVES = 72
 _SHADES = 32
@@ -39,7 +44,7 @@ def heatmap(
     bar = float(np.clip(bottom - top, 90, 170))
     canvas.begin(max(bottom + below, bar + 16))
     limits = (-reach, reach) if reach else padded(values, below=0, above=0)
-    colours = colormaps["RdBu_r" if reach else "YlGnBu"](np.linspace(0.04, 0.96, _SHADES))
+    colours = shades("RdBu_r" if reach else "YlGnBu", np.linspace(0.04, 0.96, _SHADES))
     share = np.clip((np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0]), 0, 1 - 1e-9)
     shade = np.where(np.isnan(values), _SHADES, (share * _SHADES).astype(int))
     if values.size > _MOST_VECTOR_CELLS:

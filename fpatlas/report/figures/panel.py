@@ -1,16 +1,20 @@
 """A plotting area on a Canvas: data coordinates, axes and labels that keep clear of each other."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
-from fpatlas.report.figures.canvas import GREY, INK, Box, Canvas, text_width
+from fpatlas.report.figures.look import GREY, INK, Box, text_width
+
+if TYPE_CHECKING:
+    from fpatlas.report.figures.canvas import Canvas
 
 LEFT, RIGHT, BOTTOM = 56.0, 12.0, 32.0
 _TICK = 3.0
@@ -30,6 +34,8 @@ def padded(*values: ArrayLike, below: float = 0.05, above: float = 0.05) -> tupl
 def ticks(limits: tuple[float, float], most: int, whole: bool = False) -> tuple[Array, list[str], str]:
     """Round values within the limits, their labels, and the power of ten that the labels leave out."""
     low, high = sorted(limits)
+    from matplotlib.ticker import MaxNLocator
+
     values = np.asarray(MaxNLocator(max(most, 2), steps=[1, 2, 5, 10], integer=whole).tick_values(low, high))
     step = values[1] - values[0]
     values = values[(values >= low - 1e-9 * step) & (values <= high + 1e-9 * step)]

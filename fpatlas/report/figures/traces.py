@@ -1,14 +1,16 @@
 """Chromatograms and spectra."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from contourpy import contour_generator
-from matplotlib import colormaps
 
 from fpatlas.data import Array, DadRun, PeakTable, Trace
-from fpatlas.report.figures.canvas import (
+from fpatlas.report.figures.look import (
     BLUE,
     FAINT,
     GREY,
@@ -16,11 +18,14 @@ from fpatlas.report.figures.canvas import (
     LINE,
     ORANGE,
     PALETTE,
-    Canvas,
+    shades,
     shortened,
     text_width,
 )
 from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded, single_panel
+
+if TYPE_CHECKING:
+    from fpatlas.report.figures.canvas import Canvas
 
 _CONTOURS = (1, 2, 5, 10, 20, 50, 100)
 
@@ -231,7 +236,7 @@ def small_spectra(canvas: Canvas, wavelengths: Array, rows: Array, titles: Seque
 
 def contours(canvas: Canvas, run: DadRun) -> None:
     """Levels are percent of the run's maximum, in steps that show small peaks too."""
-    colours = colormaps["YlGnBu"](np.linspace(0.15, 1, len(_CONTOURS) - 1))
+    colours = shades("YlGnBu", np.linspace(0.15, 1, len(_CONTOURS) - 1))
     canvas.begin(200 + BOTTOM)
     canvas.text(LEFT, 8, canvas.words("axis.of_maximum"), "left")
     start = LEFT + text_width(canvas.words("axis.of_maximum")) + 14

@@ -1,0 +1,28 @@
+"""The command line. Results go to standard output, progress and messages to standard error.
+
+Each command imports what it needs when it runs, so that --help answers at once.
+"""
+
+import io
+import sys
+
+import click
+
+from fpatlas.cli import appendix, build, identify, read
+from fpatlas.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fpatlas")
+def main() -> None:
+    """Turn folders of chromatograms and infrared spectra into an offline fingerprint atlas.
+
+    To begin: fpatlas build FOLDER --open
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+for _command in (appendix.appendix, build.build, build.verify, identify.identify, read.init, read.read):
+    main.add_command(_command)

@@ -1,0 +1,76 @@
+"""The commands build and verify."""
+
+import sys
+import webbrowser
+from pathlib import Path
+
+import click
+
+from fpatlas.build import build as build_atlas
+from fpatlas.cli.console import FOLDER, jobs_option, language_option, progress_shown, reporting, tell
+from fpatlas.wording import Words
+
+
+@click.command()
+@click.argument("path", type=FOLDER)
+@click.option(
+    "--output", "-o", default="atlas", show_default=True, type=click.Path(), help="The atlas's folder."
+)
+@language_option
+@jobs_option
+@click.option("--strict", is_flag=True, help="Publish nothing if any study cannot be processed.")
+@click.option("--open", "show", is_flag=True, help="Open the atlas in the browser.")
+@click.option("--appendix", is_flag=True, help="Also make each study's PDF and link it from its page.")
+@click.option("--no-cache", is_flag=True, help="Compute every study anew, and keep nothing.")
+def build(
+    path: Path,
+    output: str,
+    language: str | None,
+    jobs: int | None,
+    strict: bool,
+    show: bool,
+    appendix: bool,
+    no_cache: bool,
+) -> None:
+    """Build the atlas of a study folder, or of a folder of them."""
+    with reporting(language), progress_shown() as progress:
+        result = build_atlas(
+            path,
+            output,
+            language=language,
+            jobs=jobs,
+            strict=strict,
+            appendix=appendix,
+            cache=not no_cache,
+            progress=progress,
+        )
+    words = Words(result.language)
+    for name, state in result.states.items():
+        click.echo(f"{name}: {state}")
+    for name, lines in result.warnings.items():
+        for line in lines:
+            tell(
+                words("cli.warning", text=line if line.startswith(name) or name == "." else f"{name}: {line}")
+            )
+    for line in (line for lines in result.failures.values() for line in lines):
+        tell(words("cli.error", text=line))
+    click.echo(words("cli.built", path=result.index))
+    if show:
+        webbrowser.open(result.index.as_uri())
+    sys.exit(1 if result.failures else 0)
+
+
+@click.command()
+@click.argument("atlas", type=FOLDER)
+@click.argument("path", type=FOLDER)
+@language_option
+def verify(atlas: Path, path: Path, language: str | None) -> None:
+    """Check that an atlas is intact and was built from these inputs."""
+    from fpatlas.publish.manifest import differences
+
+    with reporting(language) as words:
+        found = differences(atlas, path)
+    for difference in found:
+        click.echo(words.say(difference))
+    click.echo(words("verify.differs", n=len(found)) if found else words("verify.intact"))
+    sys.exit(1 if found else 0)

@@ -1,0 +1,74 @@
+"""What the commands share: options, messages and progress."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fpatlas.errors import InputError
+from fpatlas.wording import LANGUAGES, Words
+
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+FILE = click.Path(exists=True, path_type=Path)
+_LOG_SECONDS = 2
+
+language_option = click.option(
+    "--language", type=click.Choice(LANGUAGES), help="en for English, zh for Chinese."
+)
+jobs_option = click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Worker processes. Default: one per core."
+)
+channel_option = click.option(
+    "--channel", metavar="C", help="A wavelength or a channel's name, where the file holds several."
+)
+time_unit_option = click.option(
+    "--time-unit", type=click.Choice(["min", "s"]), help="For a file that states none."
+)
+
+
+def tell(line: str) -> None:
+    click.echo(line, err=True)
+
+
+@contextmanager
+def reporting(language: str | None) -> Iterator[Words]:
+    words = Words(language or "en")
+    try:
+        yield words
+    except InputError as error:
+        for line in error.lines(words):
+            tell(words("cli.error", text=line))
+        sys.exit(1)
+
+
+@contextmanager
+def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
+    """Bars on a terminal; in a log, a line every few seconds."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(label: str, done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last >= _LOG_SECONDS:
+                last = time.monotonic()
+                tell(f"{label}: {done}/{total}")
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+        tasks: dict[str, Any] = {}
+
+        def show(label: str, done: int, total: int) -> None:
+            if label not in tasks:
+                tasks[label] = bars.add_task(label)
+            bars.update(tasks[label], completed=done, total=total, visible=done < total)
+
+        yield show

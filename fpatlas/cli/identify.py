@@ -1,0 +1,59 @@
+"""The command identify."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fpatlas.cli.console import FILE, channel_option, language_option, reporting, tell, time_unit_option
+
+_METHODS = ("rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined")
+
+
+def _parse_anchors(
+    _context: click.Context, _parameter: click.Parameter, given: tuple[str, ...]
+) -> dict[str, float]:
+    anchors = {}
+    for text in given:
+        name, _, minutes = text.replace("＝", "=").rpartition("=")
+        try:
+            at = float(minutes.replace(",", "."))
+        except ValueError:
+            at = 0.0
+        if not name.strip() or not 0 < at < float("inf") or name.strip() in anchors:
+            raise click.BadParameter(f'"{text}": write "NAME=MINUTES", once for each anchor.')
+        anchors[name.strip()] = at
+    return anchors
+
+
+@click.command()
+@click.argument("standard", type=FILE)
+@click.argument("file", type=FILE)
+@click.option(
+    "--anchor", "anchors", multiple=True, required=True, callback=_parse_anchors, metavar='"NAME=MINUTES"',
+    help="A compound's time in this run. Give one, or better two.",
+)  # fmt: skip
+@click.option(
+    "--method",
+    type=click.Choice(_METHODS),
+    help="Default: rrt for one anchor, else lctrs; _pda with spectra.",
+)
+@click.option("--spectra", type=FILE, help="The run's diode-array data, if they are in a file of their own.")
+@click.option(
+    "--figure", type=click.Path(dir_okay=False, path_type=Path), help="Write the labelled run to this .svg."
+)
+@channel_option
+@time_unit_option
+@language_option
+def identify(standard: Path, file: Path, language: str | None, **choices: Any) -> None:
+    """Name the peaks of a run from a digital reference standard."""
+    from fpatlas.commands.identify import Request, print_identification
+
+    if choices["figure"] and choices["figure"].suffix.casefold() != ".svg":
+        raise click.BadParameter("the name must end in .svg.", param_hint="--figure")
+    if (choices["method"] or "").startswith("lctrs") and len(choices["anchors"]) < 2:
+        raise click.BadParameter(f"{choices['method']} needs two anchors.", param_hint="--anchor")
+    with reporting(language) as words:
+        for note in print_identification(Request(standard, file, **choices), words, sys.stdout):
+            tell(words.say(note))

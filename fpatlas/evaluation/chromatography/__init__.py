@@ -1,0 +1,1 @@
+"""Chromatograms and peak lists to a reference and verdicts."""

@@ -1,0 +1,146 @@
+"""The chromatographic methods that look at several runs together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+
+from fpatlas.data import WIDTH_PER_SIGMA, Array
+from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, aligned_cube
+from fpatlas.evaluation.chromatography.runs import StudyRuns
+from fpatlas.evaluation.verdict import attempt
+from fpatlas.methods._consistency import Consistency, consistency, exploratory_class
+from fpatlas.methods._diode_array import TYPES, dad_fingerprints
+from fpatlas.methods._families import Families, area_spread, peak_families
+from fpatlas.methods._moments import as_rows, moments
+from fpatlas.methods._similarity import cosine
+from fpatlas.methods._statistics import PairedTest, paired_test, rsd
+from fpatlas.methods._validation import Validation, validate_method
+from fpatlas.study.batch_list import VALIDATION_ROLES
+from fpatlas.study.settings import Settings
+from fpatlas.wording import Message
+
+
+@dataclass(frozen=True)
+class FamilyComparison:
+    """``before`` and ``after`` are batches by the six figures; the spreads describe the area RSDs."""
+
+    families: Families
+    areas: Array
+    before: Array
+    after: Array
+    tests: list[PairedTest]
+    spread_before: Array
+    spread_after: Array
+
+
+@dataclass(frozen=True)
+class ClassTest:
+    """``result`` is a reason where the class cannot be tested against; the tree stands even then."""
+
+    tree: Array | None
+    pinned: bool
+    class_names: list[str]
+    in_class: Array
+    result: Consistency | Message
+
+
+@dataclass(frozen=True)
+class ValidationRuns:
+    role: str
+    names: list[str]
+    figures: Array
+    peaks: Validation | Message
+
+
+@dataclass(frozen=True)
+class DadComparison:
+    """``similarity`` is batches by the four types of fingerprint."""
+
+    single: float
+    several: list[float]
+    similarity: Array
+
+
+def _figures(runs: Sequence[MatchedRun]) -> Array:
+    return as_rows([run.moments for run in runs])
+
+
+def compare_families(
+    reference: Reference, time: Array, areas: Array, batches: Sequence[MatchedRun]
+) -> FamilyComparison:
+    """The reference batches set the families, and every batch's peaks are summed into them."""
+    basis = np.pad(reference.areas, ((0, 0), (0, len(time) - len(reference.time))))
+    families = peak_families(time, np.vstack([basis, areas]), np.arange(len(basis)))
+    merged, after = families.areas[len(basis) :], []
+    for row, batch in zip(merged, batches, strict=True):
+        # A new peak goes by its own time, which no other batch can move.
+        own = np.searchsorted(families.boundaries, batch.warp(batch.peaks.time))
+        family = np.where(batch.slot >= 0, families.family[batch.slot], own)
+        row[:] = np.bincount(family, batch.peaks.area, len(row))
+        variance = np.nan_to_num(batch.peaks.width / WIDTH_PER_SIGMA) ** 2
+        sigma = np.sqrt(
+            np.bincount(family, batch.peaks.area * variance, len(row)) / np.where(row > 0, row, 1)
+        )
+        after.append(moments(families.time, row, sigma))
+    first, second = _figures(batches), as_rows(after)
+    tests = [paired_test(one, other) for one, other in zip(first.T, second.T, strict=True)]
+    spreads = [area_spread(table) if len(table) > 1 else np.full(4, np.nan) for table in (areas, merged)]
+    return FamilyComparison(families, merged, first, second, tests, *spreads)
+
+
+def class_test(reference: Reference, settings: Settings, names: list[str], common_areas: Array) -> ClassTest:
+    pinned = settings.reference.pinned
+    if pinned:
+        members, class_names = (
+            reference.areas[:, reference.common],
+            [member.name for member in reference.members],
+        )
+    else:
+        rows = exploratory_class(common_areas) if len(reference.common) else np.empty(0, int)
+        members, class_names = common_areas[rows], [names[row] for row in rows]
+    in_class = np.isin(names, [] if settings.reference.file else class_names)
+    tree = linkage(common_areas, "ward") if len(names) > 2 and np.ptp(common_areas, axis=0).any() else None
+    result = attempt(consistency, common_areas, members, settings.consistency.components)
+    return ClassTest(tree, pinned, class_names, in_class, result)
+
+
+def validate(study_runs: StudyRuns) -> list[ValidationRuns]:
+    reference, found = study_runs.reference, []
+    for role in VALIDATION_ROLES:
+        runs = {sample.name: matched for sample, _, matched in study_runs.runs if sample.entry.role == role}
+        if not runs:
+            continue
+        peaks: Validation | Message = Message("why.no_common_peak")
+        if reference.marker >= 0:
+            times, areas = (
+                [run.row(c, len(reference.time)) for run in runs.values()] for c in ("time", "area")
+            )
+            peaks = attempt(validate_method, np.array(times), np.array(areas), reference.marker)
+        found.append(ValidationRuns(role, list(runs), rsd(_figures(list(runs.values()))), peaks))
+    return found
+
+
+def compare_dad(study_runs: StudyRuns) -> DadComparison | Message | None:
+    cube = study_runs.reference.cube
+    batches = [(run, matched) for sample, run, matched in study_runs.runs if sample.entry.role == "batch"]
+    if not any(run.cube for run, _ in batches):
+        return None
+    if cube is None:
+        return Message("why.some_without_spectra")
+    axis = cube.wavelengths
+
+    def on_axis(wanted: float) -> float:
+        return float(axis[np.abs(axis - wanted).argmin()])
+
+    single = on_axis(study_runs.reference.wavelength or axis[cube.signal.sum(axis=0).argmax()])
+    wanted = study_runs.settings.dad.wavelengths or np.linspace(axis[0], axis[-1], 9)[1::2].tolist()
+    several = sorted({on_axis(wavelength) for wavelength in wanted})
+    theirs = dad_fingerprints(cube.signal, axis, single, several)
+    similarity = np.full((len(batches), len(TYPES)), np.nan)
+    for row, (run, matched) in zip(similarity, batches, strict=True):
+        if (signal := aligned_cube(run, matched.warp, cube.time, axis)) is not None:
+            own = dad_fingerprints(signal, axis, single, several)
+            row[:] = [cosine(own[kind], theirs[kind]) for kind in TYPES]
+    return DadComparison(single, several, similarity)

@@ -1,0 +1,108 @@
+"""Naming the reference's peaks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fpatlas.data import PeakTable
+from fpatlas.errors import InputError
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
+from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
+from fpatlas.evaluation.standard.identification import Unknown, identify, spectral_likeness
+from fpatlas.evaluation.standard.standard_file import read_standard
+from fpatlas.methods._statistics import column_mean
+from fpatlas.study.batch_list import as_typed
+from fpatlas.study.folder import Folder
+from fpatlas.study.loading import Sample
+from fpatlas.study.settings import Peaks
+from fpatlas.wording import Message
+
+
+def with_names(
+    folder: Folder,
+    settings: Peaks,
+    reference: Reference,
+    members: Sequence[MatchedRun],
+    standards: Sequence[tuple[Sample, MeasuredRun]],
+) -> Reference:
+    """Typed names go first, then standard runs, inherited names, the files' own and a digital standard."""
+    names: dict[int, str] = {}
+    claims = [(name, time, 0.02) for name, time in settings.names.items()]
+    for sample, run in standards:
+        if len(run.peaks):
+            claims.append((sample.name, _main_peak(run.peaks, reference), 0.005))
+    for name, time, slack in claims:
+        peak = peak_at(reference, time, slack)
+        if name in names.values():
+            continue
+        if peak is None:
+            closest = reference.time[np.abs(reference.time - time).argmin()]
+            missed = Message("warn.name_not_found", {"name": name, "time": time, "nearest": closest})
+            if name in (settings.marker, *folder.settings.limits.areas):
+                raise InputError(replace(missed, file=folder.settings_file))
+            folder.notes.append(missed)
+        elif names.setdefault(peak, name) != name:
+            folder.notes.append(Message("warn.name_taken", {"name": name, "other": names[peak]}))
+    for peak, name in [*reference.names.items(), *_given_names(members)]:
+        if name not in names.values():
+            names.setdefault(peak, name)
+    if settings.standard:
+        names = _from_standard(folder, settings.standard, reference, names) | names
+    reference = replace(reference, names=dict(sorted(names.items())))
+    if settings.marker is not None:
+        return replace(reference, marker=find_peak(folder, reference, settings.marker, "[peaks] marker"))
+    if reference.marker < 0 and len(reference.common):
+        return replace(
+            reference, marker=int(reference.common[reference.fingerprint[reference.common].argmax()])
+        )
+    return reference
+
+
+def _main_peak(peaks: PeakTable, reference: Reference) -> float:
+    size = peaks.height if np.isfinite(peaks.height).all() else peaks.area
+    in_blank = explained(
+        reference.blanks, peaks.time, peaks.area, peaks.width, reference.template.scales.jitter
+    )
+    return float(peaks.time[np.where(in_blank, 0, size).argmax()])
+
+
+def _given_names(members: Sequence[MatchedRun]) -> list[tuple[int, str]]:
+    """Names in the files' own peak tables, the most often given first."""
+    votes = Counter(
+        (int(slot), as_typed(name))
+        for run in members
+        for slot, name in zip(run.slot, run.peaks.name, strict=True)
+        if slot >= 0 and name and not name.startswith("RT:")
+    )
+    return sorted(votes, key=lambda vote: (-votes[vote], vote))
+
+
+def _from_standard(
+    folder: Folder, written: str, reference: Reference, names: dict[int, str]
+) -> dict[int, str]:
+    standard = read_standard(folder.source(folder.find(written, folder.settings_file)))
+    usual = np.flatnonzero(
+        (2 * reference.frequency >= len(reference.members))
+        | np.isin(np.arange(len(reference.time)), [*names])
+    )
+    anchors = {
+        standard.compounds.index(name): int(np.searchsorted(usual, peak))
+        for peak, name in names.items()
+        if name in standard.compounds
+    }
+    if not anchors:
+        raise InputError.at(
+            folder.settings_file,
+            "check.needs_anchors",
+            names=[standard.compounds[a] for a in standard.anchors],
+        )
+    spectra = None if reference.spectra is None else reference.spectra[usual]
+    likeness = spectral_likeness(standard, reference.wavelengths, spectra)
+    unknown = Unknown(reference.time[usual], column_mean(reference.areas)[usual], likeness)
+    found = identify(standard, unknown, anchors, "refined").peak
+    if missed := [name for name, peak in zip(standard.compounds, found, strict=True) if peak < 0]:
+        folder.notes.append(Message("warn.not_named_by_standard", {"names": missed}))
+    return {int(usual[peak]): name for name, peak in zip(standard.compounds, found, strict=True) if peak >= 0}

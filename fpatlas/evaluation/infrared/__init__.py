@@ -1,0 +1,1 @@
+"""Infrared spectra to a reference and verdicts."""

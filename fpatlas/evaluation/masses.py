@@ -1,0 +1,35 @@
+"""Sample masses, which put amounts on one footing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fpatlas.errors import InputError
+from fpatlas.study.batch_list import Entry
+from fpatlas.study.folder import Folder
+from fpatlas.wording import Message
+
+_MASS_RATIO = 100
+
+
+def mean_mass(masses: Sequence[float | None]) -> float | None:
+    known = [mass for mass in masses if mass]
+    return float(np.mean(known)) if len(known) == len(masses) else None
+
+
+def check_masses(folder: Folder, reference_mass: float | None, entries: Sequence[Entry]) -> None:
+    """A mass in grams among milligrams would put Pm out by a factor of a thousand."""
+    if bool(reference_mass) != bool(entries[0].mass):
+        folder.notes.append(Message("warn.masses_unused"))
+    masses = [entry.mass for entry in entries if entry.mass]
+    if not (reference_mass and masses):
+        return
+    for usual in (float(np.quantile(masses, 0.5, method="lower")), reference_mass):
+        for entry, mass in zip(entries, masses, strict=True):
+            if not 1 / _MASS_RATIO < mass / usual < _MASS_RATIO:
+                values = {"name": entry.name, "own": mass, "usual": usual}
+                raise InputError(Message("check.mass", values, folder.called("batches.csv"), entry.line))
+
+
+def mass_factor(reference_mass: float | None, mass: float | None) -> float:
+    return reference_mass / mass if reference_mass and mass else 1.0

@@ -1,0 +1,76 @@
+"""What every reference.json has: its origin and the settings that it was made with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from fpatlas.errors import InputError
+from fpatlas.evaluation.json_file import Origin, Stored
+from fpatlas.study.documents import read_json, validated
+from fpatlas.study.folder import Folder
+from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
+from fpatlas.wording import Message
+
+FORMAT = 1
+R = TypeVar("R")
+F = TypeVar("F", bound="ReferenceFile")
+_OWN_SETTINGS: Any = {"reference": {"batches", "file"}, "peaks": {"edits", "standard", "marker"}}
+
+
+class ReferenceFile(Stored):
+    format: Literal[1]
+    kind: Literal["chromatography", "infrared"]
+    origin: Origin
+    method: Literal["mean", "median"]
+    settings: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Shared(Generic[R]):
+    """A reference read from a file, and the study's settings with the file's filled in."""
+
+    reference: R
+    origin: Origin
+    settings: Settings
+
+
+def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dict[str, Any]:
+    kept = settings.model_dump(mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS)
+    return {"format": FORMAT, "kind": kind, "origin": origin, "method": method, "settings": kept}
+
+
+def read_shared(folder: Folder, kind: str, model: type[F], unpack: Callable[[F], R]) -> Shared[R] | None:
+    """The study's shared reference, if it has one. ``unpack`` raises ValueError for what does not add up."""
+    source = folder.reference_source()
+    if source is None:
+        return None
+    content = read_json(source, FORMAT)
+    if content.get("kind") != kind:
+        raise source.error("check.reference_kind")
+    stored = validated(model, content, source.name)
+    try:
+        reference = unpack(stored)
+    except (ValueError, IndexError):
+        raise source.error("read.damaged") from None
+    if stored.origin.simulated:
+        folder.notes.append(Message("warn.simulated_reference"))
+    return Shared(reference, stored.origin, _inherited(folder, stored.settings, source.name))
+
+
+def _inherited(folder: Folder, theirs: dict[str, dict[str, Any]], file: str) -> Settings:
+    """The settings that the reference was made with hold unless the study sets its own."""
+    own = folder.settings.model_dump(mode="json", exclude_unset=True)
+    if set(theirs) - {section for sections in SECTIONS_OF_KIND.values() for section in sections}:
+        raise InputError.at(file, "read.damaged")
+    for section, keys in _OWN_SETTINGS.items():
+        theirs[section] = {key: value for key, value in theirs.get(section, {}).items() if key not in keys}
+    changed = [
+        f"[{section}] {key}"
+        for section in ("peaks", "infrared", "reference")
+        for key, value in own.get(section, {}).items()
+        if theirs.get(section, {}).get(key, value) != value and key not in ("names", "integration")
+    ]
+    if changed:
+        folder.notes.append(Message("warn.other_settings", {"names": changed}))
+    merged = own | {section: keys | own.get(section, {}) for section, keys in theirs.items() if keys}
+    return validated(Settings, merged, file)

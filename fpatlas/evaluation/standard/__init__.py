@@ -1,0 +1,1 @@
+"""Runs on many columns to a digital reference standard."""

@@ -1,0 +1,100 @@
+"""Applying a digital reference standard to the peaks of one run, by any of the five methods."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpatlas.data import Array
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.methods._refined import identify_refined
+from fpatlas.methods._standard import Standard, identify_nearest, predict_times
+from fpatlas.processing.diode_array import on_axis, unit_rows
+
+_LEAST_OVERLAP = 0.5
+
+
+@dataclass(frozen=True)
+class DigitalStandard:
+    """``anchors`` and ``rrt_anchor`` index the compounds. There is a window and a spectrum for each."""
+
+    compounds: list[str]
+    model: Standard
+    anchors: tuple[int, ...]
+    rrt_anchor: int
+    windows: Array
+    pda_windows: Array
+    threshold: float
+    wavelengths: Array | None = None
+    spectra: Array | None = None
+    wavelength: float | None = None
+    simulated: bool = False
+
+    def anchors_of(self, method: str) -> tuple[int, ...]:
+        return (self.rrt_anchor,) if method.startswith("rrt") else self.anchors
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A run's peaks. ``likeness`` has the spectral cosine of each compound with each peak."""
+
+    time: Array
+    area: Array | None = None
+    likeness: Array | None = None
+
+
+@dataclass(frozen=True)
+class Identification:
+    """Per compound. ``peak`` is -1 where none is named; ``status`` says why, or how sure the name is."""
+
+    predicted: Array
+    window: Array
+    peak: Array
+    found: Array
+    likeness: Array
+    status: list[str]
+
+
+def spectral_likeness(
+    standard: DigitalStandard, wavelengths: Array | None, spectra: Array | None
+) -> Array | None:
+    """Compounds by peaks, over the wavelengths in common; None if those are too few."""
+    if standard.wavelengths is None or standard.spectra is None or wavelengths is None or spectra is None:
+        return None
+    shared = (standard.wavelengths >= wavelengths[0] - 1e-6) & (
+        standard.wavelengths <= wavelengths[-1] + 1e-6
+    )
+    if shared.mean() < _LEAST_OVERLAP or shared.sum() < 3:
+        return None
+    own = unit_rows(on_axis(spectra, wavelengths, standard.wavelengths[shared]))
+    return np.clip(unit_rows(standard.spectra[:, shared]) @ own.T, -1, 1)
+
+
+def unknown_of(standard: DigitalStandard, run: MeasuredRun) -> Unknown:
+    return Unknown(run.peaks.time, run.peaks.area, spectral_likeness(standard, run.wavelengths, run.spectra))
+
+
+def identify(
+    standard: DigitalStandard, run: Unknown, anchors: Mapping[int, int], method: str
+) -> Identification:
+    """``anchors`` maps compound number to peak number. The prediction is always the anchors' line."""
+    predicted = predict_times(
+        standard.model, {compound: run.time[peak] for compound, peak in anchors.items()}
+    )
+    likeness = run.likeness if method.endswith("_pda") or method == "refined" else None
+    window = standard.windows if likeness is None else standard.pda_windows
+    if method == "refined":
+        refined = identify_refined(
+            standard.model, anchors, run.time, window, run.area, likeness, standard.threshold
+        )
+        peak, status = refined.peak, np.where(refined.ambiguous, "ambiguous", "not_found").astype(object)
+    else:
+        peak = identify_nearest(predicted, run.time, window, likeness, standard.threshold)
+        status = np.full(len(peak), "not_found", object)
+    peak[list(anchors)] = list(anchors.values())
+    status[peak >= 0] = "identified"
+    status[(peak >= 0) & ((peak[:, None] == peak[None, :]).sum(axis=1) > 1)] = "shared"
+    status[list(anchors)] = "anchor"
+    match = np.full(len(peak), np.nan) if run.likeness is None else run.likeness[np.arange(len(peak)), peak]
+    found = np.r_[run.time, np.nan][peak]
+    return Identification(predicted, window, peak, found, np.where(peak >= 0, match, np.nan), status.tolist())

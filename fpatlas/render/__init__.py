@@ -1,0 +1,1 @@
+"""Blocks to bytes: HTML, SVG, CSV, workbooks and PDF."""

@@ -1,0 +1,1 @@
+"""The pages of a chromatography study and of its batches."""

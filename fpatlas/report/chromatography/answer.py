@@ -1,0 +1,61 @@
+"""What a chromatography study's page says first."""
+
+from collections import Counter
+
+import numpy as np
+
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.report import grades, provenance, verdicts
+from fpatlas.report.blocks import Block, Card, Cards, Column, Section
+from fpatlas.report.chromatography import consistency, peaks
+from fpatlas.report.chromatography.batch_page import chief_peaks
+from fpatlas.report.similarity import similarity_column
+from fpatlas.report.writer import Writer
+
+
+def summary_section(w: Writer, study: Chromatography) -> Section:
+    batches, reference = study.batches, study.reference
+    blamed = Counter(peak for batch in batches if not batch.passed for peak in chief_peaks(study, batch))
+    because = [peaks.peak_link(w, study, peak) for peak, _ in blamed.most_common(3)]
+    cards = [
+        verdicts.conformity_card(w, batches),
+        Card(
+            w("summary.common_peaks"),
+            str(len(reference.common)),
+            w("summary.of_peaks", n=len(reference.time)),
+            target=w.anchor("peaks"),
+        ),
+        grades.grades_card(w, batches),
+        consistency.consistency_card(w, study),
+    ]
+    members = [member.name for member in reference.members]
+    return w.section(
+        "summary",
+        w.paragraph(
+            verdicts.study_verdict(w, batches),
+            w.rich("summary.because", peaks=because) if because else [],
+            style="lead",
+        ),
+        *provenance.warnings(w, study.folder),
+        Cards(cards),
+        verdicts.reference_note(w, study.settings, reference.method, members, study.origin),
+    )
+
+
+def more_similarities(w: Writer, study: Chromatography) -> list[Column]:
+    batches, count = study.batches, len(study.reference.time)
+    columns = [Column("tqsms", None, [batch.tqsms for batch in batches])]
+    for scope, pairs in (
+        ("common", [b.on_common for b in batches]),
+        ("trace", [b.on_trace for b in batches]),
+    ):
+        for measure, values in zip(("cosine", "correlation"), zip(*pairs, strict=True), strict=True):
+            if np.isfinite(pairs).any():
+                columns.append(similarity_column(w, f"{scope}_{measure}", values))
+    return [*columns, w.number("matched", [int((batch.peak < count).sum()) for batch in batches], 0)]
+
+
+def unlike_note(w: Writer, study: Chromatography) -> Block | None:
+    """Two batches unlike a fixed reference can have one compound matched to different peaks of it."""
+    unlike = [batch for batch in study.batches if not (batch.in_reference or batch.passed)]
+    return w.note("similarity.unlike", n=len(unlike)) if len(unlike) > 1 else None

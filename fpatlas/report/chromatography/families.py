@@ -1,0 +1,155 @@
+"""Peak families, and a formula beside its ingredient herbs."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.methods._families import SPREAD_FIGURES
+from fpatlas.methods._moments import FIGURES
+from fpatlas.methods._statistics import column_mean, paired_test, rsd
+from fpatlas.report import numbers
+from fpatlas.report.blocks import Column, Link, Section
+from fpatlas.report.chromatography.moments import figure_names, mixed_column
+from fpatlas.report.figures import charts
+from fpatlas.report.summary import Summary
+from fpatlas.report.writer import Writer, number_column
+from fpatlas.wording import Message
+
+_SPREAD_KEYS = [f"area_rsd_{name}" for name in SPREAD_FIGURES]
+
+
+def family_rsds(study: Chromatography) -> dict[str, tuple[float | None, float | None]]:
+    found = study.families
+    if isinstance(found, Message):
+        return {}
+    pairs = np.column_stack(
+        [np.r_[rsd(found.before), found.spread_before], np.r_[rsd(found.after), found.spread_after]]
+    )
+    known = [tuple(None if np.isnan(value) else float(value) for value in pair) for pair in pairs]
+    return {
+        key: (before, after) for key, (before, after) in zip([*FIGURES, *_SPREAD_KEYS], known, strict=True)
+    }
+
+
+def _test_columns(w: Writer, tests: Sequence[tuple[float, float]]) -> list[Column]:
+    t, chance = zip(*tests, strict=True)
+    return [
+        w.number("t", t, 2),
+        Column("probability", w("head.probability"), chance, numbers.probability, True),
+    ]
+
+
+def families_section(w: Writer, study: Chromatography) -> Section:
+    found = study.families
+    if isinstance(found, Message):
+        empty = [
+            Column(key, None, [])
+            for key in ("family", "time", "start", "end", *(b.name for b in study.batches))
+        ]
+        return w.section("families", w.not_applicable(found), w.table("families", "", *empty))
+    families, count = found.families, len(found.families.time)
+    members = [
+        [study.labels[peak] for peak in np.flatnonzero(families.family == number)] for number in range(count)
+    ]
+    digits = numbers.digits_for(found.areas)
+    edges = np.r_[study.time.min(), families.boundaries, study.time.max()]
+    labels = [study.labels[peak] for peak in families.markers]
+    before, after = (numbers.fixed(spread[0], 1) for spread in (found.spread_before, found.spread_after))
+    return w.section(
+        "families",
+        w.text("families.lead", peaks=len(study.time), n=count, before=before, after=after),
+        w.figure(
+            "frequency",
+            w("caption.frequency", critical=families.critical_frequency),
+            partial(charts.frequencies, time=study.time, families=families),
+            "areas",
+        ),
+        w.figure(
+            "families",
+            w("caption.family_figure"),
+            partial(charts.family_fingerprint, time=families.time, areas=found.areas),
+            "families",
+        ),
+        w.table(
+            "families",
+            w("caption.families"),
+            w.column("family", list(range(1, count + 1)), lambda number: f"F{number}"),
+            w.number("time", families.time, 3),
+            w.number("start", edges[:-1], 3),
+            w.number("end", edges[1:], 3),
+            w.column("marker", labels, lambda label: Link(label, w.anchor(f"peak-{label}"))),
+            w.column("members", [" ".join(names) for names in members], _abridged),
+            *(
+                number_column(b.name, w.link(b.name), row, digits)
+                for b, row in zip(study.batches, found.areas, strict=True)
+            ),
+        ),
+        w.table(
+            "family_comparison",
+            w("caption.family_comparison"),
+            figure_names(w, list(FIGURES)),
+            mixed_column(w, "mean_before", column_mean(found.before)),
+            w.number("rsd_before", rsd(found.before), 2),
+            mixed_column(w, "mean_after", column_mean(found.after)),
+            w.number("rsd_after", rsd(found.after), 2),
+            *_test_columns(w, [(test.t, test.probability) for test in found.tests]),
+        ),
+        w.table(
+            "family_spread",
+            w("caption.family_spread"),
+            figure_names(w, _SPREAD_KEYS),
+            w.number("before", found.spread_before, 2),
+            w.number("after", found.spread_after, 2),
+        ),
+        w.method("families", "li"),
+    )
+
+
+def _abridged(members: str) -> str:
+    """Runs of consecutive peaks as ranges."""
+    runs: list[list[str]] = []
+    for label in members.split():
+        if runs and label.isdigit() and runs[-1][-1] == str(int(label) - 1):
+            runs[-1][1:] = [label]
+        else:
+            runs.append([label])
+    return ", ".join("–".join(run) for run in runs)
+
+
+def formula_section(w: Writer, studies: Sequence[Summary], missing: Sequence[str]) -> Section:
+    """``studies`` are the formula's and its ingredients' that have peak families."""
+    lacking = w.note("families.missing", names=list(missing)) if missing else None
+    if len(studies) < 2:
+        return w.section("formula", w.note("families.too_few"), lacking)
+    keys = [*FIGURES, *_SPREAD_KEYS]
+    values = np.array([[study.rsds[key] for key in keys] for study in studies], float)
+    tests = [paired_test(*values[:, row].T) for row in range(len(keys))]
+    columns = [
+        number_column(
+            f"{study.name} {side}", Link(w(f"families.{side}", name=study.herb), study.path), own[:, i], 2
+        )
+        for study, own in zip(studies, values, strict=True)
+        for i, side in enumerate(("before", "after"))
+    ]
+    before, after = (numbers.fixed(float(value), 1) for value in column_mean(values[:, len(FIGURES)]))
+    chance = numbers.probability(tests[len(FIGURES)].probability)
+    names = w.column(
+        "figure",
+        keys,
+        lambda key: w(f"head.{key}") if key in _SPREAD_KEYS else w("families.rsd_of", name=w(f"head.{key}")),
+    )
+    return w.section(
+        "formula",
+        w.text("families.across", n=len(studies), before=before, after=after, p=chance),
+        lacking,
+        w.table(
+            "formula",
+            w("caption.formula"),
+            names,
+            *_test_columns(w, [(t.t, t.probability) for t in tests]),
+            *columns,
+        ),
+        w.note("page.source", source=w("source.li")),
+    )

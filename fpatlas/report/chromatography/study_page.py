@@ -1,0 +1,64 @@
+"""The sections of a chromatography study, in order, and its files."""
+
+from fpatlas.evaluation.chromatography.reference_file import write_chromatography
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.json_file import Origin
+from fpatlas.report import grades, provenance, verdicts
+from fpatlas.report.blocks import Page, Report
+from fpatlas.report.chromatography import consistency, moments, peaks, specification
+from fpatlas.report.chromatography.answer import more_similarities, summary_section, unlike_note
+from fpatlas.report.chromatography.batch_page import batch_page
+from fpatlas.report.chromatography.diode_array import dad_section
+from fpatlas.report.chromatography.families import families_section
+from fpatlas.report.history import history_section
+from fpatlas.report.similarity import similarity_section
+from fpatlas.report.writer import Writer
+from fpatlas.report.zoom import zoom_script
+
+
+def chromatography_report(w: Writer, study: Chromatography, title: str, checksums: dict[str, str]) -> Report:
+    batches, reference, settings = study.batches, study.reference, study.settings
+    sticks = not peaks.has_traces(study)
+    described = [(w("head.integration"), w(f"peaks.{reference.integration}"))]
+    described += [(w("axis.wavelength"), f"{reference.wavelength:g}")] if reference.wavelength else []
+    columns = (
+        moments.moments_column(w, study),
+        consistency.consistency_column(w, study),
+        grades.grade_column(w, batches),
+    )
+    sections = [
+        summary_section(w, study),
+        peaks.fingerprints_section(w, study),
+        w.section("batches", verdicts.batch_table(w, batches, *columns)),
+        similarity_section(
+            w, batches, study.areas, more_similarities(w, study), "similarity", unlike_note(w, study)
+        ),
+        peaks.peaks_section(w, study),
+        specification.characteristic_section(w, study),
+        grades.grades_section(
+            w,
+            batches,
+            w.note("grade.on_peaks", n=len(reference.common)),
+            bool(reference.mass and batches[0].entry.mass),
+        ),
+        consistency.consistency_section(w, study),
+        moments.moments_section(w, study),
+        families_section(w, study),
+        dad_section(w, study),
+        history_section(w, batches, study.history, settings.reference.pinned),
+        specification.validation_section(w, study),
+        provenance.conditions_section(w, settings, *described),
+        provenance.provenance_section(w, study.folder, settings, "chromatography", checksums),
+    ]
+    curves = [peaks.batch_curve(study, batch, sticks) for batch in batches]
+    y_label = peaks.signal_label(w, study, sticks)
+    files = {
+        f"{w.base}/reference.json": write_chromatography(
+            reference, study.origin or Origin.of(study.folder), settings
+        ),
+        f"{w.base}/traces.js": zoom_script(
+            peaks.reference_curve(w, study, sticks), curves, w("axis.aligned_time"), y_label, False
+        ),
+    }
+    page = Page(f"{w.base}/index.html", title, [section for section in sections if section])
+    return Report([page, *(batch_page(w, study, row) for row in range(len(batches)))], files)

@@ -1,0 +1,1 @@
+"""The pages of an infrared study and of its batches."""

@@ -1,1 +1,0 @@
-"""The sections of a study page, a module to each method."""

@@ -1,0 +1,1 @@
+"""The pages of a digital reference standard and of its columns."""
