@@ -6,6 +6,7 @@ is private and may change.
 
 from fpatlas.build import BuildResult, build
 from fpatlas.errors import InputError, NotApplicable
+from fpatlas.frames import StudyResult, evaluate
 from fpatlas.version import __version__
 
-__all__ = ["BuildResult", "InputError", "NotApplicable", "__version__", "build"]
+__all__ = ["BuildResult", "InputError", "NotApplicable", "StudyResult", "__version__", "build", "evaluate"]

@@ -98,6 +98,7 @@ class Run:
 
     ``name`` is set where a file holds several samples; ``sample`` is what a file of one calls it.
     ``matched`` marks a column of an area table, whose peaks are the table's rows, absent ones too.
+    Where such a table is not ``timed``, its peaks' times are only their numbers.
     """
 
     channels: tuple[Channel, ...] = ()
@@ -106,6 +107,7 @@ class Run:
     name: str = ""
     sample: str = ""
     matched: bool = False
+    timed: bool = True
     details: dict[str, str] = field(default_factory=dict)
 
 

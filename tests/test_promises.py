@@ -45,7 +45,15 @@ def test_a_manifest_of_format_1():
 
 def test_every_public_name_is_in_the_manual():
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert set(fpatlas.__all__) == {"BuildResult", "InputError", "NotApplicable", "__version__", "build"}
+    assert set(fpatlas.__all__) == {
+        "BuildResult",
+        "InputError",
+        "NotApplicable",
+        "StudyResult",
+        "__version__",
+        "build",
+        "evaluate",
+    }
     assert set(re.findall(r"`(\w+)`", manual.split("| Method |")[1])) == set(methods.__all__)
     assert all(getattr(methods, name).__doc__ for name in methods.__all__)
 

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from fpatlas.cli import appendix, build, identify, read
+from fpatlas.cli import appendix, build, check, identify, read
 from fpatlas.version import __version__
 
 
@@ -24,5 +24,13 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
 
 
-for _command in (appendix.appendix, build.build, build.verify, identify.identify, read.init, read.read):
+for _command in (
+    appendix.appendix,
+    build.build,
+    build.verify,
+    check.check,
+    identify.identify,
+    read.init,
+    read.read,
+):
     main.add_command(_command)

@@ -1,11 +1,12 @@
 """What the commands share: options, messages and progress."""
 
+import io
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -28,6 +29,27 @@ channel_option = click.option(
 time_unit_option = click.option(
     "--time-unit", type=click.Choice(["min", "s"]), help="For a file that states none."
 )
+
+output_option = click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the CSV to this file, in a form that Excel opens rightly.",
+)
+
+
+@contextmanager
+def results_to(output: Path | None) -> Iterator[TextIO]:
+    """Standard output, or a file with a byte-order mark that is written only if the block ends well."""
+    if output is None:
+        yield sys.stdout
+        return
+    text = io.StringIO()
+    yield text
+    try:
+        output.write_bytes(text.getvalue().encode("utf-8-sig", errors="replace"))
+    except OSError as error:
+        raise InputError.at(str(output), "publish.cannot_write", cause=error.strerror) from None
 
 
 def tell(line: str) -> None:

@@ -9,6 +9,7 @@ from fpatlas.evaluation.json_file import Origin, Stored
 from fpatlas.study.documents import read_json, validated
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
+from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.wording import Message
 
 FORMAT = 1
@@ -35,7 +36,9 @@ class Shared(Generic[R]):
 
 
 def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dict[str, Any]:
-    kept = settings.model_dump(mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS)
+    kept = settings.model_dump(
+        mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS, context=AS_WRITTEN
+    )
     return {"format": FORMAT, "kind": kind, "origin": origin, "method": method, "settings": kept}
 
 
@@ -59,7 +62,7 @@ def read_shared(folder: Folder, kind: str, model: type[F], unpack: Callable[[F],
 
 def _inherited(folder: Folder, theirs: dict[str, dict[str, Any]], file: str) -> Settings:
     """The settings that the reference was made with hold unless the study sets its own."""
-    own = folder.settings.model_dump(mode="json", exclude_unset=True)
+    own = folder.settings.model_dump(mode="json", exclude_unset=True, context=AS_WRITTEN)
     if set(theirs) - {section for sections in SECTIONS_OF_KIND.values() for section in sections}:
         raise InputError.at(file, "read.damaged")
     for section, keys in _OWN_SETTINGS.items():

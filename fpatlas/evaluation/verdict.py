@@ -1,12 +1,13 @@
-"""What chromatographic and infrared batches have in common: limits, grades and histories."""
+"""What chromatographic and infrared batches have in common: limits, reviews and the verdict."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ParamSpec, TypeVar
+from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
 
 from fpatlas.errors import InputError, NotApplicable
+from fpatlas.evaluation.rounding import rounded
 from fpatlas.methods._grades import Grade
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.documents import nearest
@@ -17,22 +18,44 @@ from fpatlas.wording import Message
 P = ParamSpec("P")
 T = TypeVar("T")
 _ROUNDING = 1e-12
+_REASONS = {"cosine": "similarity"}
 
 
 @dataclass(frozen=True)
 class Check:
-    """A figure against the study's limits for it. ``name`` is the peak's, for a limit on an area."""
+    """A figure against the study's limits for it. ``name`` is that of the peak or compound, if it has one."""
 
     figure: str
     value: float
     low: float | None
     high: float | None
     name: str = ""
+    rounding: str = "none"
+
+    def against(self, limit: float) -> float:
+        """The value as it is compared with this limit."""
+        return rounded(self.value, limit, self.rounding)
 
     @property
     def passed(self) -> bool:
-        low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
-        return bool(low - _ROUNDING <= self.value <= high + _ROUNDING)
+        above = self.low is None or self.against(self.low) >= self.low - _ROUNDING
+        below = self.high is None or self.against(self.high) <= self.high + _ROUNDING
+        return bool(above and below and not np.isnan(self.value))
+
+
+@dataclass(frozen=True)
+class Review:
+    """Something that a chemist must look at. ``message`` names the batch, and says what to check.
+
+    It stops a batch that meets its limits. With ``either_way``, a failure rests on it too.
+    For a doubtful match, ``time`` is the run's peak and ``peak`` the reference's.
+    """
+
+    reason: str
+    message: Message
+    either_way: bool = False
+    time: float | None = None
+    peak: int | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,7 @@ class BatchResult:
     grade: Grade | Message
     checks: list[Check]
     warnings: list[Message]
+    reviews: list[Review]
 
     @property
     def name(self) -> str:
@@ -60,8 +84,21 @@ class BatchResult:
         return self.checks[0].passed
 
     @property
+    def verdict(self) -> Literal["conforms", "fails", "review"]:
+        if all(check.passed for check in self.checks):
+            return "review" if self.reviews else "conforms"
+        return "review" if any(review.either_way for review in self.reviews) else "fails"
+
+    @property
     def conforms(self) -> bool:
-        return all(check.passed for check in self.checks)
+        return self.verdict == "conforms"
+
+    @property
+    def reasons(self) -> str:
+        """Stable keywords: the limits that are not met, then what calls for review."""
+        unmet = [_REASONS.get(check.figure, check.figure) for check in self.checks if not check.passed]
+        doubted = [review.reason for review in self.reviews if self.verdict == "review"]
+        return ";".join(dict.fromkeys(unmet + doubted))
 
     @property
     def pm(self) -> float:
@@ -82,11 +119,11 @@ def pm_of(grade: Grade | Message) -> float:
 
 def limit_checks(limits: Limits, cosine: float, grade: Grade | Message) -> list[Check]:
     """A limit on a figure that cannot be computed is not met."""
-    checks = [Check("cosine", cosine, limits.similarity, None)]
+    checks = [Check("cosine", cosine, limits.similarity, None, rounding=limits.rounding)]
     if limits.grade:
         checks.append(Check("grade", grade.grade if isinstance(grade, Grade) else np.nan, None, limits.grade))
     if limits.pm:
-        checks.append(Check("pm", pm_of(grade), *limits.pm))
+        checks.append(Check("pm", pm_of(grade), *limits.pm, rounding=limits.rounding))
     return checks
 
 

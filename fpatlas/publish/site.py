@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,27 +13,12 @@ from mkdocs.plugins import BasePlugin
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
+from fpatlas.publish.navigation import SitePage
 from fpatlas.render.html import url
 from fpatlas.report.blocks import Link
 from fpatlas.resources import SITE
 from fpatlas.wording import Words
 from fpatlas.workers import Progress
-
-
-@dataclass(frozen=True)
-class SitePage:
-    """A page's body, and what the theme shows around it."""
-
-    path: str
-    title: str
-    body: bytes
-    contents: Sequence[tuple[str, str]]
-    kicker: str = ""
-    simulated: bool = False
-    crumbs: Sequence[Link] = ()
-    downloads: Sequence[Link] = ()
-    elsewhere: Sequence[Link] = ()
-    neighbours: dict[str, Link] = field(default_factory=dict)
 
 
 class _ReadyPage(Page):
@@ -48,29 +32,31 @@ class _ReadyPage(Page):
 
 
 class _Atlas(BasePlugin):
-    def __init__(self, sheets: Sequence[SitePage], shared: dict[str, Any], progress: Progress | None) -> None:
-        self.sheets = {f"{number}.md": sheet for number, sheet in enumerate(sheets)}
+    def __init__(
+        self, site_pages: Sequence[SitePage], shared: dict[str, Any], progress: Progress | None
+    ) -> None:
+        self.site_pages = {f"{number}.md": site_page for number, site_page in enumerate(site_pages)}
         self.shared, self.progress, self.done = shared, progress, 0
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
-        for name, sheet in self.sheets.items():
+        for name, site_page in self.site_pages.items():
             file = File.generated(config, name, content="")
-            file.dest_uri = sheet.path
-            _ReadyPage(sheet.title, file, config)
+            file.dest_uri = site_page.path
+            _ReadyPage(site_page.title, file, config)
             files.append(file)
         return files
 
     def on_page_context(self, context: Any, /, *, page: Page, **_: Any) -> Any:
-        sheet = self.sheets[page.file.src_uri]
+        site_page = self.site_pages[page.file.src_uri]
         self.done += 1
         if self.progress:
-            self.progress("progress.pages", self.done, len(self.sheets))
-        return context | self.shared | {"sheet": sheet, "to": partial(url, page=sheet.path)}
+            self.progress("progress.pages", self.done, len(self.site_pages))
+        return context | self.shared | {"this": site_page, "to": partial(url, page=site_page.path)}
 
 
 def write_site(
     folder: Path,
-    sheets: Sequence[SitePage],
+    site_pages: Sequence[SitePage],
     title: str,
     menu: Sequence[Link],
     words: Words,
@@ -82,5 +68,5 @@ def write_site(
         config = load_config(str(SITE / "mkdocs.yml"), docs_dir=no_documents, site_dir=str(folder))
         config.theme.static_templates.clear()
         shared = {"atlas": title, "menu": menu, "w": words, "version": version}
-        config.plugins["fpatlas"] = _Atlas(sheets, shared, progress)
+        config.plugins["fpatlas"] = _Atlas(site_pages, shared, progress)
         build(config)

@@ -57,8 +57,10 @@ def _describe_batches(results: Chromatography | Infrared, summary: Summary, word
     summary.tone = "good" if good == len(batches) else "bad"
     if len(batches) == 1 and batches[0].in_reference:
         summary.state, summary.tone = words("state.alone"), "plain"
+    summary.reviews = [words.say(r.message) for b in batches if b.verdict == "review" for r in b.reviews]
     summary.kind = "infrared" if isinstance(results, Infrared) else "chromatography"
     summary.settings = settings_in_force(results.settings, summary.kind)
+    assay = results.assay if isinstance(results, Chromatography) else None
     summary.batches = [
         BatchLine(
             name=batch.name,
@@ -66,8 +68,10 @@ def _describe_batches(results: Chromatography | Infrared, summary: Summary, word
             date=str(batch.entry.date or ""),
             group=batch.entry.group,
             conforms=batch.conforms,
+            verdict=batch.verdict,
             cosine=batch.cosine,
             grade=grade_number(batch),
+            contents=assay.shown(batch.name) if assay else {},
         )
         for batch in batches
     ]

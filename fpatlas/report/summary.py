@@ -13,8 +13,10 @@ class BatchLine(BaseModel):
     date: str
     group: str
     conforms: bool
+    verdict: str
     cosine: float
     grade: int | None
+    contents: dict[str, tuple[float | None, str]] = {}
 
 
 class ColumnLine(BaseModel):
@@ -38,6 +40,7 @@ class Summary(BaseModel):
     tone: Tone = "plain"
     problems: list[str] = []
     warnings: list[str] = []
+    reviews: list[str] = []
     batches: list[BatchLine] = []
     columns: list[ColumnLine] = []
     compounds: dict[str, str] = {}

@@ -1,17 +1,24 @@
 """Verdicts as sentences and cards, for both chromatographic and infrared studies."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.verdict import BatchResult, Check
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Card, Column, Facts, Inline, Table, Text, Tone
+from fpatlas.report.blocks import Badge, Card, Column, Facts, Inline, Table, Text, Tone
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.study.settings import Settings
 
+TONES: dict[str, Tone] = {"conforms": "good", "review": "warn", "fails": "bad"}
+
+
+def verdict_badge(w: Writer, verdict: str) -> Badge:
+    return w.badge("does_not_conform" if verdict == "fails" else verdict, TONES[verdict])
+
 
 def check_label(w: Writer, check: Check) -> str:
-    return w("head.area_of", name=check.name) if check.name else w(f"head.{check.figure}")
+    return w(f"head.{check.figure}_of", name=check.name) if check.name else w(f"head.{check.figure}")
 
 
 def check_value(check: Check, similarity_digits: int) -> str:
@@ -101,7 +108,7 @@ def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | N
     cosines = [batch.cosine for batch in batches]
     limited = [
         number_column(
-            f"area {check.name}" if check.name else check.figure,
+            f"{check.figure} {check.name}" if check.name else check.figure,
             check_label(w, check),
             [batch.checks[i].value for batch in batches],
             {"pm": 1, "characteristic": 0}.get(check.figure),
@@ -114,12 +121,14 @@ def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | N
         "batches",
         w("caption.batches"),
         w.names([batch.name for batch in batches]),
-        w.flag("conforms", [batch.conforms for batch in batches], "conforms", "does_not_conform"),
+        Column("conforms", None, [batch.conforms for batch in batches]),
+        w.column("verdict", [batch.verdict for batch in batches], partial(verdict_badge, w), "conforms"),
         w.number("cosine", cosines, numbers.similarity_digits(cosines), limits=[batches[0].checks[0].low]),
         *limited,
         *verdicts,
+        Column("reasons", None, [batch.reasons for batch in batches]),
         *entry_columns(w, batches),
-        filters=("conforms", "group", "date"),
+        filters=("verdict", "group", "date"),
     )
 
 

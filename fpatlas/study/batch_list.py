@@ -16,6 +16,9 @@ _ROLES = {
     "batch": "batch sample unknown 批次 样品 供试品 供试品溶液",
     "standard": "standard 对照品 标准品 對照品 对照品溶液",
     "blank": "blank 空白 空白溶液 空白溶剂",
+    "calibration": "calibration 校准 校正 标准曲线 线性",
+    "recovery": "recovery 回收率 加样回收 加样回收率",
+    "suitability": "suitability 系统适用性 系統適用性",
     "precision": "precision 精密度",
     "repeatability": "repeatability 重复性 重複性",
     "stability": "stability 稳定性 穩定性",
@@ -35,6 +38,15 @@ class Entry:
     group: str = ""
     details: dict[str, str] = field(default_factory=dict)
     line: int | None = None
+    replicate: str = ""
+    volume: float | None = None
+    dilution: float | None = None
+    moisture: float | None = None
+
+    @property
+    def label(self) -> str:
+        """Tells the runs of a study apart, as ``name`` tells its batches apart."""
+        return f"{self.name} ({self.replicate})" if self.replicate else self.name
 
 
 def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from fpatlas.errors import InputError
 from fpatlas.readers.source import Source
+from fpatlas.study.settings.kinds import Written
 from fpatlas.wording import Message, catalogue
 
 M = TypeVar("M", bound=BaseModel)
@@ -30,7 +31,7 @@ _EXPECTED = {
 
 def read_toml(source: Source, model: type[M], newest: int) -> M:
     try:
-        content = tomllib.loads(source.text)
+        content = tomllib.loads(source.text, parse_float=Written)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         number = int(line[1]) if line else source.text.rstrip().count("\n") + 1

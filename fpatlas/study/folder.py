@@ -4,6 +4,7 @@ import hashlib
 import os
 import posixpath
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -13,7 +14,7 @@ from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Hints, Source
 from fpatlas.study.documents import read_toml
-from fpatlas.study.settings import FORMAT, Settings
+from fpatlas.study.settings import FORMAT, Reference, Settings
 from fpatlas.wording import Message
 
 _SYSTEM = re.compile(r"(?i)\..*|~\$.*|.*~|thumbs\.db|desktop\.ini|__macosx|__pycache__")
@@ -53,6 +54,16 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+@dataclass(frozen=True)
+class Given:
+    """What a command line says in place of the folder: a reference, keys of [data], one file and its mass."""
+
+    reference: Path | None = None
+    data: Mapping[str, str] = field(default_factory=dict)
+    only: str | None = None
+    mass: float | None = None
+
+
 @dataclass
 class Folder:
     """Nothing outside ``root``, the PATH that was given, is read. Entries are relative to ``path``."""
@@ -60,6 +71,7 @@ class Folder:
     name: str
     path: Path
     root: Path
+    given: Given = Given()
     used: set[str] = field(default_factory=set)
     ignored: dict[str, Message] = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
@@ -68,6 +80,8 @@ class Folder:
     def entries(self) -> list[str]:
         """Every file below the folder. An Agilent .D folder and a link each count as one."""
         self.locate(".")
+        if self.given.only:
+            return [self.given.only, *(name for name in [_STUDY_FILE] if (self.path / name).is_file())]
         found: list[str] = []
 
         def refuse(error: OSError) -> None:
@@ -147,6 +161,8 @@ class Folder:
 
     def reference_source(self) -> Source | None:
         """The shared reference that the batches are judged against, if there is one."""
+        if given := self.given.reference:
+            return Source(given, printable(given.name), notes=self.notes)
         written = self.settings.reference.file
         return self.source(self.find(written, self.settings_file)) if written else None
 
@@ -159,7 +175,15 @@ class Folder:
         if self.named("study.toml", (".txt",)):
             raise InputError.at(self.called("study.toml.txt"), "settings.txt_ending")
         entry = self.named("study", (".toml",))
-        return read_toml(self.source(entry), Settings, FORMAT) if entry else Settings()
+        own = read_toml(self.source(entry), Settings, FORMAT) if entry else Settings()
+        data = own.data.model_copy(update=self.given.data)
+        if self.given.only:
+            # Of the study that the file lies in, only the way to read it counts.
+            own, data = Settings(), data.model_copy(update={"ignore": []})
+        changed: dict[str, object] = {"data": data} if data != own.data else {}
+        if self.given.reference:
+            changed["reference"] = Reference(file=printable(self.given.reference.name))
+        return own.model_copy(update=changed)
 
     @property
     def settings_file(self) -> str:

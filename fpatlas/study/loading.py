@@ -72,6 +72,8 @@ def load_study(folder: Folder, workers: Workers) -> Study:
         folder, set(files.values()), bool(entries) and len(files) == len(entries), hints, workers
     )
     samples = _join(folder, entries, files, runs, list_name)
+    if folder.given.mass:
+        samples = [replace(s, entry=replace(s.entry, mass=folder.given.mass)) for s in samples]
     if not any(sample.entry.role == "batch" for sample in samples):
         raise InputError.at(folder.name, "study.no_batches")
     if len(samples) > MOST_BATCHES:

@@ -94,7 +94,7 @@ def class_test(reference: Reference, settings: Settings, names: list[str], commo
     pinned = settings.reference.pinned
     if pinned:
         members, class_names = (
-            reference.areas[:, reference.common],
+            reference.amounts[:, reference.common],
             [member.name for member in reference.members],
         )
     else:

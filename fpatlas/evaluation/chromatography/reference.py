@@ -13,7 +13,7 @@ import numpy as np
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array, DadRun, PeakTable, Trace
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun, common_wavelengths, spectra_on
-from fpatlas.evaluation.masses import mean_mass
+from fpatlas.evaluation.masses import mass_factor, mean_mass
 from fpatlas.methods._moments import Moments, moments
 from fpatlas.methods._similarity import reference_fingerprint
 from fpatlas.methods._statistics import column_mean
@@ -56,6 +56,7 @@ class Reference:
     cube: DadRun | None = None
     names: dict[int, str] = field(default_factory=dict)
     marker: int = -1
+    timed: bool = True
 
     def _table(self, column: str) -> Array:
         table = np.full((len(self.members), len(self.template.time)), np.nan)
@@ -83,6 +84,16 @@ class Reference:
     @cached_property
     def areas(self) -> Array:
         return np.nan_to_num(self._table("area")[:, self.kept])
+
+    @cached_property
+    def amounts(self) -> Array:
+        """``areas`` at the mean sample mass."""
+        return self.areas * np.c_[[mass_factor(self.mass, member.mass) for member in self.members]]
+
+    @cached_property
+    def compared(self) -> Array:
+        """The peaks that the similarity is computed on."""
+        return np.arange(len(self.time))
 
     @cached_property
     def width(self) -> Array:

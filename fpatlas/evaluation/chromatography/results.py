@@ -6,15 +6,18 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError
+from fpatlas.evaluation.assay.results import AssayResult, evaluate_assay
 from fpatlas.evaluation.chromatography import comparisons, warnings
+from fpatlas.evaluation.chromatography.control_charts import followed
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, aligned_signal, group_new_peaks
 from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
-from fpatlas.evaluation.history import Figure, History, arrival, history
+from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.masses import check_masses, mass_factor
-from fpatlas.evaluation.verdict import BatchResult, Check, attempt, limit_checks, pm_of
+from fpatlas.evaluation.replicates import Agreement
+from fpatlas.evaluation.verdict import BatchResult, Check, attempt, limit_checks
 from fpatlas.methods._characteristic import Characteristic, check_characteristic
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._moments import Moments, tqsms
@@ -49,7 +52,8 @@ class Batch(BatchResult):
 class Chromatography:
     """The study's peaks are the reference's, then those that only other batches have.
 
-    ``areas`` (0 where absent) and ``times`` (NaN) are batches by peaks.
+    ``areas`` (0 where absent) and ``times`` (NaN) are batches by peaks, as measured. ``amounts`` are the
+    areas at the reference's sample mass, and relative to the internal standard if there is one.
     """
 
     folder: Folder
@@ -66,6 +70,9 @@ class Chromatography:
     validation: list[comparisons.ValidationRuns]
     dad: comparisons.DadComparison | Message | None
     history: History | None
+    amounts: Array
+    assay: AssayResult | None
+    replicates: list[Agreement]
 
 
 def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
@@ -97,6 +104,12 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     areas, times = np.zeros((len(batches), len(time))), np.full((len(batches), len(time)), np.nan)
     for row, batch in enumerate(batches):
         areas[row, batch.peak], times[row, batch.peak] = batch.matched.peaks.area, batch.matched.peaks.time
+    amounts = areas * np.c_[[mass_factor(reference.mass, batch.entry.mass) for batch in batches]]
+    if assay := evaluate_assay(folder, study_runs):
+        batches = [
+            replace(b, checks=b.checks + assay.checks(b.name), reviews=b.reviews + assay.reviews(b.name))
+            for b in batches
+        ]
     names, matched_runs = [batch.name for batch in batches], [batch.matched for batch in batches]
     return Chromatography(
         folder=folder,
@@ -109,10 +122,18 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         areas=areas,
         times=times,
         families=attempt(comparisons.compare_families, reference, time, areas, matched_runs),
-        consistency=comparisons.class_test(reference, settings, names, areas[:, reference.common]),
+        consistency=comparisons.class_test(reference, settings, names, amounts[:, reference.common]),
         validation=comparisons.validate(study_runs),
         dad=comparisons.compare_dad(study_runs),
-        history=history(folder, batches, _followed(study_runs, batches, areas, limited)),
+        history=history(
+            folder,
+            batches,
+            followed(reference, settings.limits, batches, amounts, limited)
+            + (assay.followed(names) if assay else []),
+        ),
+        amounts=amounts,
+        assay=assay,
+        replicates=[],
     )
 
 
@@ -158,6 +179,7 @@ def _judge(
         grade=graded,
         checks=checks,
         warnings=list(warnings.about_run(sample.name, measured, matched, reference)),
+        reviews=[],
         measured=replace(measured, spectra=None),
         matched=matched,
         peak=peak,
@@ -185,24 +207,3 @@ def _characteristic(settings: Settings, reference: Reference, matched: MatchedRu
         [peak.max_area or np.inf for peak in specified],
         {row: named[peak.name] for row, peak in enumerate(specified) if peak.name in named},
     )
-
-
-def _followed(
-    study_runs: StudyRuns, batches: list[Batch], areas: Array, limited: dict[int, tuple[float, float]]
-) -> list[Figure]:
-    reference, limits = study_runs.reference, study_runs.settings.limits
-    basis = reference.areas
-    contents = [
-        pm_of(_grade(reference, row, member.mass))
-        for row, member in zip(basis, reference.members, strict=True)
-    ]
-    similarities = [cosine(row, reference.fingerprint) for row in basis]
-    return [
-        ("cosine", "", [batch.cosine for batch in batches], similarities, (limits.similarity, None)),
-        ("pm", "", [batch.pm for batch in batches], contents, limits.pm),
-        ("total_area", "", [batch.moments.auc for batch in batches], basis.sum(axis=1), limits.total_area),
-        *(
-            ("area", name, areas[:, at], basis[:, at], limited.get(at))
-            for at, name in reference.names.items()
-        ),
-    ]

@@ -82,7 +82,9 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
             entries, runs, at, settings.peaks, settings.reference.method, mode, blanks
         )
         reference = replace(
-            reference, wavelength=next((c.wavelength for c in deciding if c.wavelength), None)
+            reference,
+            wavelength=next((c.wavelength for c in deciding if c.wavelength), None),
+            timed=all(s.run.timed for s in samples),
         )
     elif len(reference.template.anchors) != len(settings.peaks.anchors):
         raise InputError.at(folder.settings_file, "check.shared_anchors")

@@ -193,6 +193,7 @@ def _judge(
         grade=graded,
         checks=limit_checks(settings.limits, similarity, graded),
         warnings=warnings,
+        reviews=[],
         origin=measured.origin,
         spectrum=spectrum,
         slope=slope,

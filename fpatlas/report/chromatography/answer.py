@@ -6,7 +6,7 @@ import numpy as np
 
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.report import grades, provenance, verdicts
-from fpatlas.report.blocks import Block, Card, Cards, Column, Section
+from fpatlas.report.blocks import Card, Cards, Column, Section
 from fpatlas.report.chromatography import consistency, peaks
 from fpatlas.report.chromatography.batch_page import chief_peaks
 from fpatlas.report.similarity import similarity_column
@@ -53,9 +53,3 @@ def more_similarities(w: Writer, study: Chromatography) -> list[Column]:
             if np.isfinite(pairs).any():
                 columns.append(similarity_column(w, f"{scope}_{measure}", values))
     return [*columns, w.number("matched", [int((batch.peak < count).sum()) for batch in batches], 0)]
-
-
-def unlike_note(w: Writer, study: Chromatography) -> Block | None:
-    """Two batches unlike a fixed reference can have one compound matched to different peaks of it."""
-    unlike = [batch for batch in study.batches if not (batch.in_reference or batch.passed)]
-    return w.note("similarity.unlike", n=len(unlike)) if len(unlike) > 1 else None

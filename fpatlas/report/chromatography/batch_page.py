@@ -6,6 +6,7 @@ import numpy as np
 
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
 from fpatlas.report import grades, numbers, verdicts
+from fpatlas.report.assay.sections import batch_assay_sections
 from fpatlas.report.blocks import Block, Cards, Inline, Page, Table
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
 from fpatlas.report.figures import traces
@@ -54,6 +55,7 @@ def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
         ),
         w.section("against_reference", *_batch_figures(w, study, batch)),
         w.section("differences", _differing_table(w, study, row), printed=False),
+        *batch_assay_sections(w, study, batch),
         specification.batch_characteristic(w, study, batch),
         grades.batch_grade_section(w, batch),
         w.section("own_peaks", *_edits(w, study, batch), _peak_table(w, study, batch), printed=False),

@@ -4,13 +4,15 @@ from fpatlas.evaluation.chromatography.reference_file import write_chromatograph
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.report import grades, provenance, verdicts
+from fpatlas.report.assay.sections import assay_sections
 from fpatlas.report.blocks import Page, Report
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
-from fpatlas.report.chromatography.answer import more_similarities, summary_section, unlike_note
+from fpatlas.report.chromatography.answer import more_similarities, summary_section
 from fpatlas.report.chromatography.batch_page import batch_page
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
 from fpatlas.report.history import history_section
+from fpatlas.report.replicates import replicates_section
 from fpatlas.report.similarity import similarity_section
 from fpatlas.report.writer import Writer
 from fpatlas.report.zoom import zoom_script
@@ -30,10 +32,10 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         summary_section(w, study),
         peaks.fingerprints_section(w, study),
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
-        similarity_section(
-            w, batches, study.areas, more_similarities(w, study), "similarity", unlike_note(w, study)
-        ),
+        similarity_section(w, batches, study.areas, more_similarities(w, study), "similarity"),
         peaks.peaks_section(w, study),
+        replicates_section(w, study.replicates, settings.replicates),
+        *assay_sections(w, study),
         specification.characteristic_section(w, study),
         grades.grades_section(
             w,

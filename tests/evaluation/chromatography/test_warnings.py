@@ -61,15 +61,6 @@ def test_a_blanks_peak_that_the_reference_lacks_is_listed_with_its_batch(tmp_pat
     assert len(found["areas"]) == len(TIMES)
 
 
-@pytest.mark.parametrize(
-    ("count", "settings", "told"), [(2, PINNED, True), (1, PINNED, False), (2, "", False)]
-)
-def test_heatmaps_carry_a_caveat_for_batches_unlike_a_fixed_reference(tmp_path, count, settings, told):
-    unlike = {f"T{n}": AREAS * [20 + n, 1, 20, 1, 1, 1] for n in range(count)}
-    peak_study(tmp_path, varied(3) | unlike, settings)
-    assert ("not to each other" in text_of(described(tmp_path)[0].pages[0])) == told
-
-
 def test_carry_over_in_a_blank_is_pointed_out(tmp_path):
     peak_study(tmp_path, varied(3) | {"Blank": AREAS * [0, 0, 0, 0.6, 0, 0]})
     write(tmp_path / "batches.csv", "batch,role\nS1,\nS2,\nS3,\nBlank,blank\n")

@@ -1,0 +1,74 @@
+"""fpatlas check: the verdicts alone. Nothing is drawn, and no atlas is written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fpatlas.errors import InputError
+from fpatlas.evaluation.studies import verdicts
+from fpatlas.methods._grades import Grade
+from fpatlas.naming import printable
+from fpatlas.study.collection import find_studies
+from fpatlas.study.folder import Folder, Given, is_run_folder
+from fpatlas.study.kinds import load
+from fpatlas.wording import Message, Words
+from fpatlas.workers import Workers, workers_for
+
+HEADINGS = ("study", "batch", "verdict", "reasons", "cosine", "grade")
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One study's rows. ``reviews`` say what to look at; ``problems`` why there are no rows."""
+
+    name: str
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
+    reviews: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    problems: tuple[Message, ...] = ()
+
+
+def check_path(
+    path: Path, reference: Path | None, data: Mapping[str, str], mass: float | None, jobs: int | None
+) -> tuple[list[Checked], str]:
+    """Each study's verdicts, and the collection's language. ``data`` are keys of [data]."""
+    if path.is_file() or is_run_folder(path):
+        parent = path.absolute().parent.resolve()
+        given = Given(reference, data, path.name, mass)
+        return [_checked(Workers(), Folder(printable(parent.name or "study"), parent, parent, given))], "en"
+    collection = find_studies(path)
+    language = collection.settings.language
+    folders = [Folder(f.name, f.path, f.root, Given(reference, data)) for f in collection.folders]
+    workers = workers_for(jobs, None, Words(language))
+    if len(folders) == 1:
+        checked = [_checked(workers, folders[0])]
+    else:
+        checked = list(workers.stream(partial(_checked, Workers()), folders, "progress.studies", 2))
+    if overlooked := collection.overlooked():
+        checked.append(Checked(".", warnings=[Message("warn.beside", {"names": overlooked})]))
+    return checked, language
+
+
+def _checked(workers: Workers, folder: Folder) -> Checked:
+    try:
+        batches = verdicts(load(folder, workers), workers)
+    except InputError as error:
+        return Checked(folder.name, problems=error.messages)
+    rows = [
+        (
+            folder.name,
+            b.name,
+            b.verdict,
+            b.reasons,
+            b.cosine,
+            b.grade.grade if isinstance(b.grade, Grade) else None,
+        )
+        for b in batches
+    ]
+    reviews = [review.message for b in batches if b.verdict == "review" for review in b.reviews]
+    warnings = [note for note in folder.notes if not note.key.startswith("note.")]
+    if len(batches) == 1 and batches[0].in_reference:
+        warnings.append(Message("summary.alone"))
+    return Checked(folder.name, rows, reviews, warnings)

@@ -1,0 +1,1 @@
+"""Calibration, contents, recovery and system suitability."""

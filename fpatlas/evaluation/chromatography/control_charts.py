@@ -1,0 +1,35 @@
+"""The figures of a chromatography study that are followed over time."""
+
+from collections.abc import Sequence
+
+from fpatlas.data import Array
+from fpatlas.evaluation.chromatography.reference import Reference
+from fpatlas.evaluation.history import Figure
+from fpatlas.evaluation.verdict import BatchResult, attempt, pm_of
+from fpatlas.methods._grades import grade
+from fpatlas.methods._similarity import cosine
+from fpatlas.study.settings import Limits
+
+
+def followed(
+    reference: Reference,
+    limits: Limits,
+    batches: Sequence[BatchResult],
+    amounts: Array,
+    limited: dict[int, tuple[float, float]],
+) -> list[Figure]:
+    """``amounts`` is batches by the study's peaks."""
+    basis, common = reference.amounts, reference.common
+    contents = [pm_of(attempt(grade, row[common], reference.fingerprint[common])) for row in basis]
+    similarities = [
+        cosine(row[reference.compared], reference.fingerprint[reference.compared]) for row in basis
+    ]
+    return [
+        ("cosine", "", [batch.cosine for batch in batches], similarities, (limits.similarity, None)),
+        ("pm", "", [batch.pm for batch in batches], contents, limits.pm),
+        ("total_area", "", amounts.sum(axis=1), basis.sum(axis=1), limits.total_area),
+        *(
+            ("area", name, amounts[:, at], basis[:, at], limited.get(at))
+            for at, name in reference.names.items()
+        ),
+    ]

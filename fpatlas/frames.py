@@ -1,0 +1,97 @@
+"""One study's results as data frames, for notebooks. Nothing is drawn or written."""
+
+from __future__ import annotations
+
+import datetime
+import os
+import posixpath
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fpatlas.errors import InputError
+from fpatlas.wording import LANGUAGES, Words
+from fpatlas.workers import Workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fpatlas.data import Array
+    from fpatlas.evaluation.studies import Results
+    from fpatlas.report.blocks import Table
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """``tables`` has a frame for each CSV file of the atlas, by the file's name without its ending.
+
+    ``traces`` has the aligned traces or the spectra, a column per batch, indexed by time or wavenumber.
+    """
+
+    kind: str
+    tables: dict[str, pd.DataFrame]
+    warnings: list[str]
+    traces: pd.DataFrame | None
+
+
+def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> StudyResult:
+    """The results of one study folder. Raises InputError if it cannot be processed."""
+    from fpatlas.evaluation import studies
+    from fpatlas.render.spreadsheets import exported
+    from fpatlas.report.study import describe
+    from fpatlas.study.collection import find_studies
+    from fpatlas.study.kinds import load
+
+    if language not in (None, *LANGUAGES):
+        raise ValueError(f"language must be one of {LANGUAGES}")
+    collection = find_studies(Path(folder))
+    if len(collection.folders) > 1:
+        raise InputError.at(str(folder), "study.several", names=[f.name for f in collection.folders])
+    (study,), workers = collection.folders, Workers()
+    results = studies.evaluate(load(study, workers), workers)
+    words = Words(language or collection.settings.language)
+    report, summary = describe(results, study, "study", words, study.checksums())
+    tables = {posixpath.basename(t.path).removesuffix(".csv"): _frame(t) for t in exported(report.pages)}
+    return StudyResult(summary.kind, tables, summary.warnings, _traces(results))
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    """Built by position, since a batch may have the name of another column."""
+    import pandas as pd
+
+    frame = pd.DataFrame({number: _typed(column.values) for number, column in enumerate(table.exported)})
+    return frame.set_axis([column.key for column in table.exported], axis="columns")
+
+
+def _typed(values: Sequence[Any] | Array) -> Any:
+    """Whole numbers and booleans keep their type where some are missing. What is undefined is missing."""
+    import numpy as np
+    import pandas as pd
+
+    column = pd.Series(values)
+    known = [value for value in column if value is not None] if column.dtype == object else []
+    if column.dtype.kind == "f":
+        whole = all(value is None or isinstance(value, int | np.integer) for value in values)
+        return column.astype("Int64") if whole and len(column) else column.where(np.isfinite(column))
+    if known and all(isinstance(value, bool | np.bool_) for value in known):
+        return column.astype("boolean")
+    if known and all(isinstance(value, datetime.date) for value in known):
+        return pd.to_datetime(column)
+    return column.astype(float) if column.dtype == object and len(column) and not known else column
+
+
+def _traces(results: Results) -> pd.DataFrame | None:
+    import pandas as pd
+
+    from fpatlas.evaluation.chromatography.results import Chromatography
+    from fpatlas.evaluation.infrared.results import Infrared
+
+    if isinstance(results, Infrared):
+        axis = pd.Index(results.reference.grid, name="wavenumber")
+        return pd.DataFrame({batch.name: batch.spectrum for batch in results.batches}, index=axis)
+    if isinstance(results, Chromatography) and results.reference.trace:
+        aligned = {batch.name: batch.aligned for batch in results.batches if batch.aligned is not None}
+        axis = pd.Index(results.reference.trace.time, name="time")
+        return pd.DataFrame(aligned, index=axis) if aligned else None
+    return None
