@@ -1,13 +1,14 @@
 """A study's figures over time, against control limits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.verdict import BatchResult
-from fpatlas.methods._history import ControlChart, control_chart
+from fpatlas.methods._history import ControlChart, amount_chart, similarity_chart
+from fpatlas.methods._similarity import cosine
 from fpatlas.naming import natural
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.folder import Folder
@@ -39,10 +40,27 @@ def arrival(entry: Entry) -> tuple[object, ...]:
     return entry.date is None, entry.date, natural(entry.name)
 
 
-Figure = tuple[
-    str, str, Sequence[float] | Array, Sequence[float] | Array, tuple[float | None, float | None] | None
-]
-"""Its key, its peak's name, its value in each batch and in each reference batch, and its limits."""
+Values = Sequence[float] | Array
+Figure = tuple[str, str, Values, Mapping[str, float] | Values, tuple[float | None, float | None] | None]
+"""Its key, its peak's name, its value in each batch and in each reference batch, and its limits.
+
+The reference batches' cosines are their ``left_out_cosines``, by name. Other figures need no names.
+"""
+
+
+def left_out_cosines(rows: Array, method: str) -> Array:
+    """Each row's cosine with the mean or median of the other rows."""
+    others = len(rows) - 1
+    if not others:
+        return np.full(1, np.nan)
+    if method == "mean":
+        rest = rows.sum(axis=0) - rows
+    else:
+        # Taking a value out moves those above it down one place.
+        ordered = np.sort(rows, axis=0)
+        middle = ((others - 1) // 2, others // 2)
+        rest = sum(np.where(rows <= ordered[at], ordered[at + 1], ordered[at]) for at in middle)
+    return np.array([cosine(row, theirs) for row, theirs in zip(rows, rest, strict=True)])
 
 
 def history(folder: Folder, batches: Sequence[BatchResult], figures: Sequence[Figure]) -> History | None:
@@ -51,12 +69,24 @@ def history(folder: Folder, batches: Sequence[BatchResult], figures: Sequence[Fi
         return None
     if undated := [batch.name for batch in batches if not batch.entry.date]:
         folder.notes.append(Message("warn.undated", {"names": undated}))
-    series = []
+    dated, series = [batches[row] for row in rows], []
     for figure, name, values, reference, limits in figures:
         points = np.asarray(values, float)[rows]
         if np.isfinite(points).any():
-            chart = control_chart(points, reference)
-            if figure == "cosine" and chart.upper > 1:
-                chart = replace(chart, upper=1.0)
+            charted = similarity_chart if figure == "cosine" else amount_chart
+            chart = charted(points, *_basis(dated, points, reference))
             series.append(Series(figure, name, points, chart, *(limits or (None, None))))
     return History(rows, series)
+
+
+def _basis(
+    batches: Sequence[BatchResult], points: Array, reference: Mapping[str, float] | Values
+) -> tuple[Array, Array]:
+    """The reference values, and which of them is each batch's own (-1 for none)."""
+    if isinstance(reference, Mapping):
+        basis, place = np.array([*reference.values()], float), {name: i for i, name in enumerate(reference)}
+        return basis, np.array([place.get(b.name, -1) if b.in_reference else -1 for b in batches])
+    basis = np.sort(np.asarray(reference, float))
+    basis = basis[np.isfinite(basis)]
+    nearest = np.searchsorted((basis[1:] + basis[:-1]) / 2, points)
+    return basis, np.where([b.in_reference for b in batches] & np.isfinite(points), nearest, -1)

@@ -1,26 +1,32 @@
-"""Batch consistency by PCA and per-peak tests (Wang et al. 2015), with Holm's correction added."""
+"""Batch consistency: the figures of Wang et al. 2015, and a verdict from tests that leave the batch out."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc, fdtri
-from scipy.stats import rankdata
 
 from fpatlas.data import Array
 from fpatlas.errors import NotApplicable
-from fpatlas.methods._statistics import two_sided
+from fpatlas.methods._left_out import LeftOut, left_out
+from fpatlas.methods._statistics import principal_axes, two_sided
 
 FEWEST_IN_CLASS = 6
+LEVEL = 0.05
 _NEIGHBOURS = 10
+# Laxer than the verdict, so that a widened class keeps the tails of its population and is not too narrow.
+_ADMITTED = 0.005
 
 
 @dataclass(frozen=True)
 class Consistency:
-    """One row per batch. ``z`` and ``peak_probability`` are NaN for a peak that never varies in the class.
+    """One row per batch. The fields down to ``peak_probability`` are the paper's, on plain areas.
 
-    ``significant`` is after Holm's correction; ``critical`` is the largest distance that passes, and
-    ``ellipse`` has the half axes that it gives.
+    ``critical`` is the distance at which ``probability`` is alpha, and ``ellipse`` has the half axes that
+    it gives. ``z`` and ``peak_probability`` are NaN for a peak that never varies in the class.
+
+    ``significant`` and ``consistent`` follow from ``left_out``, where no batch is part of what it is
+    tested against. ``in_basis`` marks the batches that the others are tested against.
     """
 
     scores: Array
@@ -33,6 +39,8 @@ class Consistency:
     peak_probability: Array
     significant: Array
     consistent: Array
+    left_out: LeftOut
+    in_basis: Array
 
 
 def mahalanobis_probability(distance: ArrayLike, n: int, components: int = 2) -> Array:
@@ -44,23 +52,28 @@ def mahalanobis_probability(distance: ArrayLike, n: int, components: int = 2) ->
 def exploratory_class(areas: Array) -> Array:
     """Rows of the batch whose peaks rank largest, and of its ten nearest. Ties go by content."""
     content = tuple(areas.T[::-1])
-    centre = np.lexsort((*content, -rankdata(areas, axis=0).sum(axis=1)))[0]
+    ranks = sum(
+        np.searchsorted(ordered, peak, "left") + np.searchsorted(ordered, peak, "right")
+        for peak, ordered in zip(areas.T, np.sort(areas.T), strict=True)
+    )
+    centre = np.lexsort((*content, -ranks))[0]
     return np.sort(np.lexsort((*content, np.linalg.norm(areas - areas[centre], axis=1)))[: _NEIGHBOURS + 1])
 
 
 def consistency(
-    areas: ArrayLike, reference_class: ArrayLike | None = None, components: int = 2, alpha: float = 0.05
+    areas: ArrayLike, reference_class: ArrayLike | None = None, components: int = 2, alpha: float = LEVEL
 ) -> Consistency:
-    """Test each row of common-peak ``areas`` against the rows of ``reference_class``.
+    """Test each row of common-peak ``areas`` (0 or NaN where absent) against the rows of ``reference_class``.
 
-    Without a class, the paper's exploratory one is picked from ``areas``.
+    A row that is in the class is judged against the other members. Without a class, the paper's
+    exploratory one is picked from ``areas``, and widened for the verdict to the rows that agree with it.
+    About ``alpha`` of good batches are called inconsistent.
     """
     table = np.nan_to_num(np.asarray(areas, float))
     if not table.shape[1]:
         raise NotApplicable.because("why.no_common_peak")
-    members = (
-        table[exploratory_class(table)] if reference_class is None else np.asarray(reference_class, float)
-    )
+    rows = exploratory_class(table) if reference_class is None else None
+    members = table[rows] if rows is not None else np.nan_to_num(np.asarray(reference_class, float))
     n = len(members)
     if n < FEWEST_IN_CLASS:
         raise NotApplicable.because("why.small_class", n=n, fewest=FEWEST_IN_CLASS)
@@ -68,35 +81,49 @@ def consistency(
     varies = sd > 1e-9 * np.abs(mean)
     if not varies.any():
         raise NotApplicable.because("why.no_variation")
-    _, singular, axes = np.linalg.svd(members - mean, full_matrices=False)
-    k = min(components, int((singular > 1e-9 * singular[0]).sum()), n - 2)
-    axes = axes[:k] * np.sign(axes[np.arange(k), np.abs(axes[:k]).argmax(axis=1)])[:, None]
-    spread = singular[:k] / np.sqrt(n - 1)
+    axes, spread, explained = principal_axes(members - mean, components)
+    k = len(axes)
     scores = ((table - mean)[:, None, :] * axes).sum(axis=2)
     distance = np.sqrt(((scores / spread) ** 2).sum(axis=1))
-    probability = mahalanobis_probability(distance, n, k)
     z = (table - mean) / np.where(varies, sd, np.nan)
-    peak_probability = two_sided(z * np.sqrt(n / (n + 1)), n - 1)
-    significant = np.zeros(z.shape, bool)
-    significant[:, varies] = _holm(peak_probability[:, varies], alpha)
     critical = float(np.sqrt(fdtri(k, n - k, 1 - alpha) * k * (n - 1) / (n - k)))
+    basis = members if rows is None else table[_widened(table, rows, components)]
+    own = _among(table, basis)
+    judged = left_out(table, basis, own, components, alpha)
     return Consistency(
         scores=scores,
-        explained=singular[:k] ** 2 / np.sum(singular**2),
+        explained=explained,
         ellipse=spread * critical,
         critical=critical,
         distance=distance,
-        probability=probability,
+        probability=mahalanobis_probability(distance, n, k),
         z=z,
-        peak_probability=peak_probability,
-        significant=significant,
-        consistent=(probability >= alpha) & ~significant.any(axis=1),
+        peak_probability=two_sided(z * np.sqrt(n / (n + 1)), n - 1),
+        significant=judged.significant,
+        consistent=judged.probability >= alpha,
+        left_out=judged,
+        in_basis=own >= 0,
     )
 
 
-def _holm(probability: Array, alpha: float) -> Array:
-    order = np.argsort(probability, axis=1, kind="stable")
-    below = np.take_along_axis(probability, order, axis=1) < alpha / np.arange(probability.shape[1], 0, -1)
-    significant = np.zeros(probability.shape, bool)
-    np.put_along_axis(significant, order, np.logical_and.accumulate(below, axis=1), axis=1)
-    return significant
+def _among(table: Array, members: Array) -> Array:
+    """The member that each row is, to seven digits, or -1."""
+    known = {row.tobytes(): number for number, row in enumerate(members.astype(np.float32))}
+    return np.array([known.get(row.tobytes(), -1) for row in table.astype(np.float32)], int)
+
+
+def _widened(table: Array, rows: Array, components: int) -> Array:
+    """The class less its own outliers, with every batch that agrees with it, until no more do.
+
+    The paper's class is picked for being large and alike. Against it alone, ordinary batches would fail.
+    """
+    agree = left_out(table[rows], table[rows], np.arange(len(rows)), components, LEVEL).probability
+    kept = rows[agree >= _ADMITTED]
+    if len(kept) >= FEWEST_IN_CLASS - 1 and np.ptp(table[kept], axis=0).any():
+        rows = kept
+    while len(others := np.setdiff1d(np.arange(len(table)), rows)):
+        agree = left_out(table[others], table[rows], np.full(len(others), -1), components, LEVEL).probability
+        if not (agree >= _ADMITTED).any():
+            break
+        rows = np.union1d(rows, others[agree >= _ADMITTED])
+    return rows

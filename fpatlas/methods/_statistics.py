@@ -8,6 +8,9 @@ from scipy.special import stdtr
 
 from fpatlas.data import Array
 
+# No chromatograph repeats an area to better than 0.1 %: a smaller spread comes of rounding or copied rows.
+LEAST_LOG_SD = 1e-3
+
 
 @dataclass(frozen=True)
 class PairedTest:
@@ -41,8 +44,28 @@ def rsd(values: ArrayLike) -> Array:
     return 100 * column_sd(values) / np.where(mean > 0, mean, np.nan)
 
 
-def two_sided(t: ArrayLike, degrees: int) -> Array:
+def two_sided(t: ArrayLike, degrees: ArrayLike) -> Array:
     return 2 * stdtr(degrees, -np.abs(t))
+
+
+def predicted(
+    values: Array, basis: Array, sd: Array | None = None, borrowed: float = 0.0
+) -> tuple[Array, Array]:
+    """The z of logarithms that are no part of ``basis``, and the two-sided chance of one so large.
+
+    An ``sd`` that rests on more than the basis brings ``borrowed`` degrees of freedom with it.
+    """
+    count = np.isfinite(basis).sum(axis=0)
+    z = (values - column_mean(basis)) / np.maximum(column_sd(basis) if sd is None else sd, LEAST_LOG_SD)
+    return z, two_sided(z * np.sqrt(count / (count + 1)), count - 1 + borrowed)
+
+
+def principal_axes(centred: Array, most: int) -> tuple[Array, Array, Array]:
+    """The first axes that the rows support, the SD along each, and its share of the variance."""
+    _, singular, axes = np.linalg.svd(centred, full_matrices=False)
+    k = min(most, int((singular > 1e-9 * singular[0]).sum()), len(centred) - 2)
+    axes = axes[:k] * np.sign(axes[np.arange(k), np.abs(axes[:k]).argmax(axis=1)])[:, None]
+    return axes, singular[:k] / np.sqrt(len(centred) - 1), singular[:k] ** 2 / np.sum(singular**2)
 
 
 def paired_test(before: ArrayLike, after: ArrayLike) -> PairedTest:

@@ -2,18 +2,29 @@
 
 import posixpath
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from urllib.parse import quote
 
 import numpy as np
 
-from fpatlas.evaluation.history import History
+from fpatlas.data import Array
+from fpatlas.evaluation.history import History, Series
 from fpatlas.evaluation.verdict import BatchResult, Check
 from fpatlas.methods._history import FEWEST_FOR_LIMITS
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Column, Section
 from fpatlas.report.figures import charts
 from fpatlas.report.writer import Writer
+
+
+def _outside(series: Series, dated: Sequence[BatchResult]) -> Array:
+    """Values are rounded as the batch's verdict rounds them."""
+    checks = (
+        Check(series.figure, value, series.low, series.high, rounding=batch.checks[0].rounding)
+        for value, batch in zip(series.values, dated, strict=True)
+    )
+    return np.array([not check.passed for check in checks])
 
 
 def history_section(
@@ -27,12 +38,10 @@ def history_section(
     ]
     figures, columns, signals = [], [], []
     for number, series in enumerate(history.series):
-        label = w("head.area_of", name=series.name) if series.name else w(f"head.{series.figure}")
-        key = f"area {series.name}" if series.name else series.figure
+        label = w(f"head.{series.figure}_of", name=series.name) if series.name else w(f"head.{series.figure}")
+        key = f"{series.figure} {series.name}".strip()
         limits = [limit for limit in (series.low, series.high) if limit is not None]
-        outside = np.array([not Check("", v, series.low, series.high).passed for v in series.values]) & bool(
-            limits
-        )
+        outside = _outside(series, dated) if limits else np.zeros(len(dated), bool)
         chart = series.chart
         digits = (
             numbers.similarity_digits(series.values) if key == "cosine" else numbers.digits_for(series.values)
@@ -40,18 +49,17 @@ def history_section(
         caption = [w("history.caption", label=label)]
         caption += [w("history.specification", limit=w.limit(series.low, series.high))] if limits else []
         if np.isfinite(chart.centre):
+            low, high = (numbers.fixed(limit, digits) for limit in (chart.lower, chart.upper))
             caption.append(
-                w(
-                    "history.limits",
-                    low=numbers.fixed(chart.lower, digits),
-                    high=numbers.fixed(chart.upper, digits),
-                )
+                w("history.lower_limit", low=low)
+                if key == "cosine"
+                else w("history.limits", low=low, high=high)
             )
-        y_label = w("head.area") if series.name else label
+        y_label = w(f"head.{series.figure}")
         draw = partial(
             charts.control,
             values=series.values,
-            chart=chart,
+            chart=replace(chart, upper=np.nan) if key == "cosine" else chart,
             limits=limits,
             outside=outside,
             batches=points,

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, aligned_cube
@@ -37,9 +36,9 @@ class FamilyComparison:
 
 @dataclass(frozen=True)
 class ClassTest:
-    """``result`` is a reason where the class cannot be tested against; the tree stands even then."""
+    """``result`` is a reason where the class cannot be tested against; ``areas`` stand even then."""
 
-    tree: Array | None
+    areas: Array
     pinned: bool
     class_names: list[str]
     in_class: Array
@@ -91,19 +90,22 @@ def compare_families(
 
 
 def class_test(reference: Reference, settings: Settings, names: list[str], common_areas: Array) -> ClassTest:
-    pinned = settings.reference.pinned
-    if pinned:
-        members, class_names = (
-            reference.amounts[:, reference.common],
-            [member.name for member in reference.members],
-        )
-    else:
-        rows = exploratory_class(common_areas) if len(reference.common) else np.empty(0, int)
-        members, class_names = common_areas[rows], [names[row] for row in rows]
-    in_class = np.isin(names, [] if settings.reference.file else class_names)
-    tree = linkage(common_areas, "ward") if len(names) > 2 and np.ptp(common_areas, axis=0).any() else None
-    result = attempt(consistency, common_areas, members, settings.consistency.components)
-    return ClassTest(tree, pinned, class_names, in_class, result)
+    """``common_areas`` is batches by common peaks, corrected for sample mass."""
+    areas, components = np.nan_to_num(common_areas), settings.consistency.components
+    if not settings.reference.pinned:
+        rows = exploratory_class(areas) if len(reference.common) else np.empty(0, int)
+        class_names = [names[row] for row in rows]
+        result = attempt(consistency, areas, None, components)
+        return ClassTest(areas, False, class_names, np.isin(names, class_names), result)
+    injections: dict[str, list[Array]] = {}
+    for member, row in zip(reference.members, reference.amounts[:, reference.common], strict=True):
+        injections.setdefault(member.name, []).append(row)
+    members = {name: np.mean(rows, axis=0) for name, rows in injections.items()}
+    # A member is known by its areas, so it enters with the very ones that the class holds.
+    own = {} if settings.reference.file else members
+    tested = np.array([own.get(name, row) for name, row in zip(names, areas, strict=True)])
+    result = attempt(consistency, tested, np.array([*members.values()]), components)
+    return ClassTest(areas, True, [*members], np.array([name in own for name in names]), result)
 
 
 def validate(study_runs: StudyRuns) -> list[ValidationRuns]:

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.reference import Reference
-from fpatlas.evaluation.history import Figure
+from fpatlas.evaluation.history import Figure, left_out_cosines
 from fpatlas.evaluation.verdict import BatchResult, attempt, pm_of
 from fpatlas.methods._grades import grade
-from fpatlas.methods._similarity import cosine
 from fpatlas.study.settings import Limits
 
 
@@ -21,9 +20,9 @@ def followed(
     """``amounts`` is batches by the study's peaks."""
     basis, common = reference.amounts, reference.common
     contents = [pm_of(attempt(grade, row[common], reference.fingerprint[common])) for row in basis]
-    similarities = [
-        cosine(row[reference.compared], reference.fingerprint[reference.compared]) for row in basis
-    ]
+    names = [member.name for member in reference.members]
+    cosines = left_out_cosines(basis[:, reference.compared], reference.method)
+    similarities = dict(zip(names, cosines, strict=True))
     return [
         ("cosine", "", [batch.cosine for batch in batches], similarities, (limits.similarity, None)),
         ("pm", "", [batch.pm for batch in batches], contents, limits.pm),

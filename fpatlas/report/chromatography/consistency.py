@@ -6,7 +6,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.methods._consistency import Consistency
+from fpatlas.methods._consistency import LEVEL, Consistency
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Card, Column, Inline, Section
 from fpatlas.report.chromatography.peaks import peak_columns, peak_link
@@ -14,7 +14,6 @@ from fpatlas.report.figures import charts, grids
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Message
 
-_LEVEL = 0.05
 _MOST_NAMED = 6
 
 
@@ -41,7 +40,7 @@ def consistency_card(w: Writer, study: Chromatography, row: int | None = None) -
     good = bool(result.consistent[row])
     note = w(
         "consistency.card",
-        p=numbers.probability(result.probability[row]),
+        p=numbers.probability(result.left_out.probability[row]),
         n=int(result.significant[row].sum()),
         basis=basis,
     )
@@ -55,39 +54,42 @@ def consistency_card(w: Writer, study: Chromatography, row: int | None = None) -
 
 
 def _at_fault(result: Consistency, rows: int | slice = slice(None)) -> Array:
-    """After Holm's correction; for an outlier with no such peak, before it."""
-    significant = result.significant[rows]
-    uncorrected = (result.peak_probability[rows] < _LEVEL) & ~result.consistent[rows, None]
-    return np.where(significant.any(axis=-1, keepdims=True), significant, uncorrected)
+    """After Holm's correction; for a batch that nothing else explains, before it."""
+    significant, judged = result.significant[rows], result.left_out
+    unexplained = ~(result.consistent[rows] | judged.unusual_content[rows] | significant.any(axis=-1))
+    return significant | (judged.peak_probability[rows] < LEVEL) & unexplained[..., None]
 
 
 def finding(w: Writer, study: Chromatography, row: int) -> list[Inline]:
-    """A plain sentence that names the peaks responsible."""
+    """Plain sentences that name the content or the peaks responsible."""
     result = study.consistency.result
     if isinstance(result, Message):
         return []
     if result.consistent[row]:
         return w.rich("consistency.within")
-    faults = np.flatnonzero(_at_fault(result, row))
-    if not len(faults):
-        return w.rich("consistency.joint")
-    z = result.z[row]
+    judged, common, sentences = result.left_out, study.reference.common, []
+    if judged.unusual_content[row]:
+        percent = numbers.fixed(judged.content[row], 0, [100])
+        sentences.append(w.rich("consistency.content", percent=percent))
+    at_fault, absent, z = _at_fault(result, row), study.consistency.areas[row] <= 0, judged.z[row]
+    if missing := [peak_link(w, study, peak) for peak in common[at_fault & absent]]:
+        sentences.append(w.rich("consistency.absent", peaks=missing))
+    faults = np.flatnonzero(at_fault & ~absent)
     named = faults[np.argsort(-np.abs(z[faults]), kind="stable")][:_MOST_NAMED]
-    high, low = (
-        [peak_link(w, study, study.reference.common[i]) for i in named if z[i] * sign > 0] for sign in (1, -1)
-    )
-    key = "both" if high and low else "high" if high else "low"
-    sentence = w.rich(f"consistency.{key}", high=high, low=low)
-    return sentence + (
-        [w("text.space"), w("consistency.more", n=len(faults) - len(named))]
-        if len(faults) > len(named)
-        else []
-    )
+    high, low = ([peak_link(w, study, common[i]) for i in named if z[i] * sign > 0] for sign in (1, -1))
+    if high or low:
+        key = "both" if high and low else "high" if high else "low"
+        sentences.append(w.rich(f"consistency.{key}", high=high, low=low))
+    if len(faults) > len(named):
+        sentences.append(w.rich("consistency.more", n=len(faults) - len(named)))
+    return list(w.paragraph(*sentences).parts) or w.rich("consistency.joint")
 
 
 def _tree(w: Writer, study: Chromatography) -> Block | None:
+    from scipy.cluster.hierarchy import linkage
+
     test = study.consistency
-    if test.tree is None:
+    if len(test.areas) < 3 or not np.ptp(test.areas, axis=0).any():
         return None
     flagged = (
         [False] * len(study.batches)
@@ -98,7 +100,9 @@ def _tree(w: Writer, study: Chromatography) -> Block | None:
         b.name + " ×" * odd + " •" * bool(member)
         for b, odd, member in zip(study.batches, flagged, test.in_class, strict=True)
     ]
-    draw = partial(grids.tree, linkage=test.tree, names=names, flagged=flagged, label=w("axis.ward"))
+    draw = partial(
+        grids.tree, linkage=linkage(test.areas, "ward"), names=names, flagged=flagged, label=w("axis.ward")
+    )
     return w.figure("dendrogram", w("caption.ward"), draw, "areas")
 
 
@@ -108,13 +112,11 @@ def _figures(w: Writer, study: Chromatography, result: Consistency) -> list[Bloc
         charts.Points(names, study.consistency.in_class, ~result.consistent),
         [study.labels[p] for p in common],
     )
-    cosines = np.array([batch.cosine for batch in study.batches])
-    rows = np.sort(
-        np.argsort(-np.nan_to_num(np.abs(result.z)).max(axis=1), kind="stable")[: grids.MOST_LEAVES]
-    )
+    similarities = np.array([[batch.cosine, batch.correlation] for batch in study.batches])
+    rows = np.sort(np.argsort(result.left_out.probability, kind="stable")[: grids.MOST_LEAVES])
     heat = partial(
         grids.heatmap,
-        values=result.z[rows],
+        values=result.left_out.z[rows],
         rows=[names[r] for r in rows],
         columns=labels,
         label="z",
@@ -142,7 +144,7 @@ def _figures(w: Writer, study: Chromatography, result: Consistency) -> list[Bloc
                 charts.similarity_and_distance,
                 points=points,
                 distance=result.distance,
-                similarity=cosines,
+                similarities=similarities,
                 critical=result.critical,
                 limit=limit,
             ),
@@ -171,6 +173,16 @@ def _figures(w: Writer, study: Chromatography, result: Consistency) -> list[Bloc
     return blocks
 
 
+def _class_notes(w: Writer, study: Chromatography, result: Consistency) -> list[Block]:
+    test = study.consistency
+    members = test.class_names if study.origin else w.links(test.class_names)
+    if not test.pinned:
+        return [w.note("consistency.exploratory", names=members, n=int(result.in_basis.sum()))]
+    odd = [study.batches[row].name for row in np.flatnonzero(test.in_class & ~result.consistent)]
+    notes: list[Block] = [w.note("consistency.pinned", names=members)]
+    return [*notes, w.note("consistency.odd_member", names=w.links(odd))] if odd else notes
+
+
 def consistency_section(w: Writer, study: Chromatography) -> Section:
     test, result = study.consistency, study.consistency.result
     names, common = [batch.name for batch in study.batches], study.reference.common
@@ -186,18 +198,18 @@ def consistency_section(w: Writer, study: Chromatography) -> Section:
         return w.section("consistency", w.not_applicable(result), _tree(w, study), *tables)
     odd = [name for name, good in zip(names, result.consistent, strict=True) if not good]
     steady = [peak_link(w, study, peak) for peak in common[np.isnan(result.z[0])]]
-    members = test.class_names if study.origin else w.links(test.class_names)
+    judged = result.left_out
     findings = [
         "".join(getattr(part, "text", str(part)) for part in finding(w, study, row))
         for row in range(len(names))
     ]
-    outliers = (result.peak_probability < _LEVEL)[result.probability < _LEVEL].sum(axis=0)
+    outliers = (result.peak_probability < LEVEL)[result.probability < LEVEL].sum(axis=0)
     return w.section(
         "consistency",
         w.text("consistency.some", good=len(names) - len(odd), n=len(names), names=w.links(odd))
         if odd
         else w.text("consistency.all", n=len(names)),
-        w.note("consistency.pinned" if test.pinned else "consistency.exploratory", names=members),
+        *_class_notes(w, study, result),
         w.note("consistency.steady", peaks=steady) if steady else None,
         _tree(w, study),
         *_figures(w, study, result),
@@ -207,10 +219,24 @@ def consistency_section(w: Writer, study: Chromatography) -> Section:
             w.names(names),
             w.flag("in_reference", test.in_class, "yes", "no"),
             w.number("distance", result.distance, 2),
-            Column("probability", w("head.probability"), result.probability, numbers.probability, True),
+            Column(
+                "probability", w("head.distance_probability"), result.probability, numbers.probability, True
+            ),
+            w.number("content_percent", judged.content, 0, "class_content"),
+            Column(
+                "left_out_probability",
+                w("head.left_out_probability"),
+                judged.probability,
+                numbers.probability,
+                True,
+            ),
             consistency_column(w, study),
             Column(None, w("head.finding"), findings),
             *(Column(f"score_{n + 1}", None, values) for n, values in enumerate(result.scores.T)),
+            Column("content_probability", None, judged.content_probability),
+            Column("left_out_distance", None, judged.distance),
+            Column("left_out_distance_probability", None, judged.distance_probability),
+            Column("in_basis", None, result.in_basis),
         ),
         w.table(
             "peak_faults",
@@ -228,6 +254,8 @@ def consistency_section(w: Writer, study: Chromatography) -> Section:
             Column("z", None, result.z.ravel()),
             Column("probability", None, result.peak_probability.ravel()),
             Column("significant", None, result.significant.ravel()),
+            Column("left_out_z", None, judged.z.ravel()),
+            Column("left_out_probability", None, judged.peak_probability.ravel()),
         ),
         w.method(
             "consistency",

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _ALL_LABELLED = 25
 _MOST_LABELS = 60
 _MOST_MARKED = 150
+_MOST_AVOIDED = 500  # Labels keep clear of this many points; the search for room grows with their number.
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Points:
         panel.marks(x[members], y[members], BLUE)
         panel.marks(x[others], y[others], BLUE, hollow=True)
         panel.marks(x[flagged], y[flagged], ORANGE, "^", size=5)
-        order = np.argsort(~flagged, kind="stable")
+        order = np.argsort(~flagged, kind="stable")[:_MOST_AVOIDED]
+        order = order[np.isfinite(y[order])]
         wanted = order[: _MOST_LABELS if len(x) <= _ALL_LABELLED else min(flagged.sum(), _MOST_LABELS)]
         panel.label_points(
             x[order], y[order], [shortened(self.names[i], 90) if i in wanted else "" for i in order]
@@ -86,18 +88,25 @@ def scores(canvas: Canvas, points: Points, values: Array, ellipse: Array, explai
 
 
 def similarity_and_distance(
-    canvas: Canvas, points: Points, distance: Array, similarity: Array, critical: float, limit: float
+    canvas: Canvas, points: Points, distance: Array, similarities: Array, critical: float, limit: float
 ) -> None:
-    legend = [*points.legend(canvas), (canvas.words("axis.both_limits"), GREY, "--")]
-    near = limit >= similarity.min() - 2 * np.ptp(similarity)
-    heights = padded(similarity, limit if near else [], below=0.08, above=0.08)
-    panel = single_panel(canvas, 200, (0, padded(distance, critical, 0, above=0.1)[1]), heights, legend)
-    panel.upright(critical)
-    if near:
-        panel.level(limit)
-    points.draw(panel, distance, similarity)
-    panel.y_axis(canvas.words("head.cosine"))
-    panel.x_axis(canvas.words("head.distance"))
+    """``similarities`` are each batch's cosine, for the left panel, and its correlation."""
+    words = canvas.words
+    legend = [*points.legend(canvas), (words("axis.both_limits"), GREY, "--")]
+    top, half = canvas.legend_height(LEFT, legend) + 10, canvas.width / 2
+    canvas.begin(top + 200 + BOTTOM)
+    canvas.legend(LEFT, 7, legend)
+    across = (0, padded(distance, critical, 0, above=0.15)[1])
+    for side, (key, values) in enumerate(zip(("cosine", "correlation"), similarities.T, strict=True)):
+        near = key == "cosine" and limit >= values.min() - 2 * np.ptp(values)
+        box = (side * half + LEFT, top, (side + 1) * half - RIGHT, top + 200)
+        panel = Panel(canvas, box, across, padded(values, limit if near else [], below=0.08, above=0.08))
+        panel.upright(critical)
+        if near:
+            panel.level(limit)
+        points.draw(panel, distance, values)
+        panel.y_axis(words(f"head.{key}"))
+        panel.x_axis(words("head.distance"))
 
 
 def bars(

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.cluster.hierarchy import dendrogram
 
 from fpatlas.data import Array
 from fpatlas.report.figures.look import FAINT, FONT_SIZE, INK, ORANGE, shades, shortened, text_width
@@ -106,6 +105,8 @@ def _colour_bar(
 
 def tree(canvas: Canvas, linkage: Array, names: Sequence[str], flagged: Sequence[bool], label: str) -> None:
     """With very many batches, the last leaves are clusters and show their size."""
+    from scipy.cluster.hierarchy import dendrogram
+
     cut = {"truncate_mode": "lastp", "p": 40} if len(names) > MOST_LEAVES else {}
     found = dendrogram(linkage, no_plot=True, **cut)
     count = len(names)
