@@ -31,7 +31,9 @@ class SitePage:
 
 
 def study_pages(bundle: Bundle, overview: Overview, home: Link, words: Words) -> Iterator[SitePage]:
-    study, (first, *others) = bundle.summary, bundle.contents.pages
+    study, (first, *rest) = bundle.summary, bundle.contents.pages
+    methods = [page for page in rest if getattr(page, "role", "") == "method"]
+    others = [page for page in rest if getattr(page, "role", "") != "method"]
     bodies = dict(bundle.read(page.path for page in bundle.contents.pages))
     crumbs = [home, overview.herb_link(study.herb)]
     downloads = [
@@ -53,6 +55,10 @@ def study_pages(bundle: Bundle, overview: Overview, home: Link, words: Words) ->
         downloads,
         command,
     )
+
+    for page in methods:
+        within = [*crumbs, Link(study.title, study.path)]
+        yield SitePage(page.path, page.title, bodies[page.path], page.contents, "", study.simulated, within)
 
     if dates := {batch.name: batch.date for batch in study.batches}:
         others.sort(key=lambda page: (not dates[page.title], dates[page.title], natural(page.title)))

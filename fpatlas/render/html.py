@@ -4,13 +4,15 @@ import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import quote
 
 import jinja2
 from markupsafe import Markup, escape
+from pydantic import BaseModel
 
-from fpatlas.report.blocks import Badge, Column, Figure, Inline, Link, Page, Table
+from fpatlas.report.blocks import Badge, Column, Figure, Inline, Link, Page, Report, Table
+from fpatlas.report.layout import laid_out
 from fpatlas.resources import TEMPLATES
 from fpatlas.wording import Words
 
@@ -19,6 +21,22 @@ _MOST_CELLS = 30_000
 _MOST_ROWS = 5000
 _LONG_TEXT = 60  # Characters; a column with more may wrap.
 _MANY_ROWS, _MANY_CELLS = 300, 8000
+
+Role = Literal["first", "method", "member"]
+
+
+class PageHead(BaseModel):
+    """A study has a first page, pages of methods, and a page for each member: a batch or a column."""
+
+    path: str
+    title: str
+    contents: list[tuple[str, str]]
+    role: Role = "first"
+
+    @classmethod
+    def of(cls, page: Page, role: Role = "first") -> "PageHead":
+        contents = [(section.anchor, section.title) for section in page.sections if section.title]
+        return cls(path=page.path, title=page.title, contents=contents, role=role)
 
 
 def url(target: str, page: str) -> str:
@@ -58,9 +76,10 @@ class _Tools:
 
     page: str
     figures: Mapping[str, bytes]
+    moved: Mapping[str, str]
 
     def url(self, target: str) -> str:
-        return url(target, self.page)
+        return url(self.moved.get(target, target), self.page)
 
     def inline(self, part: Inline) -> Markup:
         if isinstance(part, Link):
@@ -105,7 +124,27 @@ class _Tools:
         )
 
 
-def page_body(page: Page, words: Words, figures: Mapping[str, bytes]) -> str:
-    tools = _Tools(page.path, figures)
+def page_body(
+    page: Page, words: Words, figures: Mapping[str, bytes], moved: Mapping[str, str] | None = None
+) -> str:
+    tools = _Tools(page.path, figures, moved or {})
     heavy = any(tools.is_large(block) for block in page.blocks() if isinstance(block, Table))
     return _template().render(page=page, w=words, tools=tools, heavy=heavy)
+
+
+def study_bodies(
+    report: Report, words: Words, figures: Mapping[str, bytes]
+) -> tuple[list[PageHead], dict[str, bytes]]:
+    """The pages that the site makes of a report, and their bodies by path."""
+    layout = laid_out(report.pages[0], words("section.evaluations"))
+    roles: dict[Role, list[Page]] = {
+        "first": [layout.first],
+        "method": layout.methods,
+        "member": report.pages[1:],
+    }
+    heads = [PageHead.of(page, role) for role, pages in roles.items() for page in pages]
+    return heads, {
+        page.path: page_body(page, words, figures, layout.moved).encode()
+        for pages in roles.values()
+        for page in pages
+    }

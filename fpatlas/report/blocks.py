@@ -145,7 +145,25 @@ class Method:
     blocks: Sequence[Text]
 
 
-Block = Text | Facts | Cards | Table | Figure | GradeCards | Calculator | Method
+@dataclass(frozen=True)
+class DigestLine:
+    """A section in a few words. ``target`` is its page, if it has one, and ``rows`` the anchors there."""
+
+    anchor: str
+    title: str
+    said: Sequence[Text]
+    target: str = ""
+    rows: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Only the site has these: a report never does."""
+
+    lines: Sequence[DigestLine]
+
+
+Block = Text | Facts | Cards | Table | Figure | GradeCards | Calculator | Method | Digest
 
 
 @dataclass(frozen=True)
@@ -171,7 +189,14 @@ class Page:
 
 @dataclass(frozen=True)
 class Report:
-    """A study's page, then its batches' or columns'. ``files`` are further outputs, by path."""
+    """A study's page, then its batches' or columns'. ``files`` are further outputs, by path.
+
+    ``plates`` are figures that only the pages above the study show.
+    """
 
     pages: list[Page]
     files: dict[str, bytes] = field(default_factory=dict)
+    plates: list[Figure] = field(default_factory=list)
+
+    def figures(self) -> list[Figure]:
+        return [b for page in self.pages for b in page.blocks() if isinstance(b, Figure)] + self.plates

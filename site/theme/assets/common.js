@@ -28,3 +28,14 @@ addEventListener("beforeprint", () => {
   folded.forEach((details) => (details.open = true));
   addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
 });
+
+// An address of a section that has a page of its own goes on to that page.
+(() => {
+  function forward() {
+    const target = document.getElementById(location.hash.slice(1));
+    const address = target?.dataset.moved ?? (target?.matches("a.moved") && target.href);
+    if (address) location.replace(address);
+  }
+  addEventListener("hashchange", forward);
+  forward();
+})();
