@@ -1,12 +1,12 @@
-"""Colours, sizes and the font of all figures. matplotlib is loaded only when a text is measured."""
+"""The colours and sizes of all figures."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
 from fpatlas.data import Array
+from fpatlas.report.figures.fonts import EM, advance
 
 INK, GREY, FAINT = "#1c2430", "#6b7480", "#d5d9de"
 BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
@@ -14,9 +14,13 @@ PALETTE = (BLUE, ORANGE, GREEN, "#cc79a7", "#b8860b", "#56b4e9", "#5d3a9b")
 MARKERS = "os^DvP*"
 FONT_SIZE = 9.0
 LINE = 11.0
-PRINT_FONT = "Noto Sans CJK SC"
-FAMILY = "fpatlas"
 Box = tuple[float, float, float, float]
+
+# Cynthia Brewer's ColorBrewer schemes, which people with weak colour vision can read too.
+_SCHEMES = {
+    "YlGnBu": "ffffd9 edf8b1 c7e9b4 7fcdbb 41b6c4 1d91c0 225ea8 253494 081d58",
+    "RdBu_r": "053061 2166ac 4393c3 92c5de d1e5f0 f7f7f7 fddbc7 f4a582 d6604d b2182b 67001f",
+}
 
 
 @dataclass(frozen=True)
@@ -26,33 +30,10 @@ class Style:
     printed: bool = False
 
 
-@cache
-def bundled_font() -> Any:
-    """The bundled font under a name of our own, so that no font of the machine stands in for it."""
-    from matplotlib import font_manager
-    from matplotlib.ft2font import FT2Font
-    from noto_cjk_sans_otc import FONT_PATH
-
-    faces = (FT2Font(str(FONT_PATH), face_index=i) for i in range(FT2Font(str(FONT_PATH)).num_faces))
-    font = next(face for face in faces if face.family_name == PRINT_FONT)
-    entry = font_manager.FontEntry(fname=str(FONT_PATH), index=font.face_index, name=FAMILY, size="scalable")
-    font_manager.fontManager.ttflist.append(entry)
-    font.set_size(100, 72)
-    return font
-
-
-@cache
-def _advance(character: str) -> float:
-    from matplotlib.ft2font import LoadFlags
-
-    if not bundled_font().get_char_index(ord(character)):
-        return 1.0
-    return bundled_font().load_char(ord(character), LoadFlags.NO_HINTING).linearHoriAdvance / 65536 / 100
-
-
+@lru_cache(maxsize=2**14)
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """With a little to spare, since a browser may use another font."""
-    return 1.05 * size * sum(map(_advance, text))
+    return 1.05 * size * sum(map(advance, text)) / EM
 
 
 def shortened(text: str, width: float) -> str:
@@ -66,7 +47,7 @@ def shortened(text: str, width: float) -> str:
 
 
 def shades(name: str, levels: Array) -> Array:
-    """The colours of one of matplotlib's colour maps, at levels from 0 to 1."""
-    from matplotlib import colormaps
-
-    return np.asarray(colormaps[name](levels))
+    """The red, green, blue and opacity of a colour scheme, at levels from 0 to 1."""
+    stops = np.frombuffer(bytes.fromhex(_SCHEMES[name]), np.uint8).reshape(-1, 3) / 255
+    parts = [np.interp(levels, np.linspace(0, 1, len(stops)), part) for part in stops.T]
+    return np.stack([*parts, np.ones_like(parts[0])], axis=-1)

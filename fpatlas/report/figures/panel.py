@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -34,16 +35,27 @@ def padded(*values: ArrayLike, below: float = 0.05, above: float = 0.05) -> tupl
 def ticks(limits: tuple[float, float], most: int, whole: bool = False) -> tuple[Array, list[str], str]:
     """Round values within the limits, their labels, and the power of ten that the labels leave out."""
     low, high = sorted(limits)
-    from matplotlib.ticker import MaxNLocator
-
-    values = np.asarray(MaxNLocator(max(most, 2), steps=[1, 2, 5, 10], integer=whole).tick_values(low, high))
-    step = values[1] - values[0]
-    values = values[(values >= low - 1e-9 * step) & (values <= high + 1e-9 * step)]
-    size = np.log10(max(abs(low), abs(high)))
+    least = max((high - low) / max(most, 2), 1e-12 * max(abs(low), abs(high))) or 1.0
+    unit = 10.0 ** math.floor(math.log10(least))
+    steps = [unit * factor for factor in (10, 5, 2, 1, 0.5)]
+    # The smallest round step that is not too small, or a smaller one if that leaves fewer than two values.
+    for step in steps[sum(step >= least * (1 - 1e-9) for step in steps) - 1 :]:
+        step = max(step, 1.0) if whole and math.floor(high) > math.ceil(low) else step
+        values = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        if len(values) > 1:
+            break
+    size = np.log10(max(abs(low), abs(high)) or 1)
     power = 0 if -3 < size < 5 else int(np.floor(size / 3) * 3)
     digits = max(0, -int(np.floor(np.log10(step / 10.0**power) + 1e-9)))
-    labels = [f"{round(value / 10.0**power, digits) + 0.0:.{digits}f}".replace("-", "−") for value in values]
+    labels = [
+        f"{round(value / 10.0**power, digits) + 0.0:.{digits}f}".replace("-", "−")
+        for value in values.tolist()
+    ]
     return values, labels, f" × 10{str(power).translate(_SUPERSCRIPT)}" if power else ""
+
+
+def _within(shares: Array) -> Array:
+    return np.minimum(np.maximum(shares, 0.0), 1.0)
 
 
 @dataclass(frozen=True)
@@ -57,11 +69,11 @@ class Panel:
 
     def x(self, values: ArrayLike) -> Array:
         (low, high), (left, _, right, _) = self.x_limits, self.box
-        return left + np.clip((np.asarray(values, float) - low) / (high - low), 0, 1) * (right - left)
+        return left + _within((np.asarray(values, float) - low) / (high - low)) * (right - left)
 
     def y(self, values: ArrayLike) -> Array:
         (low, high), (_, top, _, bottom) = self.y_limits, self.box
-        return bottom - np.clip((np.asarray(values, float) - low) / (high - low), 0, 1) * (bottom - top)
+        return bottom - _within((np.asarray(values, float) - low) / (high - low)) * (bottom - top)
 
     def curve(
         self, x: ArrayLike, y: ArrayLike, colour: str = INK, width: float = 0.7, dashed: bool = False
@@ -72,7 +84,7 @@ class Panel:
         across, up = across[inside], up[inside]
         size = int(len(up) / (self.box[2] - self.box[0]))
         if size > 2:
-            rows = np.pad(up, (0, -len(up) % size), mode="edge").reshape(-1, size)
+            rows = np.append(up, [up[-1]] * (-len(up) % size)).reshape(-1, size)
             chosen = np.sort(np.column_stack([rows.argmin(axis=1), rows.argmax(axis=1)]), axis=1)
             kept = np.minimum((chosen + size * np.arange(len(rows))[:, None]).ravel(), len(up) - 1)
             across, up = across[kept], up[kept]
@@ -124,7 +136,7 @@ class Panel:
 
         Earlier peaks have first claim.
         """
-        canvas, across, up = self.canvas, np.ravel(self.x(x)), np.ravel(self.y(y)).copy()
+        canvas, across, up = self.canvas, np.ravel(self.x(x)).tolist(), np.ravel(self.y(y)).tolist()
         room, leaders = (self.box[0], self.box[1] - 10, canvas.width, self.box[3]), []
         canvas.taken += [(a - 0.5, b, a + 0.5, self.box[3]) for a, b in zip(across, up, strict=True)]
         waiting = list(range(len(labels)))
@@ -149,7 +161,7 @@ class Panel:
         self, x: ArrayLike, y: ArrayLike, labels: Sequence[str], urls: Sequence[str] = ()
     ) -> None:
         """Points with an empty label get none, but no label covers them. Earlier points have first claim."""
-        across, up = np.ravel(self.x(x)), np.ravel(self.y(y))
+        across, up = np.ravel(self.x(x)).tolist(), np.ravel(self.y(y)).tolist()
         self.canvas.taken += [(a - 2.5, b - 2.5, a + 2.5, b + 2.5) for a, b in zip(across, up, strict=True)]
         for i, (a, b, text) in enumerate(zip(across, up, labels, strict=True)):
             side = text_width(text) / 2 + 4.5
