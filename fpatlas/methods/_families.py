@@ -58,7 +58,7 @@ def peak_families(time: ArrayLike, areas: ArrayLike, defining: ArrayLike | None 
         boundaries=boundaries,
         family=family,
         time=np.array([_mean_time(times[peaks], frequency[peaks]) for peaks in members]),
-        areas=np.array([[row[peaks & (row > 0)].sum() for peaks in members] for row in table]),
+        areas=np.array([np.bincount(family, row, len(places)) for row in np.maximum(table, 0)]),
     )
 
 

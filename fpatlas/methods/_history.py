@@ -63,7 +63,8 @@ def amount_chart(values: Array, reference: Array, own: Array) -> ControlChart:
     others_lack = lacking.sum() > np.r_[lacking, False][np.r_[own, -1]]
     lower, upper = np.where(others_lack, -np.inf, centre - reach), centre + reach
     beyond = (points < lower[:-1]) | (points > upper[:-1])
-    return ControlChart(*np.exp([centre[-1], lower[-1], upper[-1]]), beyond, _in_run(points - centre[-1]))
+    middle, low, high = np.exp([centre[-1], lower[-1], upper[-1]])
+    return ControlChart(middle, low, high, beyond, _in_run(points - centre[-1]))
 
 
 def similarity_chart(values: Array, reference: Array, own: Array) -> ControlChart:

@@ -1,6 +1,6 @@
 """Total quantum statistical moments and their similarity (Zhou et al. 2021; Li et al. 2024)."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from fpatlas.data import Array
 SIMILAR = 0.803
 DIFFERENT = {0.05: 0.008, 0.01: 0.001}
 FIGURES = ("peaks", "auc", "mrt", "vrt", "entropy", "information")
+TIMED_FIGURES = ("mrt", "vrt")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ def moments(time: ArrayLike, area: ArrayLike, sigma: ArrayLike = 0.0) -> Moments
 
 
 def as_rows(all_moments: list[Moments]) -> Array:
-    return np.array([astuple(one) for one in all_moments], float).reshape(-1, len(FIGURES))
+    return np.array([[getattr(one, key) for key in FIGURES] for one in all_moments], float).reshape(
+        -1, len(FIGURES)
+    )
 
 
 def tqsms(mrt1: ArrayLike, vrt1: ArrayLike, mrt2: ArrayLike, vrt2: ArrayLike) -> Array:
@@ -55,6 +58,14 @@ def tqsms(mrt1: ArrayLike, vrt1: ArrayLike, mrt2: ArrayLike, vrt2: ArrayLike) ->
         overlap = ndtr(-near) + ndtr(far) + ndtr((near - d) / np.sqrt(r)) - ndtr((far - d) / np.sqrt(r))
     overlap = np.where(narrow == 0, 0.0, overlap)
     return np.where((m1 == m2) & (v1 == v2), 1.0, np.clip(overlap, 0, 1))[()]
+
+
+def tqsms_matrix(mrt: Array, vrt: Array) -> Array:
+    """TQSMS of every pair, each computed once."""
+    matrix = np.empty((len(mrt), len(mrt)))
+    for row in range(len(mrt)):
+        matrix[row, row:] = matrix[row:, row] = tqsms(mrt[row], vrt[row], mrt[row:], vrt[row:])
+    return matrix
 
 
 def deviation(similarity: float) -> float:

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array
+from fpatlas.errors import NotApplicable
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, aligned_cube
 from fpatlas.evaluation.chromatography.runs import StudyRuns
+from fpatlas.evaluation.masses import mass_factor, mean_mass
 from fpatlas.evaluation.verdict import attempt
 from fpatlas.methods._consistency import Consistency, consistency, exploratory_class
 from fpatlas.methods._diode_array import TYPES, dad_fingerprints
 from fpatlas.methods._families import Families, area_spread, peak_families
-from fpatlas.methods._moments import as_rows, moments
-from fpatlas.methods._similarity import cosine
+from fpatlas.methods._moments import FIGURES, as_rows, moments
+from fpatlas.methods._similarity import correlation, cosine
 from fpatlas.methods._statistics import PairedTest, paired_test, rsd
 from fpatlas.methods._validation import Validation, validate_method
 from fpatlas.study.batch_list import VALIDATION_ROLES
@@ -55,11 +58,13 @@ class ValidationRuns:
 
 @dataclass(frozen=True)
 class DadComparison:
-    """``similarity`` is batches by the four types of fingerprint."""
+    """``similarity`` (the cosine) and ``correlation`` are batches by the four types of fingerprint."""
 
+    names: list[str]
     single: float
     several: list[float]
     similarity: Array
+    correlation: Array
 
 
 def _figures(runs: Sequence[MatchedRun]) -> Array:
@@ -70,6 +75,8 @@ def compare_families(
     reference: Reference, time: Array, areas: Array, batches: Sequence[MatchedRun]
 ) -> FamilyComparison:
     """The reference batches set the families, and every batch's peaks are summed into them."""
+    if not reference.timed:
+        raise NotApplicable.because("why.needs_times")
     basis = np.pad(reference.areas, ((0, 0), (0, len(time) - len(reference.time))))
     families = peak_families(time, np.vstack([basis, areas]), np.arange(len(basis)))
     merged, after = families.areas[len(basis) :], []
@@ -111,23 +118,30 @@ def class_test(reference: Reference, settings: Settings, names: list[str], commo
 def validate(study_runs: StudyRuns) -> list[ValidationRuns]:
     reference, found = study_runs.reference, []
     for role in VALIDATION_ROLES:
-        runs = {sample.name: matched for sample, _, matched in study_runs.runs if sample.entry.role == role}
+        runs = [
+            (sample.entry, matched) for sample, _, matched in study_runs.runs if sample.entry.role == role
+        ]
         if not runs:
             continue
         peaks: Validation | Message = Message("why.no_common_peak")
         if reference.marker >= 0:
-            times, areas = (
-                [run.row(c, len(reference.time)) for run in runs.values()] for c in ("time", "area")
-            )
+            times, areas = ([run.row(c, len(reference.time)) for _, run in runs] for c in ("time", "area"))
             peaks = attempt(validate_method, np.array(times), np.array(areas), reference.marker)
-        found.append(ValidationRuns(role, list(runs), rsd(_figures(list(runs.values()))), peaks))
+        figures, usual = _figures([run for _, run in runs]), mean_mass([entry.mass for entry, _ in runs])
+        # Repeatability weighs a sample for each run, and two of the figures grow with its mass.
+        factors = np.c_[[mass_factor(usual, entry.mass) for entry, _ in runs]]
+        figures[:, np.isin(FIGURES, ("auc", "information"))] *= factors
+        found.append(ValidationRuns(role, [entry.label for entry, _ in runs], rsd(figures), peaks))
     return found
 
 
 def compare_dad(study_runs: StudyRuns) -> DadComparison | Message | None:
     cube = study_runs.reference.cube
-    batches = [(run, matched) for sample, run, matched in study_runs.runs if sample.entry.role == "batch"]
-    if not any(run.cube for run, _ in batches):
+    batches: dict[str, list[tuple[MeasuredRun, MatchedRun]]] = {}
+    for sample, run, matched in study_runs.runs:
+        if sample.entry.role == "batch":
+            batches.setdefault(sample.entry.name, []).append((run, matched))
+    if not any(run.cube for runs in batches.values() for run, _ in runs):
         return None
     if cube is None:
         return Message("why.some_without_spectra")
@@ -140,9 +154,11 @@ def compare_dad(study_runs: StudyRuns) -> DadComparison | Message | None:
     wanted = study_runs.settings.dad.wavelengths or np.linspace(axis[0], axis[-1], 9)[1::2].tolist()
     several = sorted({on_axis(wavelength) for wavelength in wanted})
     theirs = dad_fingerprints(cube.signal, axis, single, several)
-    similarity = np.full((len(batches), len(TYPES)), np.nan)
-    for row, (run, matched) in zip(similarity, batches, strict=True):
-        if (signal := aligned_cube(run, matched.warp, cube.time, axis)) is not None:
-            own = dad_fingerprints(signal, axis, single, several)
-            row[:] = [cosine(own[kind], theirs[kind]) for kind in TYPES]
-    return DadComparison(single, several, similarity)
+    cosines, correlations = np.full((2, len(batches), len(TYPES)), np.nan)
+    for row, runs in enumerate(batches.values()):
+        signals = [aligned_cube(run, matched.warp, cube.time, axis) for run, matched in runs]
+        if known := [signal for signal in signals if signal is not None]:
+            own = dad_fingerprints(np.mean(known, axis=0), axis, single, several)
+            cosines[row] = [cosine(own[kind], theirs[kind]) for kind in TYPES]
+            correlations[row] = [correlation(own[kind], theirs[kind]) for kind in TYPES]
+    return DadComparison([*batches], single, several, cosines, correlations)

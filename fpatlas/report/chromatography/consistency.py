@@ -9,6 +9,7 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.methods._consistency import LEVEL, Consistency
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Card, Column, Inline, Section
+from fpatlas.report.chromatography.moments import empty_table
 from fpatlas.report.chromatography.peaks import peak_columns, peak_link
 from fpatlas.report.figures import charts, grids
 from fpatlas.report.writer import Writer
@@ -189,12 +190,9 @@ def consistency_section(w: Writer, study: Chromatography) -> Section:
     if isinstance(result, Message):
         empty = {
             "consistency": "batch in_reference distance probability consistent",
-            "peak_tests": "batch peak z probability",
+            "peak_tests": "batch peak z probability significant",
         }
-        tables = [
-            w.table(name, "", *(Column(key, None, []) for key in keys.split()))
-            for name, keys in empty.items()
-        ]
+        tables = [empty_table(w, name, keys.split()) for name, keys in empty.items()]
         return w.section("consistency", w.not_applicable(result), _tree(w, study), *tables)
     odd = [name for name, good in zip(names, result.consistent, strict=True) if not good]
     steady = [peak_link(w, study, peak) for peak in common[np.isnan(result.z[0])]]

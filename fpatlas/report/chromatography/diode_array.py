@@ -13,7 +13,7 @@ from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Column, Section
 from fpatlas.report.chromatography.peaks import peak_title
 from fpatlas.report.figures import charts, traces
-from fpatlas.report.writer import Writer
+from fpatlas.report.writer import Writer, number_column
 from fpatlas.wording import Message
 
 _PER_FIGURE = 24
@@ -31,6 +31,20 @@ def spectra_blocks(
     return [*blocks, w.table("peak_spectra", "", Column("wavelength", None, wavelengths), *columns)]
 
 
+def _spread(w: Writer, values: Array, digits: int, measure: str, prefix: str) -> list[Column]:
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    figures = {"lowest": low, "highest": high, "range": high - low, "rsd": rsd(values)}
+    return [
+        number_column(
+            prefix + key,
+            w("dad.of_measure", measure=w(f"head.{measure}"), figure=w(f"head.{key}")),
+            column,
+            2 if key == "rsd" else digits,
+        )
+        for key, column in figures.items()
+    ]
+
+
 def dad_section(w: Writer, study: Chromatography) -> Section | None:
     found, reference = study.dad, study.reference
     if found is None:
@@ -38,7 +52,8 @@ def dad_section(w: Writer, study: Chromatography) -> Section | None:
     if isinstance(found, Message):
         return w.section("dad", w.not_applicable(found))
     values, labels = found.similarity, [w(f"head.{kind}") for kind in TYPES]
-    low, high, digits = np.fmin.reduce(values), np.fmax.reduce(values), numbers.similarity_digits(values)
+    digits = numbers.similarity_digits([values, found.correlation])
+    widest = labels[int((np.fmax.reduce(values) - np.fmin.reduce(values)).argmax())]
     spectra: list[Block] = []
     if reference.spectra is not None and reference.wavelengths is not None and len(reference.common):
         titles = [peak_title(study, peak) for peak in reference.common]
@@ -48,23 +63,31 @@ def dad_section(w: Writer, study: Chromatography) -> Section | None:
     draw = partial(charts.strips, names=labels, values=values, y_label=w("head.cosine"))
     return w.section(
         "dad",
-        w.text("dad.lead", name=labels[int((high - low).argmax())]) if len(values) > 1 else None,
+        w.text("dad.lead", name=widest) if len(values) > 1 else None,
         w.figure("dad", w("caption.dad_figure"), draw, "dad_similarity"),
         w.table(
             "dad_summary",
             w("caption.dad_summary"),
             w.column("fingerprint", TYPES, lambda kind: w(f"head.{kind}")),
-            w.number("lowest", low, digits),
-            w.number("highest", high, digits),
-            w.number("range", high - low, digits),
-            w.number("rsd", rsd(values), 2),
+            *_spread(w, values, digits, "cosine", ""),
+            *_spread(w, found.correlation, digits, "correlation", "correlation_"),
         ),
         w.table(
             "dad_similarity",
             w("caption.dad_similarity"),
-            w.names([batch.name for batch in study.batches]),
+            w.names(found.names),
             *(w.number(kind, column, digits) for kind, column in zip(TYPES, values.T, strict=True)),
             folded=len(values) > 20,
+        ),
+        w.table(
+            "dad_correlation",
+            w("caption.dad_correlation"),
+            w.names(found.names),
+            *(
+                w.number(kind, column, digits)
+                for kind, column in zip(TYPES, found.correlation.T, strict=True)
+            ),
+            folded=True,
         ),
         *spectra,
         w.method("dad", "wang2015", single=found.single, several=[f"{nm:.4g}" for nm in found.several]),

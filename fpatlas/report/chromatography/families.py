@@ -8,16 +8,17 @@ import numpy as np
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.methods._families import SPREAD_FIGURES
 from fpatlas.methods._moments import FIGURES
-from fpatlas.methods._statistics import column_mean, paired_test, rsd
+from fpatlas.methods._statistics import PairedTest, column_mean, paired_test, rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Column, Link, Section
-from fpatlas.report.chromatography.moments import figure_names, mixed_column
+from fpatlas.report.chromatography.moments import empty_table, figure_names, mixed_column
 from fpatlas.report.figures import charts
 from fpatlas.report.summary import Summary
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.wording import Message
 
-_SPREAD_KEYS = [f"area_rsd_{name}" for name in SPREAD_FIGURES]
+_MOST_SHOWN = 100  # With more batches, their columns are in the download only.
+SPREAD_KEYS = [f"area_rsd_{name}" for name in SPREAD_FIGURES]
 
 
 def family_rsds(study: Chromatography) -> dict[str, tuple[float | None, float | None]]:
@@ -29,12 +30,12 @@ def family_rsds(study: Chromatography) -> dict[str, tuple[float | None, float | 
     )
     known = [tuple(None if np.isnan(value) else float(value) for value in pair) for pair in pairs]
     return {
-        key: (before, after) for key, (before, after) in zip([*FIGURES, *_SPREAD_KEYS], known, strict=True)
+        key: (before, after) for key, (before, after) in zip([*FIGURES, *SPREAD_KEYS], known, strict=True)
     }
 
 
-def _test_columns(w: Writer, tests: Sequence[tuple[float, float]]) -> list[Column]:
-    t, chance = zip(*tests, strict=True)
+def paired_columns(w: Writer, tests: Sequence[PairedTest]) -> list[Column]:
+    t, chance = [test.t for test in tests], [test.probability for test in tests]
     return [
         w.number("t", t, 2),
         Column("probability", w("head.probability"), chance, numbers.probability, True),
@@ -44,11 +45,8 @@ def _test_columns(w: Writer, tests: Sequence[tuple[float, float]]) -> list[Colum
 def families_section(w: Writer, study: Chromatography) -> Section:
     found = study.families
     if isinstance(found, Message):
-        empty = [
-            Column(key, None, [])
-            for key in ("family", "time", "start", "end", *(b.name for b in study.batches))
-        ]
-        return w.section("families", w.not_applicable(found), w.table("families", "", *empty))
+        keys = ["family", "time", "start", "end", "marker", "members", *(b.name for b in study.batches)]
+        return w.section("families", w.not_applicable(found), empty_table(w, "families", keys))
     families, count = found.families, len(found.families.time)
     members = [
         [study.labels[peak] for peak in np.flatnonzero(families.family == number)] for number in range(count)
@@ -82,7 +80,9 @@ def families_section(w: Writer, study: Chromatography) -> Section:
             w.column("marker", labels, lambda label: Link(label, w.anchor(f"peak-{label}"))),
             w.column("members", [" ".join(names) for names in members], _abridged),
             *(
-                number_column(b.name, w.link(b.name), row, digits)
+                number_column(
+                    b.name, w.link(b.name) if len(study.batches) <= _MOST_SHOWN else None, row, digits
+                )
                 for b, row in zip(study.batches, found.areas, strict=True)
             ),
         ),
@@ -94,12 +94,12 @@ def families_section(w: Writer, study: Chromatography) -> Section:
             w.number("rsd_before", rsd(found.before), 2),
             mixed_column(w, "mean_after", column_mean(found.after)),
             w.number("rsd_after", rsd(found.after), 2),
-            *_test_columns(w, [(test.t, test.probability) for test in found.tests]),
+            *paired_columns(w, found.tests),
         ),
         w.table(
             "family_spread",
             w("caption.family_spread"),
-            figure_names(w, _SPREAD_KEYS),
+            figure_names(w, SPREAD_KEYS),
             w.number("before", found.spread_before, 2),
             w.number("after", found.spread_after, 2),
         ),
@@ -123,7 +123,7 @@ def formula_section(w: Writer, studies: Sequence[Summary], missing: Sequence[str
     lacking = w.note("families.missing", names=list(missing)) if missing else None
     if len(studies) < 2:
         return w.section("formula", w.note("families.too_few"), lacking)
-    keys = [*FIGURES, *_SPREAD_KEYS]
+    keys = [*FIGURES, *SPREAD_KEYS]
     values = np.array([[study.rsds[key] for key in keys] for study in studies], float)
     tests = [paired_test(*values[:, row].T) for row in range(len(keys))]
     columns = [
@@ -138,7 +138,7 @@ def formula_section(w: Writer, studies: Sequence[Summary], missing: Sequence[str
     names = w.column(
         "figure",
         keys,
-        lambda key: w(f"head.{key}") if key in _SPREAD_KEYS else w("families.rsd_of", name=w(f"head.{key}")),
+        lambda key: w(f"head.{key}") if key in SPREAD_KEYS else w("families.rsd_of", name=w(f"head.{key}")),
     )
     return w.section(
         "formula",
@@ -148,7 +148,7 @@ def formula_section(w: Writer, studies: Sequence[Summary], missing: Sequence[str
             "formula",
             w("caption.formula"),
             names,
-            *_test_columns(w, [(t.t, t.probability) for t in tests]),
+            *paired_columns(w, tests),
             *columns,
         ),
         w.note("page.source", source=w("source.li")),

@@ -1,18 +1,25 @@
 """Total quantum statistical moments and their similarity."""
 
+from collections.abc import Iterable
+from functools import partial
+
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
-from fpatlas.methods._moments import DIFFERENT, FIGURES, SIMILAR, as_rows, deviation, tqsms, verdict
+from fpatlas.methods._moments import DIFFERENT, FIGURES, SIMILAR, as_rows, deviation, tqsms_matrix, verdict
 from fpatlas.methods._statistics import column_mean, column_sd, rsd
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Badge, Card, Column, Section, Tone
+from fpatlas.report.blocks import Badge, Block, Card, Column, Section, Tone
+from fpatlas.report.figures import multiples
 from fpatlas.report.similarity import matrix_blocks
 from fpatlas.report.writer import Writer
+from fpatlas.wording import Message
 
 _TONES: dict[str, Tone] = {"similar": "good", "undecided": "warn", "different": "bad"}
 _DIGITS = {"peaks": 0, "mrt": 3, "entropy": 3}
+_MOST_CURVES = 6
+NEEDS_TIMES = Message("why.needs_times")
 
 
 def _badge(w: Writer, said: str) -> Badge:
@@ -24,10 +31,14 @@ def _verdicts(study: Chromatography) -> list[str]:
 
 
 def moments_column(w: Writer, study: Chromatography, key: str = "moments") -> Column:
+    if not study.reference.timed:
+        return Column(key, None, [""] * len(study.batches))
     return w.column(key, _verdicts(study), lambda said: _badge(w, said))
 
 
 def moments_verdict(w: Writer, study: Chromatography, batch: Batch) -> Card:
+    if not study.reference.timed:
+        return Card(w("head.moments"), w("verdict.not_applicable"), w.words.say(NEEDS_TIMES))
     badge = _badge(w, verdict(batch.tqsms, study.settings.moments.alpha))
     note = w(
         "moments.card", value=numbers.fixed(batch.tqsms, 3, [SIMILAR, *DIFFERENT.values()]), limit=SIMILAR
@@ -46,11 +57,41 @@ def mixed_column(w: Writer, key: str, values: Array | list[float]) -> Column:
     )
 
 
+def empty_table(w: Writer, name: str, keys: Iterable[str]) -> Block:
+    """The file of a method that does not apply: its headings, and no rows."""
+    return w.table(name, "", *(Column(key, None, []) for key in keys))
+
+
+def _overlaps(w: Writer, study: Chromatography) -> Block | None:
+    """A run with no spread in time has no curve to draw."""
+    theirs = study.reference.moments
+    drawable = [batch for batch in study.batches if batch.moments.vrt > 0 and theirs.vrt > 0]
+    least = sorted(drawable, key=lambda batch: batch.tqsms)[:_MOST_CURVES]
+    if not least:
+        return None
+    draw = partial(
+        multiples.normal_overlaps,
+        titles=[w("moments.overlap", name=b.name, value=numbers.fixed(b.tqsms, 3, [SIMILAR])) for b in least],
+        batches=np.array([[batch.moments.mrt, batch.moments.vrt] for batch in least]),
+        reference=(theirs.mrt, theirs.vrt),
+    )
+    caption = w.words.sentences(
+        w("caption.overlaps"), w("caption.most_deviant", n=len(least)) if len(least) < len(drawable) else ""
+    )
+    return w.figure("overlap", caption, draw, "moments")
+
+
 def moments_section(w: Writer, study: Chromatography) -> Section:
+    if not study.reference.timed:
+        return w.section(
+            "moments",
+            w.not_applicable(NEEDS_TIMES),
+            empty_table(w, "moments", ["batch", *FIGURES, "tqsms", "deviation", "mean_tqsms", "verdict"]),
+            empty_table(w, "tqsms", ["batch", *(batch.name for batch in study.batches)]),
+        )
     batches, alpha = study.batches, study.settings.moments.alpha
     names, table = [batch.name for batch in batches], as_rows([batch.moments for batch in batches])
-    mrt, vrt = table[:, 2], table[:, 3]
-    matrix = np.array([tqsms(mean, variance, mrt, vrt) for mean, variance in zip(mrt, vrt, strict=True)])
+    matrix = tqsms_matrix(table[:, 2], table[:, 3])
     others = (matrix.sum(axis=1) - 1) / (len(names) - 1) if len(names) > 1 else np.array([np.nan])
     said = _verdicts(study)
     sentences = [w.rich("moments.lead", good=said.count("similar"), n=len(said))]
@@ -62,6 +103,7 @@ def moments_section(w: Writer, study: Chromatography) -> Section:
     return w.section(
         "moments",
         w.paragraph(*sentences),
+        _overlaps(w, study),
         *matrix_blocks(w, "tqsms", names, matrix),
         w.table(
             "moments",
@@ -70,6 +112,7 @@ def moments_section(w: Writer, study: Chromatography) -> Section:
             *(w.number(key, values, _DIGITS.get(key)) for key, values in zip(FIGURES, figures, strict=True)),
             w.number("tqsms", [batch.tqsms for batch in batches], 4, limits=[SIMILAR, DIFFERENT[alpha]]),
             w.number("deviation", [deviation(batch.tqsms) for batch in batches], 3, "moment_deviation"),
+            w.number("variable_probability", [1 - batch.tqsms for batch in batches], 3),
             w.number("mean_tqsms", others, 4),
             moments_column(w, study, "verdict"),
         ),

@@ -1,4 +1,4 @@
-"""Heatmaps and dendrograms."""
+"""Figures with a row to each batch: heatmaps, dendrograms and stacked bars."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.report.figures.look import FAINT, FONT_SIZE, INK, ORANGE, shades, shortened, text_width
+from fpatlas.report.figures.look import FAINT, FONT_SIZE, INK, ORANGE, PALETTE, shades, shortened, text_width
 from fpatlas.report.figures.panel import BOTTOM, RIGHT, Panel, padded, ticks
 
 if TYPE_CHECKING:
@@ -101,6 +101,28 @@ def _colour_bar(
         label,
         upright=True,
     )
+
+
+def stacked(canvas: Canvas, names: Sequence[str], parts: dict[str, Array], label: str) -> None:
+    """A bar to each name, made of its ``parts`` in percent. White lines keep them apart in grey."""
+    names = [shortened(name, 110) for name in names]
+    left = max(map(text_width, names)) + 10
+    legend = [
+        (shortened(part, 150), colour, "s") for part, colour in zip(parts, (*PALETTE, FAINT), strict=False)
+    ]
+    top, step = canvas.legend_height(left, legend) + 4, min(13.0, _TALLEST / len(names))
+    canvas.begin(top + step * len(names) + 2 + BOTTOM)
+    canvas.legend(left, 7, legend)
+    panel = Panel(canvas, (left, top, canvas.width - RIGHT, top + step * len(names) + 2), (0, 100), (0, 1))
+    middles = top + step * (np.arange(len(names)) + 0.5)
+    upper, lower = middles - 0.4 * step, middles + 0.4 * step
+    edges = panel.x(np.cumsum([np.zeros(len(names)), *parts.values()], axis=0))
+    for (_, colour, _), start, end in zip(legend, edges, edges[1:], strict=False):
+        canvas.boxes(start, upper, end, lower, colour)
+    canvas.segments(edges[1:-1], upper, edges[1:-1], lower, colour="#fff", width=0.6)
+    for name, y in zip(names, middles, strict=True):
+        canvas.text(left - 4, y, name, "right", size=min(FONT_SIZE, step))
+    panel.x_axis(label)
 
 
 def tree(canvas: Canvas, linkage: Array, names: Sequence[str], flagged: Sequence[bool], label: str) -> None:

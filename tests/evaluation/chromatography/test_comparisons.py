@@ -3,7 +3,28 @@
 import numpy as np
 import pytest
 
-from tests.builders import AREAS, described, keyed, peak_study, tables, text_of, varied, write
+from fpatlas.report.blocks import Table
+from fpatlas.report.chromatography.composition import composition_section
+from fpatlas.report.chromatography.specification import characteristic_section
+from fpatlas.report.writer import Writer
+from fpatlas.wording import Words
+from studies.simulate import write_table
+from tests.builders import (
+    AREAS,
+    column,
+    described,
+    keyed,
+    matrix,
+    paper,
+    peak_study,
+    results,
+    tables,
+    text_of,
+    varied,
+    write,
+)
+
+WRITER = Writer(Words(), "study")
 
 
 def fixed(count):
@@ -49,3 +70,61 @@ def test_sample_mass_corrects_consistency_and_history(tmp_path):
 def test_the_finding_names_an_absent_and_a_raised_peak(tmp_path):
     peak_study(tmp_path, varied(10) | {"Odd": AREAS * np.array([1, 0, 1, 1, 1.6, 1])}, fixed(10))
     assert "Common peak 2 was not found. Against the reference class, peak 5 is high." in said(tmp_path)
+
+
+def test_zhou_table_2_and_the_share_in_common_peaks(tmp_path):
+    """What the paper's nine common compounds leave of 100 % is given to a peak of the batch's own."""
+    printed = paper("zhou2021-table2-percent-areas")
+    names = [key for key in printed[0] if key.startswith("HC")]
+    percent = matrix(printed, names).T
+    areas = np.hstack([percent, np.diag(100 - percent.sum(axis=1))]) * np.c_[1:16]
+    times = np.r_[column(printed, "time"), 40:55]
+    write_table(
+        write(tmp_path / "areas.csv", ""), ["time", *names], np.column_stack([times, areas.T]).tolist()
+    )
+    study = results(tmp_path)
+    table = next(b for b in composition_section(WRITER, study).blocks if isinstance(b, Table))
+    found = {column.key: column.values for column in table.columns}
+    assert np.column_stack([found[str(n + 1)] for n in range(9)]) == pytest.approx(percent)
+    assert [min(found["common_percent"]), max(found["common_percent"])] == pytest.approx(
+        [20.74, 74.13], abs=0.03
+    )
+
+
+def test_the_deviation_and_its_probability(tmp_path):
+    """Equal spreads, 3.92 SD from the reference: the paper's D = 1.96, TQSMS = 0.05 and pV = 95 %."""
+    batches = {"S1": ([10, 12], [1, 1]), "Late": ([13.92, 15.92], [1, 1])}
+    row = keyed(tables(peak_study(tmp_path, batches, fixed(1)))["moments"])["Late"]
+    found = [float(row[key]) for key in ("deviation", "tqsms", "variable_probability")]
+    assert found == pytest.approx([1.96, 0.05, 0.95], abs=1e-4)
+
+
+CHARACTERISTIC = """
+[peaks]
+names = {Main = 10}
+marker = "Main"
+[characteristic]
+peaks = [{name = "A", relative_retention = 0.2}, {name = "B", relative_retention = 0.45, min_area = 0.4}]
+"""
+
+
+def test_the_characteristic_chromatogram_is_a_grid(tmp_path):
+    batches = {"S1": AREAS, "S2": AREAS * [0, 1, 1, 1, 1, 1], "S3": AREAS * [1, 0.5, 1, 1, 1, 1]}
+    section = characteristic_section(WRITER, results(peak_study(tmp_path, batches, CHARACTERISTIC)))
+    retention, area, pairs = (block for block in section.blocks if isinstance(block, Table))
+
+    def cells(table):
+        shown = [[column.show(value) for value in column.values] for column in table.shown[2:]]
+        return [[getattr(cell, "text", cell) for cell in row] for row in zip(*shown, strict=True)]
+
+    assert cells(retention) == [["0.200", "0.450"], ["Fails: not found", "0.450"], ["0.200", "0.450"]]
+    assert [row[1] for row in cells(area)] == ["0.480", "0.480", "0.240 Fails"]
+    assert (len(pairs), pairs.shown) == (6, [])
+
+
+def test_repeatability_allows_for_the_mass_weighed(tmp_path):
+    masses = {"R1": 0.8, "R2": 1.0, "R3": 1.2}
+    peak_study(tmp_path, {"S1": AREAS} | {name: mass * AREAS for name, mass in masses.items()})
+    rows = "".join(f"{name},repeatability,{mass}\n" for name, mass in masses.items())
+    write(tmp_path / "batches.csv", "batch,role,mass\nS1,,1\n" + rows)
+    assert column(tables(tmp_path)["validation"], "repeatability") == pytest.approx(0, abs=1e-9)
