@@ -18,6 +18,7 @@ _CONTENT_SHARE, _PEAK_SHARE, _DISTANCE_SHARE = 0.4, 0.4, 0.2
 _FEWEST_FOR_PROPORTIONS = 5
 # Peaks of one plant rise and fall in groups, so they are worth no more degrees of freedom than this.
 _MOST_BORROWED = 10
+_BORROWED = np.geomspace(_MOST_BORROWED, 0.1, 30)
 # An absent peak may only have slipped under the threshold, so it counts as this much of the smallest area.
 _ABSENT = 0.7
 # A larger class is left out a fiftieth at a time, which changes little and keeps the work linear.
@@ -127,8 +128,7 @@ def _moderated(values: Array, basis: Array) -> tuple[Array, Array]:
     half = degrees[known] / 2
     logs = np.log(variance[known]) - digamma(half) + np.log(half)
     excess = logs.var(ddof=1) - zeta(2, half).mean()  # zeta(2, x) is the trigamma function.
-    grid = np.geomspace(_MOST_BORROWED, 0.1, 30)
-    borrowed = min(float(np.interp(excess, zeta(2, grid / 2), grid)), known.sum() / 2)
+    borrowed = min(float(np.interp(excess, zeta(2, _BORROWED / 2), _BORROWED)), known.sum() / 2)
     prior = np.exp(logs.mean() + digamma(borrowed / 2) - np.log(borrowed / 2))
     pooled = (borrowed * prior + degrees * variance) / (borrowed + np.maximum(degrees, 1))
     return predicted(values, basis, np.sqrt(pooled), borrowed)

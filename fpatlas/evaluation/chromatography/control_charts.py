@@ -18,6 +18,8 @@ def followed(
     limited: dict[int, tuple[float, float]],
 ) -> list[Figure]:
     """``amounts`` is batches by the study's peaks."""
+    if not any(batch.entry.date for batch in batches):
+        return []
     basis, common = reference.amounts, reference.common
     contents = [pm_of(attempt(grade, row[common], reference.fingerprint[common])) for row in basis]
     names = [member.name for member in reference.members]

@@ -18,6 +18,7 @@ MOST_LEAVES = 72
 _SHADES = 32
 _MOST_VECTOR_CELLS = 12_000
 _TALLEST = 560.0
+_MOST_PIXELS = 560  # A heatmap is never more points high or wide than this.
 
 
 def heatmap(
@@ -44,6 +45,7 @@ def heatmap(
     canvas.begin(max(bottom + below, bar + 16))
     limits = (-reach, reach) if reach else padded(values, below=0, above=0)
     colours = shades("RdBu_r" if reach else "YlGnBu", np.linspace(0.04, 0.96, _SHADES))
+    values = values if reach else _coarse(values)
     share = np.clip((np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0]), 0, 1 - 1e-9)
     shade = np.where(np.isnan(values), _SHADES, (share * _SHADES).astype(int))
     if values.size > _MOST_VECTOR_CELLS:
@@ -76,6 +78,14 @@ def heatmap(
         x, y = left + wide * (column + 0.5), bottom + (4 if turned else 9)
         canvas.text(x, y, columns[column], "right" if turned else "center", upright=turned, size=size)
     _colour_bar(canvas, right + 10, top, bar, colours, limits, label)
+
+
+def _coarse(values: Array) -> Array:
+    """Cells too small to see are merged. Each block shows its lowest value, so no odd batch is lost."""
+    for axis, count in enumerate(values.shape):
+        if count > _MOST_PIXELS:
+            values = np.fmin.reduceat(values, np.arange(_MOST_PIXELS) * count // _MOST_PIXELS, axis=axis)
+    return values
 
 
 def _colour_bar(
