@@ -6,6 +6,7 @@ from importlib import import_module
 _PARTS = {
     "accuracy": ("accuracy", "report"),
     "integration": ("integration", "report"),
+    "false-alarms": ("false_alarms", "report"),
     "examples": ("builds", "examples"),
     "many-studies": ("builds", "many_studies"),
     "large-study": ("builds", "large_study"),

@@ -10,8 +10,7 @@ from fpatlas.publish.manifest import write_manifest
 from fpatlas.publish.navigation import SitePage, study_pages
 from fpatlas.publish.site import write_site
 from fpatlas.render import spreadsheets
-from fpatlas.render.html import page_body
-from fpatlas.render.study import PageHead
+from fpatlas.render.html import PageHead, page_body
 from fpatlas.report.blocks import Link
 from fpatlas.report.overview import COLUMN_INDEX, Overview
 from fpatlas.report.zoom import as_script

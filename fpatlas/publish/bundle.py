@@ -8,7 +8,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from fpatlas.render.study import Options, PageHead, Rendered
+from fpatlas.render.html import PageHead
+from fpatlas.render.study import Options, Rendered
 from fpatlas.report.summary import Summary
 from fpatlas.study.folder import Folder
 

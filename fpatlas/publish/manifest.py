@@ -21,7 +21,7 @@ from fpatlas.wording import Message
 
 FORMAT = 1
 NAME = "manifest.json"
-_OUR_PARTS = ("index.html", NAME, "assets", "columns", "herbs", "studies")
+_OUR_PARTS = ("index.html", NAME, "assets", "columns", "compounds", "herbs", "studies")
 
 
 class Manifest(BaseModel):

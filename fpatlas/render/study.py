@@ -4,12 +4,10 @@ import datetime
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pydantic import BaseModel
-
 from fpatlas.render import spreadsheets
 from fpatlas.render.figures import draw_all
-from fpatlas.render.html import page_body
-from fpatlas.report.blocks import Figure, Page, Report
+from fpatlas.render.html import PageHead, study_bodies
+from fpatlas.report.blocks import Report
 from fpatlas.report.figures.look import Style
 from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
@@ -25,18 +23,6 @@ class Options:
     day: datetime.date | None = None
 
 
-class PageHead(BaseModel):
-    path: str
-    title: str
-    contents: list[tuple[str, str]]
-
-    @classmethod
-    def of(cls, page: Page) -> "PageHead":
-        return cls(
-            path=page.path, title=page.title, contents=[(s.anchor, s.title) for s in page.sections if s.title]
-        )
-
-
 class Rendered(NamedTuple):
     summary: Summary
     pages: list[PageHead]
@@ -46,7 +32,7 @@ class Rendered(NamedTuple):
 
 def render(report: Report, summary: Summary, options: Options, workers: Workers) -> Rendered:
     words = Words(options.language)
-    figures = [block for page in report.pages for block in page.blocks() if isinstance(block, Figure)]
+    figures = report.figures()
     drawn = draw_all(figures, Style(words.language, summary.simulated), workers)
     tables = spreadsheets.exported(report.pages)
     files = report.files | {figure.path: svg for figure, svg in zip(figures, drawn, strict=True)}
@@ -65,5 +51,4 @@ def render(report: Report, summary: Summary, options: Options, workers: Workers)
 
 
 def with_pages(report: Report, summary: Summary, words: Words, files: dict[str, bytes]) -> Rendered:
-    bodies = {page.path: page_body(page, words, files).encode() for page in report.pages}
-    return Rendered(summary, [PageHead.of(page) for page in report.pages], bodies, files)
+    return Rendered(summary, *study_bodies(report, words, files), files)
