@@ -100,7 +100,7 @@ def beyond(size: int, shared: float, change: Change, studies: int, seed: int = 0
     return shares[:, :size].mean(axis=1), shares[:, size:].mean(axis=1)
 
 
-def report(studies: int = 400) -> Iterator[str]:
+def report(studies: int = 200) -> Iterator[str]:
     def line(label: str, shares: list[float] | Array) -> str:
         return f"{label:<52}" + "".join(f"{100 * share:7.1f}" for share in shares)
 

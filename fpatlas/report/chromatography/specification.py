@@ -10,7 +10,7 @@ from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
 from fpatlas.methods._moments import FIGURES, TIMED_FIGURES
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Badge, Block, Column, Inline, Section, Table
+from fpatlas.report.blocks import Badge, Column, Inline, Section, Table
 from fpatlas.report.chromatography.moments import NEEDS_TIMES, empty_table, figure_names
 from fpatlas.report.chromatography.peaks import peak_columns
 from fpatlas.report.writer import Writer, shown_only
@@ -35,21 +35,21 @@ def validation_section(w: Writer, study: Chromatography) -> Section:
     per_peak["relative_area"] = limits.relative_area
     keys = np.array([*figures, *(key for key in per_peak for _ in common)])
     allowed = np.array([per_peak.get(key, limits.moments) for key in keys])
-    sentences: list[Block] = []
+    sentences: list[list[Inline]] = []
     results: dict[str, Array] = {}
     for runs in study.validation:
         role = w(f"head.{runs.role}")
         if isinstance(runs.peaks, Message):
-            sentences.append(w.text("validation.skipped", role=role, reason=runs.peaks))
+            sentences.append(w.rich("validation.skipped", role=role, reason=runs.peaks))
             continue
         results[runs.role] = np.concatenate(
             [runs.figures[np.isin(FIGURES, figures)], *(getattr(runs.peaks, key)[common] for key in per_peak)]
         )
         failed = int((~(results[runs.role] <= allowed)).sum())
         key = "validation.fails" if failed else "validation.passes"
-        sentences.append(w.text(key, role=role, runs=len(runs.names), n=failed, total=len(allowed)))
+        sentences.append(w.rich(key, role=role, runs=len(runs.names), n=failed, total=len(allowed)))
     if not results:
-        return w.section("validation", *sentences)
+        return w.section("validation", w.paragraph(*sentences))
 
     def grid(caption: str, first: Sequence[Column], rows: Array, limit: float) -> Table:
         columns = (
@@ -62,7 +62,7 @@ def validation_section(w: Writer, study: Chromatography) -> Section:
     peaks = peak_columns(w, study, common)
     return w.section(
         "validation",
-        *sentences,
+        w.paragraph(*sentences),
         None if timed else w.note("validation.untimed"),
         grid(w("section.moments"), [figure_names(w, figures)], np.isin(keys, figures), limits.moments),
         *(grid(w(f"head.{key}"), peaks, keys == key, limit) for key, limit in per_peak.items()),
