@@ -172,7 +172,7 @@ def _characteristic_grids(w: Writer, study: Chromatography, columns: Sequence[Co
         )
         first = (
             w.names([batch.name for batch in batches]),
-            w.flag("passed", [row.all() for row in passed], "passes", "fails", "verdict"),
+            w.flag("passed", [row.all() for row in passed], "passes", "fails", key),
         )
         return Table(w.csv("characteristic"), w(f"caption.characteristic_{key}"), shown_only(*first, *cells))
 
