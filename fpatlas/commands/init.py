@@ -11,7 +11,8 @@ from fpatlas.readers.channels import channel_names
 from fpatlas.readers.headers import heading
 from fpatlas.render.spreadsheets import csv_bytes
 from fpatlas.study.folder import Folder
-from fpatlas.study.loading import hints_of, is_standard, read_files, run_name
+from fpatlas.study.joining import run_name
+from fpatlas.study.loading import hints_of, is_standard, read_files
 from fpatlas.study.settings import FORMAT
 from fpatlas.wording import Message, Words
 from fpatlas.workers import Workers

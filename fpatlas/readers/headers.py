@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 _WORDS = {
     "batch": "batch batches batchno batchnumber batchid batchname lot lotno lotnumber 批号 批號 批次 批次号 "
@@ -11,9 +13,15 @@ _WORDS = {
     "样品 樣品 样品名 样品名称 樣品名稱 样品编号 样品号",
     "file": "file filename datafile 文件 文件名 数据文件 檔案 檔名",
     "date": "date productiondate manufacturingdate mfgdate 日期 生产日期 生產日期",
-    "mass": "mass weight samplemass sampleweight 质量 質量 重量 称样量 取样量",
+    "mass": "mass weight samplemass sampleweight 质量 質量 重量 称样量 取样量 "
+    "稱樣量 取樣量 称量 称重 称取量 样品量 样重 样品质量 样品重量 供试品称样量 wt samplewt",
     "group": "group 组 組 组别 組別 分组 分組",
     "role": "role 角色 用途",
+    "replicate": "replicate replicates replicateno rep injection injectionno injectionnumber injection# inj "
+    "inj# injno 平行 平行样 平行樣 平行号 平行样号 重复 重複 重复号 进样 進樣 进样号 进样序号 进样次数 针 针数 针次",
+    "volume": "volume vol finalvolume extractvolume 体积 體積 定容体积 定容體積 定容 提取体积",
+    "dilution": "dilution dilutionfactor 稀释 稀釋 稀释倍数 稀釋倍數 稀释因子",
+    "moisture": "moisture moisturecontent watercontent lossondrying 水分 水份 含水量 含水率 水分含量 干燥失重",
     "time": "time t rt tr rtime rettime retentiontime retention minutes min seconds "
     "时间 時間 保留时间 保留時間",
     "area": "area peakarea 面积 面積 峰面积 峰面積",
@@ -39,8 +47,12 @@ _WORDS = {
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(
-    r"(.*?)\s*(?:[/_, ]|\bin )\s*(min|mins|minutes|s|sec|seconds|ms|h|mg|g|kg|cm.*1)\.?"
+    r"(.*?)\s*(?:[/_, ]|\bin |(?<=[\u4e00-\u9fff])|(?=%))\s*"
+    r"(min|mins|minutes|s|sec|seconds|ms|h|[mkuμ]?g|[muμ]?l|毫?克|毫升|分钟|%|cm.*1)\.?"
 )
+_ALIKE = 0.82  # One wrong or swapped letter in six.
+_CHANGE_NUMBERS = ("mass", "volume", "dilution", "moisture")
+_ABOUT_OTHER_THINGS = re.compile("(?i)inj|molecular|进样|進樣|分子|质量(?:等级|标准|评价|分数)")
 _PER_MINUTE = {
     **dict.fromkeys(["min", "mins", "minute", "minutes", "分", "分钟", "分鐘"], 1.0),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "秒"], 60.0),
@@ -48,7 +60,8 @@ _PER_MINUTE = {
     **dict.fromkeys(["h", "hr", "hour", "hours", "小时"], 1 / 60),
 }
 _SIGNALS = {
-    "absorbance": "a abs absorbance absorbanceunits absorption 吸光度 kubelkamunk log1r",
+    "absorbance": "a abs absorbance absorbanceunits absorption 吸光度 log1r",
+    "kubelka-munk": "kubelkamunk km",
     "transmittance": "t transmittance transmission 透过率 透射率 透光率 透過率",
     "reflectance": "r reflectance 反射率",
 }
@@ -82,6 +95,20 @@ def heading(text: str, unit_below: str = "") -> Heading:
     if squeeze(unit) in ("cm1", "1cm") and not meaning:
         meaning = "wavenumber"
     return Heading(text, meaning, unit)
+
+
+def resembles(text: str, meanings: Sequence[str]) -> str:
+    """Which of these meanings an unknown heading may be after: a slip of typing, or a longer phrase."""
+    word = squeeze(re.sub(r"[(\[（].*", "", text))
+    parts = set(re.findall("[a-z]+", text.casefold()))
+    if _ABOUT_OTHER_THINGS.search(text):
+        return ""
+    for meaning in meanings:
+        known = _WORDS[meaning].split()
+        within = any(own in parts if own.isascii() else len(own) > 1 and own in word for own in known)
+        if (within and meaning in _CHANGE_NUMBERS) or get_close_matches(word, known, 1, _ALIKE):
+            return meaning
+    return ""
 
 
 def is_unit(text: str) -> bool:

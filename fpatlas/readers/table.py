@@ -35,6 +35,15 @@ class Table:
                 return (plain or found)[0]
         return None
 
+    def all(self, *meanings: str) -> list[int]:
+        """Every column with one of these meanings, in their order; of equals, our own word first."""
+        found = [i for i, head in enumerate(self.headings) if head.meaning in meanings]
+        heads = self.headings
+        return sorted(
+            found,
+            key=lambda i: (meanings.index(heads[i].meaning), squeeze(heads[i].text) != heads[i].meaning),
+        )
+
     def texts(self, *meanings: str) -> list[str]:
         column = self.find(*meanings)
         return [""] * len(self.body.rows) if column is None else self.body.texts(column)

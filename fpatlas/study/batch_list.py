@@ -1,15 +1,17 @@
-"""batches.csv: the name, file, date, mass, group and role of each run."""
+"""batches.csv: the name, file, role and preparation of each run."""
 
 import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-import numpy as np
-
+from fpatlas.errors import InputError
 from fpatlas.readers import cells
-from fpatlas.readers.headers import squeeze
+from fpatlas.readers.headers import resembles, squeeze
 from fpatlas.readers.source import MOST_BATCHES, Source
 from fpatlas.readers.table import Table, read_list
+from fpatlas.study.quantities import quantities
 
 VALIDATION_ROLES = ("precision", "repeatability", "stability")
 _ROLES = {
@@ -23,7 +25,9 @@ _ROLES = {
     "repeatability": "repeatability 重复性 重複性",
     "stability": "stability 稳定性 穩定性",
 }
-_MILLIGRAMS = {"": 1.0, "mg": 1.0, "毫克": 1.0, "g": 1e3, "克": 1e3, "kg": 1e6, "ug": 1e-3, "μg": 1e-3}
+_ASSAY_ROLES = ("calibration", "recovery", "suitability")
+_PREPARATION = ("volume", "dilution", "moisture")
+_COLUMNS = ("file", "role", "date", "mass", "group", "replicate", *_PREPARATION)
 
 
 @dataclass(frozen=True)
@@ -50,30 +54,127 @@ class Entry:
 
 
 def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
+    return batch_lists(source, date_order)[0]
+
+
+def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) -> list[list[Entry]]:
+    """The list as named by each column that could name it, such as a lot and a sample number."""
     table = read_list(source, "batch", "sample")
     source.limit(len(table.body.rows), MOST_BATCHES, "limit.batches")
-    name_column = table.find("batch", "sample")
-    assert name_column is not None
-    return entries_of(table, name_column, date_order)
+    columns = table.all("batch", "sample")
+    columns += table.all("peak") if columns else []
+    readings, problems = [], []
+    for column in columns:
+        try:
+            readings.append(entries_of(table, column, date_order, is_assay))
+        except InputError as error:
+            problems.append(error)
+        if any(table.texts("file")):
+            break
+    if not readings:
+        raise problems[0]
+    # Row numbers can name batches only beside a column that does: they would excuse any repeated name.
+    if problems and len(readings) <= len(table.all("peak")):
+        raise problems[0]
+    return readings
 
 
-def entries_of(table: Table, name_column: int, date_order: str | None) -> list[Entry]:
+def entries_of(table: Table, name_column: int, date_order: str | None, is_assay: bool = False) -> list[Entry]:
     _find_roles(table)
-    known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
-    details = {table.headings[i].text: table.body.texts(i) for i in table.others(name_column, *known)}
     lines = table.body.lines
-    columns = (
-        unique_names(table, name_column),
-        [as_typed(file) for file in table.texts("file")],
-        choices(table, "role", _ROLES),
-        cells.dates(table.source, table.texts("date"), lines, date_order),
-        _masses(table),
-        [as_typed(group) for group in table.texts("group")],
-    )
+    replicates = _replicates(table)
+    names = _names(table, name_column, replicates)
+    roles = choices(table, "role", _ROLES)
+    is_assay = is_assay or any(role in _ASSAY_ROLES for role in roles)
+    columns: dict[str, Sequence[Any]] = {
+        "name": names,
+        "replicate": replicates,
+        "file": [as_typed(file) for file in table.texts("file")],
+        "role": [role if cell else "" for role, cell in zip(roles, table.texts("role"), strict=True)],
+        "date": cells.dates(table.source, table.texts("date"), lines, date_order),
+        "mass": quantities(table, "mass"),
+        "group": [as_typed(group) for group in table.texts("group")],
+        **{meaning: _preparation(table, meaning, is_assay) for meaning in _PREPARATION},
+    }
+    for meaning in ("role", "date", "group", *_PREPARATION):
+        columns[meaning] = _shared(
+            table, names, columns[meaning], None if meaning in _PREPARATION else meaning
+        )
+    columns["role"] = [role or "batch" for role in columns["role"]]
+    known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
+    known += table.all("replicate")[:1] if len(set(names)) < len(names) else []
+    others = table.others(name_column, *known)
+    _warn_of_near_headings(table, others)
+    details = {table.headings[i].text: _shared(table, names, table.body.texts(i), None) for i in others}
     return [
-        Entry(name, file, role, date, mass, group, {k: as_typed(v[i]) for k, v in details.items()}, lines[i])
-        for i, (name, file, role, date, mass, group) in enumerate(zip(*columns, strict=True))
+        Entry(
+            **{meaning: column[i] for meaning, column in columns.items()},
+            details={key: as_typed(column[i]) for key, column in details.items()},
+            line=line,
+        )
+        for i, line in enumerate(lines)
     ]
+
+
+def _replicates(table: Table) -> list[str]:
+    columns = table.all("replicate")
+    return (
+        [as_typed(cell) for cell in table.body.texts(columns[0])] if columns else [""] * len(table.body.rows)
+    )
+
+
+def _names(table: Table, column: int, replicates: list[str]) -> list[str]:
+    """A name written once, as in a merged cell, also covers the replicates below it."""
+    if not any(replicates):
+        return unique_names(table, column)
+    names: list[str] = []
+    seen: dict[str, dict[str, int]] = {}
+    for cell, replicate, line in zip(table.body.texts(column), replicates, table.body.lines, strict=True):
+        name = as_typed(cell) or (names[-1] if names and replicate else "")
+        own = seen.setdefault(name, {})
+        if not name or (not cell and replicate in own):
+            raise table.source.error("read.no_name", line)
+        if own and (not replicate or "" in own or replicate in own):
+            first = own.get(replicate, min(own.values()))
+            raise table.source.error("study.replicate_twice", line, name=name, first=first)
+        own[replicate] = line
+        names.append(name)
+    return names
+
+
+def _shared(table: Table, names: list[str], values: Sequence[Any], must_agree: str | None) -> list[Any]:
+    """What a batch states once holds for all its replicates."""
+    stated: dict[str, set[Any]] = {}
+    for name, value, line in zip(names, values, table.body.lines, strict=True):
+        if value not in (None, ""):
+            stated.setdefault(name, set()).add(value)
+            if must_agree and len(stated[name]) > 1:
+                column = table.headings[table.all(must_agree)[0]].text
+                raise table.source.error("study.replicates_differ", line, name=name, column=column)
+    return [
+        next(iter(stated[name])) if len(stated.get(name, ())) == 1 else value
+        for name, value in zip(names, values, strict=True)
+    ]
+
+
+def _preparation(table: Table, meaning: str, is_assay: bool) -> list[float | None]:
+    """Where no content is calculated, a column such as "volume" may be the user's own free text."""
+    try:
+        return quantities(table, meaning)
+    except InputError as error:
+        if is_assay:
+            raise
+        name = table.headings[table.all(meaning)[0]].text
+        table.source.note("warn.free_text", name=name, cause=replace(error.messages[0], file="", line=None))
+        return [None] * len(table.body.rows)
+
+
+def _warn_of_near_headings(table: Table, others: list[int]) -> None:
+    missing = [meaning for meaning in _COLUMNS if not table.all(meaning)]
+    for column in others:
+        head = table.headings[column]
+        if not head.meaning and any(table.body.texts(column)) and (meant := resembles(head.text, missing)):
+            table.source.note("warn.near_heading", name=head.text, meant=meant)
 
 
 def _find_roles(table: Table) -> None:
@@ -120,16 +221,3 @@ def choices(table: Table, meaning: str, words: dict[str, str]) -> list[str]:
 
 def _with_chinese(key: str, words: dict[str, str]) -> str:
     return f"{key} ({next(word for word in words[key].split() if not word.isascii())})"
-
-
-def _masses(table: Table) -> list[float | None]:
-    column = table.find("mass")
-    if column is None:
-        return [None] * len(table.body.rows)
-    unit = table.headings[column].unit
-    if squeeze(unit) not in _MILLIGRAMS:
-        raise table.source.error("study.mass_unit", table.line, unit=unit)
-    masses = table.body.numbers(column) * _MILLIGRAMS[squeeze(unit)]
-    if len(wrong := np.flatnonzero(masses <= 0)):
-        raise table.source.error("study.mass", table.body.lines[wrong[0]])
-    return [None if np.isnan(mass) else float(mass) for mass in masses]

@@ -25,15 +25,16 @@ def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence
         first = seen.setdefault(hashlib.sha256(numbers.tobytes()).digest(), sample)
         if first is sample or not np.any(numbers):
             continue
-        named = {"name": sample.name, "other": first.name, "file": first.file}
+        named = {"name": sample.label, "other": first.label, "file": first.file}
         if first.file != sample.file and not folder.settings.data.allow_duplicates:
             raise InputError.at(sample.file, "check.duplicate", None, **named)
         folder.notes.append(Message("warn.duplicate", named))
 
 
 def check_names(folder: Folder, samples: Sequence[Sample]) -> None:
-    spellings = Counter(sample.name.casefold() for sample in samples)
-    if alike := [sample.name for sample in samples if spellings[sample.name.casefold()] > 1]:
+    names = dict.fromkeys(sample.name for sample in samples)
+    spellings = Counter(name.casefold() for name in names)
+    if alike := [name for name in names if spellings[name.casefold()] > 1]:
         folder.notes.append(Message("warn.alike_names", {"names": alike}))
 
 
@@ -53,7 +54,7 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
     judged = [
         i
         for i, sample in enumerate(samples)
-        if ends[i] > 0 and sample.entry.role not in ("standard", "blank")
+        if ends[i] > 0 and sample.entry.role not in ("standard", "blank", "calibration", "suitability")
     ]
     if not judged:
         return
@@ -61,7 +62,7 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
     for i in judged:
         if not 1 / _LENGTH_RATIO < ends[i] / usual < _LENGTH_RATIO:
             raise InputError.at(
-                samples[i].file, "check.run_length", name=samples[i].name, own=ends[i], usual=usual
+                samples[i].file, "check.run_length", name=samples[i].label, own=ends[i], usual=usual
             )
     if usual > _LONG_RUN_MINUTES and folder.settings.data.time_unit is None:
         folder.notes.append(Message("warn.long_runs", {"minutes": usual}))
@@ -71,7 +72,7 @@ def check_sizes(folder: Folder, samples: Sequence[Sample], sizes: Sequence[float
     """Files that state no unit show a change from mAU to AU only by their size."""
     usual = float(np.quantile(sizes, 0.5, method="lower"))
     odd = [
-        s.name
+        s.label
         for s, size in zip(samples, sizes, strict=True)
         if not usual / _SIZE_RATIO <= size <= usual * _SIZE_RATIO
     ]

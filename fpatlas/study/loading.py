@@ -3,36 +3,39 @@
 import posixpath
 import re
 from dataclasses import dataclass, replace
+from urllib.parse import unquote
 
 from fpatlas import readers
 from fpatlas.data import Run
 from fpatlas.errors import InputError, NotData
 from fpatlas.naming import natural, printable
-from fpatlas.readers.grid import Grid
 from fpatlas.readers.source import MOST_BATCHES, Hints, Source
-from fpatlas.readers.table import table_at
-from fpatlas.study.batch_list import Entry, as_typed, entries_of, read_batch_list
+from fpatlas.study.batch_list import Entry, batch_lists
 from fpatlas.study.collection import is_note
-from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
+from fpatlas.study.joining import Sample as Sample
+from fpatlas.study.joining import join
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
 
-_INSTRUMENT_ENDINGS = (".cdf", ".nc", ".jdx", ".dx", ".jcamp", ".arw", ".ch", ".uv", ".0", ".dpt", ".spc")
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A run with its row of the list. ``file`` is what messages call its file."""
-
-    entry: Entry
-    file: str
-    run: Run
-
-    @property
-    def name(self) -> str:
-        return self.entry.name
+_INSTRUMENT_ENDINGS = (
+    ".cdf",
+    ".nc",
+    ".jdx",
+    ".dx",
+    ".jcamp",
+    ".arw",
+    ".ch",
+    ".uv",
+    ".0",
+    ".dpt",
+    ".spc",
+    ".spa",
+    ".spg",
+)
+_ABOUT = re.compile(r"(?i)about([._-]\w+)?\.md")
+_PICTURE = re.compile(r"(?i).*\.(png|jpe?g|gif|svg|webp|avif)")
 
 
 @dataclass(frozen=True)
@@ -61,17 +64,17 @@ def load_study(folder: Folder, workers: Workers) -> Study:
         folder.notes.append(Message("warn.unused_reference"))
     list_entry = folder.named("batches")
     list_name = folder.called(list_entry or "batches.csv")
-    entries = []
+    readings: list[list[Entry]] = [[]]
     if list_entry:
-        entries = read_batch_list(
-            folder.source(list_entry, replace(hints, sheet=None)), settings.data.date_order
-        )
-    files = {entry.name: folder.find(entry.file, list_name, entry.line) for entry in entries if entry.file}
-    hints = replace(hints, batch_names=frozenset(entry.name for entry in entries))
+        source = folder.source(list_entry, replace(hints, sheet=None))
+        readings = batch_lists(source, settings.data.date_order, bool(folder.named("amounts")))
+    entries = readings[0]
+    files = {entry.label: folder.find(entry.file, list_name, entry.line) for entry in entries if entry.file}
+    hints = replace(hints, batch_names=frozenset(entry.name for reading in readings for entry in reading))
     runs = read_files(
         folder, set(files.values()), bool(entries) and len(files) == len(entries), hints, workers
     )
-    samples = _join(folder, entries, files, runs, list_name)
+    samples = join(folder, readings, files, runs, list_name)
     if folder.given.mass:
         samples = [replace(s, entry=replace(s.entry, mass=folder.given.mass)) for s in samples]
     if not any(sample.entry.role == "batch" for sample in samples):
@@ -81,17 +84,22 @@ def load_study(folder: Folder, workers: Workers) -> Study:
     batches = [sample.entry for sample in samples if sample.entry.role == "batch"]
     if 0 < len(weightless := [entry for entry in batches if entry.mass is None]) < len(batches):
         raise InputError.at(
-            list_name, "study.some_masses", weightless[0].line, names=[e.name for e in weightless]
+            list_name, "study.some_masses", weightless[0].line, names=[e.label for e in weightless]
         )
     kind = kind_of(folder, samples)
     note_unused_settings(folder, kind)
-    return Study(folder, kind, sorted(samples, key=lambda sample: natural(sample.name)))
+    return Study(
+        folder,
+        kind,
+        sorted(samples, key=lambda sample: (natural(sample.name), natural(sample.entry.replicate))),
+    )
 
 
 def read_files(
     folder: Folder, listed: set[str], only_listed: bool, hints: Hints, workers: Workers
 ) -> dict[str, list[Run]]:
     """The runs in each data file. Every file that fails is reported, not only the first."""
+    _set_aside_companions(folder, listed)
     others = [entry for entry in folder.candidates() if entry not in listed]
     at_top = [entry for entry in others if "/" not in entry]
     wanted = [] if only_listed else at_top if any(not is_note(entry) for entry in at_top) else others
@@ -123,6 +131,16 @@ def read_files(
     return runs
 
 
+def _set_aside_companions(folder: Folder, listed: set[str]) -> None:
+    """The files that go with a study and hold no run. A study's only table is its data, whatever its name."""
+    for entry in filter(_ABOUT.fullmatch, folder.entries):
+        text = unquote(folder.source(entry).data.decode(errors="replace")).replace("\\", "/")
+        folder.used.update(own for own in folder.entries if _PICTURE.fullmatch(own) and own in text)
+    tables = {folder.named("amounts"), folder.named("changes", (".csv",))} - listed
+    if any(entry not in tables and not is_note(entry) for entry in folder.candidates()):
+        folder.used.update(entry for entry in tables if entry and entry not in folder.ignored)
+
+
 def _read(source: Source) -> tuple[list[Run] | InputError, list[Message]]:
     try:
         # A copy, so that the file's bytes are let go once it is read.
@@ -140,80 +158,6 @@ def _is_like_data(entry: str, data_files: list[str]) -> bool:
     patterns = {re.sub(r"\d+", "0", file.casefold()) for file in fellows}
     alike = re.sub(r"\d+", "0", entry.casefold()) in patterns or len(patterns) > 1
     return ending in _INSTRUMENT_ENDINGS or not data_files or alike
-
-
-def run_name(entry: str, run: Run) -> str:
-    return as_typed(run.name) or printable(posixpath.splitext(posixpath.basename(entry))[0]).strip() or entry
-
-
-def _join(
-    folder: Folder, entries: list[Entry], files: dict[str, str], runs: dict[str, list[Run]], list_name: str
-) -> list[Sample]:
-    free = {(file, i): run for file, found in runs.items() for i, run in enumerate(found)}
-    by_name: dict[str, list[tuple[str, int]]] = {}
-    for (file, i), run in free.items():
-        by_name.setdefault(run_name(file, run), []).append((file, i))
-    samples: list[Sample] = []
-    problems: list[Message] = []
-    for entry in sorted(entries, key=lambda entry: (entry.name not in files, entry.name not in by_name)):
-        file = files.get(entry.name, "")
-        if file and len(runs[file]) == 1:
-            keys = [(file, 0)]
-        else:
-            keys = [key for key in by_name.get(entry.name, []) if key in free and file in ("", key[0])]
-            keys = keys or [
-                key for key, run in free.items() if file in ("", key[0]) and _answers_to(key[0], run, entry)
-            ]
-        if not keys:
-            values = {
-                "name": entry.name,
-                "nearest": nearest(entry.name, by_name) if len(problems) < 20 else "…",
-            }
-            problems.append(Message("study.no_run", values, list_name, entry.line))
-        elif len(keys) > 1:
-            problems.append(_clash(entry.name, [folder.called(key[0]) for key in keys]))
-        elif keys[0] not in free:
-            problems.append(Message("study.file_twice", {"name": entry.file}, list_name, entry.line))
-        else:
-            run = free.pop(keys[0])
-            samples.append(
-                Sample(replace(entry, details=run.details | entry.details), folder.called(keys[0][0]), run)
-            )
-    unlisted = [
-        Sample(Entry(run_name(file, run)), folder.called(file), run) for (file, _), run in free.items()
-    ]
-    if entries and unlisted:
-        folder.notes.append(Message("warn.unlisted_batches", {"names": [sample.name for sample in unlisted]}))
-    seen: dict[str, Sample] = {}
-    for sample in samples + unlisted:
-        if seen.setdefault(sample.name, sample) is not sample:
-            problems.append(_clash(sample.name, [seen[sample.name].file, sample.file]))
-    if problems:
-        raise InputError(*problems)
-    return samples + _with_details(folder, unlisted)
-
-
-def _answers_to(file: str, run: Run, entry: Entry) -> bool:
-    return entry.name.casefold() in (run_name(file, run).casefold(), run.sample.casefold(), file.casefold())
-
-
-def _clash(name: str, files: list[str]) -> Message:
-    return Message("study.same_name", {"name": name, "files": files})
-
-
-def _with_details(folder: Folder, samples: list[Sample]) -> list[Sample]:
-    """Text columns beside the data are read as if they stood in batches.csv."""
-    headings = list(dict.fromkeys(key for sample in samples for key in sample.run.details))
-    if not headings:
-        return samples
-    rows = [
-        ["batch", *headings],
-        *([s.name, *(s.run.details.get(key, "") for key in headings)] for s in samples),
-    ]
-    source = Source(folder.path, samples[0].file, hints_of(folder.settings))
-    table = table_at(Grid(source, rows, [0] * len(rows)), 0)
-    entries = {entry.name: entry for entry in entries_of(table, 0, folder.settings.data.date_order)}
-    return [replace(sample, entry=entries.get(sample.name, sample.entry)) for sample in samples]
 
 
 def kind_of(folder: Folder, samples: list[Sample]) -> str:
