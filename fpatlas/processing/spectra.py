@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -12,6 +12,10 @@ from fpatlas.errors import InputError
 from fpatlas.wording import Message
 
 _GAP_STEPS = 2.5
+# Zeros at an end are padding if the step to them is this many times those just inside,
+# and this share of the spectrum's range. A corrected baseline comes down to zero smoothly.
+_PADDING_STEPS = 5
+_PADDING_SHARE = 0.005
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,36 @@ def to_absorbance(spectrum: Spectrum, setting: str | None, file: str) -> Absorba
     """What the file states wins, then the setting, then what the values leave beyond doubt."""
     order = np.argsort(spectrum.wavenumber)
     axis, values = spectrum.wavenumber[order], spectrum.values[order]
-    signal = spectrum.signal or setting or evident_signal(values)
+    signal = spectrum.signal or setting or evident_signal(values[_unpadded(values, False)])
     if signal is None:
         raise InputError.at(file, "read.which_signal")
     told = Message("signal.file" if spectrum.signal else "signal.setting" if setting else "signal.values")
+    kept = _unpadded(values, signal not in ("absorbance", "kubelka-munk"))
+    found = _converted(axis[kept], values[kept], signal, told, file)
+    if dropped := len(values) - len(found.values):
+        return replace(found, origin=Message("signal.padded", {"origin": found.origin, "n": dropped}))
+    return found
+
+
+def _unpadded(values: Array, is_ratio: bool) -> slice:
+    """The spectrum between the zeros that stand for unmeasured ends. A ratio of zero is never a value."""
+    filled = np.flatnonzero(values)
+    if len(filled) < max(len(values) / 2, 2):
+        return slice(None)
+    inner = values[filled[0] : filled[-1] + 1]
+
+    def is_padded(edge: Array) -> bool:
+        smooth = max(_PADDING_STEPS * np.abs(np.diff(edge[:6])).max(), _PADDING_SHARE * np.ptp(inner))
+        return is_ratio or bool(abs(edge[0]) > smooth)
+
+    return slice(filled[0] if is_padded(inner) else 0, filled[-1] + 1 if is_padded(inner[::-1]) else None)
+
+
+def _converted(axis: Array, values: Array, signal: str, told: Message, file: str) -> Absorbance:
+    if signal == "kubelka-munk":
+        # K = (1 - R)² / 2R, so 1/R = 1 + K + sqrt(K² + 2K). Only noise makes K negative.
+        absorbance = np.arccosh(1 + np.maximum(values, 0)) / np.log(10)
+        return Absorbance(axis, absorbance, Message("signal.kubelka_munk", {"told": told}))
     if signal == "absorbance":
         return Absorbance(axis, values, Message("signal.absorbance", {"told": told}))
     percent = signal == "percent" or np.quantile(values, 0.95) > 2

@@ -9,8 +9,11 @@ from fpatlas.readers import (
     agilent_reports,
     andi,
     chromeleon,
+    chromeleon_reports,
     jasco,
     jcamp,
+    masshunter,
+    omnic,
     opus,
     plain,
     shimadzu,
@@ -20,8 +23,15 @@ from fpatlas.readers import (
 from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import Source
 
-_BINARY_FORMATS = (andi, opus, agilent_native)
-_TEXT_FORMATS = (jcamp, shimadzu, chromeleon, waters, agilent_reports, jasco)
+_BINARY_FORMATS = (andi, opus, omnic, agilent_native)
+_TEXT_FORMATS = (jcamp, shimadzu, chromeleon, waters, agilent_reports, jasco, masshunter)
+# Vendors' own formats that must be exported first. Several share their container with .xls workbooks.
+_CLOSED_FORMATS = {
+    **dict.fromkeys([".lcd", ".gcd", ".qgd", ".ispd"], "Shimadzu LabSolutions"),
+    ".jws": "JASCO Spectra Manager",
+    ".sp": "PerkinElmer Spectrum",
+    ".spc": "GRAMS SPC",
+}
 
 
 def read(source: Source) -> list[Run]:
@@ -35,14 +45,17 @@ def read(source: Source) -> list[Run]:
     for module in _BINARY_FORMATS:
         if module.recognises(source):
             return module.read(source)
-    if source.data.startswith(b"Spectral Data File"):
-        raise source.error("read.spa")
-    if not workbook.is_workbook(source.data):
+    if (program := _CLOSED_FORMATS.get(source.path.suffix.casefold())) and b"\x00\x00" in source.data[:512]:
+        raise source.error("read.closed_format", program=program)
+    is_workbook = workbook.is_workbook(source.data)
+    if not is_workbook:
         if "\x00" in source.text:
             raise NotData.at(source.name, "read.binary")
         for module in _TEXT_FORMATS:
             if module.recognises(source):
                 return module.read(source)
+    if chromeleon_reports.is_report(source, is_workbook) and (runs := chromeleon_reports.read(source)):
+        return runs
     return plain.read(source)
 
 
@@ -55,13 +68,19 @@ def _read_run_folder(source: Source) -> Run:
     channels: dict[str, Channel] = {}
     dad, sample = None, ""
     for path in signals + reports:
-        part = Source(path, f"{source.name}/{path.name}", source.hints, source.notes)
+        part = replace(source, path=path, name=f"{source.name}/{path.name}")
         if path in reports and not part.text.strip():
             continue
-        run = read(part)[0]
+        run, *others = read(part)
+        if others:
+            raise part.error("read.runs_in_folder")
+        if dad and run.dad:
+            source.note("note.other_spectra", names=[path.name])
         dad, sample = dad or run.dad, sample or run.sample
         for channel in run.channels:
             key = squeeze(channel.name.split(",")[0])
+            if key in channels and channel.trace is not None:
+                key, channel = path.name, replace(channel, name=f"{path.stem}: {channel.name}")
             channels[key] = replace(channels[key], peaks=channel.peaks) if key in channels else channel
     if not channels and dad is None:
         raise source.error("read.no_signal")

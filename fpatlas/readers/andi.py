@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fpatlas.data import Array, Channel, DadRun, PeakTable, Run, width_from_area
+from fpatlas.data import Array, Channel, DadRun, PeakTable, Run, Trace, width_from_area
 from fpatlas.readers import netcdf, series
 from fpatlas.readers.headers import per_minute, wavelength
-from fpatlas.readers.netcdf import Variable, text
+from fpatlas.readers.netcdf import ANDI_NULL, Variable, text
 from fpatlas.readers.source import Source
 
 Variables = dict[str, Variable]
@@ -33,15 +33,14 @@ def _run(source: Source, variables: Variables, attributes: dict[str, Any]) -> Ru
         scans = variables.get("scan_acquisition_time")
         if scans is None or not np.ptp(np.nan_to_num(scans.numbers())):
             raise source.error("read.no_time_axis")
-        time, signal = scans.numbers() / 60, variables["total_intensity"].numbers()
-        return Run((Channel("TIC", series.trace(source, *_paired(time, signal))),), sample=sample)
+        total = _trace(source, scans.numbers() / 60, variables["total_intensity"])
+        return Run((Channel("TIC", total),), sample=sample)
     if dad := _diode_array(source, variables, scale, unit):
         return Run(dad=dad, sample=sample)
     trace = None
     if "ordinate_values" in variables:
-        signal = variables["ordinate_values"].numbers()
-        time = _times(source, variables, len(signal)) / scale
-        trace = series.trace(source, *_paired(time, signal), unit)
+        ordinate = variables["ordinate_values"]
+        trace = _trace(source, _times(source, variables, ordinate.values.size) / scale, ordinate, unit)
     peaks = _peaks(source, variables, scale)
     if trace is None and peaks is None:
         raise source.error("read.no_time_axis")
@@ -49,10 +48,17 @@ def _run(source: Source, variables: Variables, attributes: dict[str, Any]) -> Ru
     return Run((Channel(name, trace, peaks, wavelength(name)),), sample=sample)
 
 
-def _paired(time: Array, signal: Array) -> tuple[Array, Array]:
-    if time.shape != signal.shape or time.ndim != 1 or np.isnan(signal[-1:]).any():
+def _trace(source: Source, time: Array, ordinate: Variable, unit: str = "") -> Trace:
+    """Nulls at the ends are padding; values that were never written mean an unfinished file."""
+    signal = ordinate.numbers()
+    if time.shape != signal.shape or time.ndim != 1:
         raise ValueError("the signal does not fill its time axis")
-    return time, signal
+    if np.isnan(signal[-1:]).any() and ordinate.values[-1] != ANDI_NULL:
+        raise ValueError("the end of the signal was never written")
+    trace = series.trace(source, time, signal, unit)
+    if dropped := len(time) - len(trace.time):
+        source.note("note.null_ends", n=dropped)
+    return trace
 
 
 def _times(source: Source, variables: Variables, count: int) -> Array:

@@ -3,13 +3,20 @@
 import re
 
 from fpatlas.data import Channel, Run
-from fpatlas.readers import series
+from fpatlas.readers import series, several, vendor
 from fpatlas.readers.grid import split
 from fpatlas.readers.headers import wavelength
 from fpatlas.readers.source import Source
 from fpatlas.readers.table import table_at
 
-_DATA = re.compile(r"^(Chromatogram|Raw) Data:[\t ;,]*$", re.MULTILINE)
+_DATA = re.compile(r"^(?:(?:Chromatogram|Raw) Data|色谱图?数据|原始数据)[:：][\t ;,]*$", re.MULTILINE)
+_ENGLISH = {
+    "数据点": "Data Points",
+    "数据点数": "Data Points",
+    "通道": "Channel",
+    "信号信息": "Signal Info",
+    "进样": "Injection",
+}
 
 
 def recognises(source: Source) -> bool:
@@ -18,12 +25,17 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Run]:
-    text = source.text
+    parts = several.parts(source, several.like_first_line(source))
+    return several.by_sample(source, [_export(source, *part) for part in parts])
+
+
+def _export(source: Source, text: str, line: int) -> Run:
     mark = _DATA.search(text)
     if mark is None:
         raise source.error("read.damaged")
-    about = dict(re.findall(r"^([^\t\n]+)\t([^\t\n]*)", text[: mark.start()], re.MULTILINE))
-    grid = split(source, text[mark.end() :], text.count("\n", 0, mark.end()) + 1)
+    fields = re.findall(r"^([^\t\n;,]+)[\t;,]([^\t\n]*)", text[: mark.start()], re.MULTILINE)
+    about = {_ENGLISH.get(field, field): value.strip(' ";,') for field, value in fields}
+    grid = split(source, text[mark.end() :], text.count("\n", 0, mark.end()) + line)
     if len(grid.rows) < 2:
         raise source.error("read.damaged")
     table = table_at(grid, 0)
@@ -34,5 +46,7 @@ def read(source: Source) -> list[Run]:
         raise source.error("read.damaged")
     signal = table.body.numbers(len(table.headings) - 1)
     trace = series.trace(source, table.minutes(0, "min"), signal, table.headings[-1].unit, table.body.lines)
+    ends = about.get("Time Min. (min)", ""), about.get("Time Max. (min)", "")
+    vendor.check_ends(source, table.minutes(0, "min"), *ends)
     channel = Channel(about.get("Channel", ""), trace, wavelength=wavelength(about.get("Signal Info", "")))
-    return [Run((channel,), sample=about.get("Injection", ""))]
+    return Run((channel,), sample=about.get("Injection", ""))

@@ -3,9 +3,9 @@
 import re
 
 from fpatlas.data import Run
-from fpatlas.readers import series
+from fpatlas.readers import series, several, vendor
 from fpatlas.readers.grid import split
-from fpatlas.readers.headers import infrared_signal, squeeze
+from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import Source
 
 _DATA = re.compile(r"^XYDATA[\t,; ]*$", re.MULTILINE)
@@ -17,18 +17,26 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Run]:
-    head, rest = _DATA.split(source.text, maxsplit=1)
+    parts = several.parts(source, several.like_first_line(source))
+    return several.named(source, [_export(source, *part) for part in parts])
+
+
+def _export(source: Source, text: str, line: int) -> Run:
+    if len(_DATA.findall(text)) != 1:
+        raise source.error("read.damaged")
+    head, rest = _DATA.split(text)
     about = {
-        key: value.strip(' ";')
-        for key, value in re.findall(r"^([A-Z /]+)[\t,;]([^\t,\n]*)", head, re.MULTILINE)
+        key: value.strip(' ";,')
+        for key, value in re.findall(r"^([A-Z /]+)[\t,;]([^\t\n]*)", head, re.MULTILINE)
     }
     if squeeze(about.get("XUNITS", "1/CM")) not in ("1cm", "cm1"):
         raise source.error("read.axis_unit", unit=about["XUNITS"])
-    body = split(source, _FOOTER.split(rest, maxsplit=1)[0], head.count("\n") + 1)
+    body = split(source, _FOOTER.split(rest, maxsplit=1)[0], head.count("\n") + line)
     body.refuse_wider_than(2)
     stated = about.get("NPOINTS", "")
     if re.fullmatch(r"[0-9]{1,18}", stated) and int(stated) != len(body.rows):
         raise source.error("read.npoints", stated=int(stated), found=len(body.rows))
-    signal = infrared_signal(about.get("YUNITS", ""))
+    signal = vendor.ordinate(source, about.get("YUNITS", ""))
     spectrum = series.spectrum(source, body.numbers(0), body.numbers(1), signal, body.lines)
-    return [Run(spectrum=spectrum, sample=about.get("TITLE", ""))]
+    vendor.check_ends(source, body.numbers(0), about.get("FIRSTX", ""), about.get("LASTX", ""))
+    return Run(spectrum=spectrum, sample=about.get("TITLE", ""))

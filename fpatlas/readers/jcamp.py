@@ -1,4 +1,4 @@
-"""JCAMP-DX infrared spectra: AFFN, PAC, SQZ, DIF and DUP forms, in one block or several."""
+"""JCAMP-DX infrared spectra: AFFN, PAC, SQZ, DIF and DUP forms, in blocks or as NTUPLES."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fpatlas.data import Array, Run, Spectrum
-from fpatlas.readers import series
-from fpatlas.readers.headers import infrared_signal, squeeze
+from fpatlas.readers import series, vendor
+from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import LARGEST, MOST_CELLS, MOST_POINTS, Source
 
 _SQZ = dict(zip("@ABCDEFGHIabcdefghi", [*"0123456789", *(f"-{d}" for d in "123456789")], strict=True))
@@ -16,6 +16,7 @@ _DUP = dict(zip("STUVWXYZs", "123456789", strict=True))
 # E and e are also compressed digits: an exponent is one only with a sign and two digits.
 _TOKEN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]\d\d+)?|[@%A-Za-s]\d*\.?\d*|\?|[^\s,;]", re.ASCII)
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?|\?", re.ASCII)
+_BARE = "bare"  # Shimadzu's text export: a few labels, then pairs, with no count and no end.
 
 
 @dataclass
@@ -24,6 +25,16 @@ class _Block:
     form: str = ""
     data: list[tuple[int, str]] = field(default_factory=list)
     ended: bool = False
+    pages: list["_Block"] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Start:
+    """Where a data line begins: in the file, among the values, and on the axis by its own word."""
+
+    line: int
+    index: int
+    x: float
 
 
 def recognises(source: Source) -> bool:
@@ -35,7 +46,10 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Run]:
     blocks = _blocks(source)
-    spectra = [block for block in blocks if block.form and _kind(block) in ("", "infraredspectrum")]
+    infrared = [block for block in blocks if _kind(block) in ("", "infraredspectrum")]
+    spectra = [part for block in infrared for part in _pages(source, block) or [block] if part.form]
+    if any(not block.form and not block.ended and not block.pages for block in infrared[1:]):
+        raise source.error("read.damaged")
     others = [b.labels["datatype"] for b in blocks if _kind(b) not in ("", "link", "infraredspectrum")]
     if not spectra:
         raise source.error("read.not_infrared", kind=others[0]) if others else source.error("read.damaged")
@@ -53,6 +67,35 @@ def read(source: Source) -> list[Run]:
     ]
 
 
+def _pages(source: Source, block: _Block) -> list[_Block]:
+    """Each page of an NTUPLES block as a plain block, with the labels of the two variables it uses."""
+
+    def entry(label: str, column: int) -> str:
+        entries = block.labels.get(label, "").split(",")
+        return entries[column].strip() if column < len(entries) else ""
+
+    symbols = block.labels.get("symbol", "X,Y").replace(" ", "").upper().split(",")
+    for page in block.pages:
+        form = page.form.split(",")[0]
+        used = list(dict.fromkeys(re.findall(r"[A-Z]\d*", form)))
+        if len(used) != 2 or not set(used) <= set(symbols):
+            raise source.error("read.jcamp_label", name="SYMBOL")
+        x, y = map(symbols.index, used)
+        derived = {
+            "title": block.labels.get("title", ""),
+            "npoints": entry("vardim", y) or entry("vardim", x),
+            "firstx": entry("first", x),
+            "lastx": entry("last", x),
+            "xunits": entry("units", x),
+            "yunits": entry("units", y) or entry("varname", y),
+            "xfactor": entry("factor", x),
+            "yfactor": entry("factor", y),
+        }
+        page.labels = {label: value for label, value in derived.items() if value} | page.labels
+        page.ended = block.ended
+    return block.pages
+
+
 def _kind(block: _Block) -> str:
     kind = squeeze(block.labels.get("datatype", ""))
     return "infraredspectrum" if re.fullmatch(r"(near|ft)?(infrared|ir|nir)(spectrum)?", kind) else kind
@@ -67,13 +110,25 @@ def _blocks(source: Source) -> list[_Block]:
             label = name if name.startswith("$") else squeeze(name)
             if label == "title" and blocks[-1].labels:
                 blocks.append(_Block())
-            in_data = label in ("xydata", "xypoints")
+            block = blocks[-1]
+            if label == "page" or (label == "datatable" and (not block.pages or block.pages[-1].form)):
+                block.pages.append(_Block())
+            block.ended |= label == "end"
+            target = block.pages[-1] if block.pages else block
+            in_data = label in ("xydata", "xypoints", "datatable")
             if in_data:
-                blocks[-1].form = value.replace(" ", "").upper() or "?"
-            blocks[-1].ended |= label == "end"
-            blocks[-1].labels.setdefault(label, value.strip())
-        elif in_data and line:
-            blocks[-1].data.append((number, line))
+                target.form = value.replace(" ", "").upper() or "?"
+            target.labels.setdefault(label, value.strip())
+        elif line:
+            block = blocks[-1]
+            unsigned = "xunits" in block.labels and not {"jcampdx", "npoints"} & block.labels.keys()
+            if not in_data and unsigned and _PLAIN.match(line):
+                in_data, block.form, block.ended = True, _BARE, True
+            if in_data:
+                (block.pages or blocks)[-1].data.append((number, line))
+    for block in blocks:
+        if block.form == _BARE:
+            block.labels["npoints"] = str(len(block.data))
     return blocks
 
 
@@ -92,7 +147,7 @@ def _spectrum(source: Source, block: _Block) -> Spectrum:
     count = int(_number(source, block, "npoints"))
     source.limit(count, MOST_POINTS, "limit.points")
     if "++" in block.form:
-        values = _ordinates(source, block, count)
+        values, starts = _ordinates(source, block, count)
         axis = np.linspace(_number(source, block, "firstx"), _number(source, block, "lastx"), len(values))
     else:
         pairs = np.array(
@@ -104,6 +159,10 @@ def _spectrum(source: Source, block: _Block) -> Spectrum:
         raise source.error("read.npoints", line, stated=count, found=len(values))
     if not block.ended:
         raise source.error("read.damaged")
+    if "++" in block.form:
+        _check_abscissae(source, axis, starts, _number(source, block, "xfactor", 1.0))
+    else:
+        vendor.check_ends(source, axis, block.labels.get("firstx", ""), block.labels.get("lastx", ""))
     unit = block.labels.get("xunits", "1/CM")
     with np.errstate(all="ignore"):
         if squeeze(unit).startswith(("micro", "nano")):
@@ -111,7 +170,22 @@ def _spectrum(source: Source, block: _Block) -> Spectrum:
         elif "cm" not in squeeze(unit) and "wavenumber" not in squeeze(unit):
             raise source.error("read.axis_unit", unit=unit)
         values = values * _number(source, block, "yfactor", 1.0)
-    return series.spectrum(source, axis, values, infrared_signal(block.labels.get("yunits", "")))
+    return series.spectrum(source, axis, values, vendor.ordinate(source, block.labels.get("yunits", "")))
+
+
+def _check_abscissae(source: Source, axis: Array, starts: list[_Start], factor: float) -> None:
+    """Each line begins with its own place on the axis, which some programs write without the factor."""
+    starts = [start for start in starts if start.index < len(axis)]
+    if not starts:
+        return
+    written, expected = np.array([start.x for start in starts]), axis[[start.index for start in starts]]
+    with np.errstate(all="ignore"):
+        rounding = 1.0 if (written == np.round(written)).all() else 0.0
+        wrong = [np.abs(written * f - expected) > vendor.slack(axis) + rounding * abs(f) for f in (factor, 1)]
+    if wrong[0].any() and wrong[1].any():
+        at = int(wrong[0].argmax())
+        stated, found = float(expected[at]), starts[at].x * factor
+        raise source.error("read.axis_disagrees", starts[at].line, stated=stated, found=found)
 
 
 def _decimal_points(line: str, in_pairs: bool = False) -> str:
@@ -127,16 +201,18 @@ def _value(token: str) -> float:
     return np.nan if token == "?" else float(token)
 
 
-def _ordinates(source: Source, block: _Block, count: int) -> Array:
+def _ordinates(source: Source, block: _Block, count: int) -> tuple[Array, list[_Start]]:
     values: list[float] = []
+    starts = []
     checks_last = False
     compressed = any(re.search(r"[@%A-DF-Za-df-s]", line) for _, line in block.data)
     for number, line in block.data:
         line = _decimal_points(line)
         plain = not compressed and re.search(r"[\s,+-]", line)
-        row, ends_in_difference = _line(
-            source, number, (_PLAIN if plain else _TOKEN).findall(line)[1:], count + 1
-        )
+        tokens = (_PLAIN if plain else _TOKEN).findall(line)
+        row, ends_in_difference = _line(source, number, tokens[1:], count + 1)
+        if row and _PLAIN.fullmatch(tokens[0]):
+            starts.append(_Start(number, len(values) - checks_last, _value(tokens[0])))
         if checks_last and row:
             # After a line that ends in a difference, the next one repeats the value as a check.
             check = row.pop(0)
@@ -147,7 +223,7 @@ def _ordinates(source: Source, block: _Block, count: int) -> Array:
         checks_last = ends_in_difference
         if len(values) > count:
             raise source.error("read.npoints", number, stated=count, found=len(values))
-    return np.array(values)
+    return np.array(values), starts
 
 
 def _line(source: Source, number: int, tokens: list[str], most: int) -> tuple[list[float], bool]:

@@ -14,7 +14,8 @@ from fpatlas.readers.encoding import decode
 from fpatlas.readers.source import LARGEST, MOST_CELLS, Source
 
 _UNUSED = ("mass_values", "intensity_values", "time_values")
-_ANDI_NULL = -9999
+ANDI_NULL = -9999
+_NEAR_NULL = 100  # A signal that is this near the null on both sides really passes through it.
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,17 @@ class Variable:
         with np.errstate(all="ignore"):
             values = np.atleast_1d(self.values).astype(float)
             missing = ~(np.abs(values) < LARGEST) | (values == self.attributes.get("_FillValue", np.nan))
+            missing |= _nulls(values, missing)
             values = values * self.attributes.get("scale_factor", 1) + self.attributes.get("add_offset", 0)
-        return np.where(missing | (values == _ANDI_NULL).all(), np.nan, values)
+        return np.where(missing, np.nan, values)
+
+
+def _nulls(values: Array, missing: Array) -> Array:
+    null = values == ANDI_NULL
+    known = np.flatnonzero(~null & ~missing)
+    if values.ndim == 1 and null.any() and len(known):
+        null &= np.abs(np.interp(np.arange(len(values)), known, values[known]) - ANDI_NULL) > _NEAR_NULL
+    return null
 
 
 def is_netcdf(data: bytes) -> bool:

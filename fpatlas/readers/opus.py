@@ -1,21 +1,19 @@
 """Bruker OPUS files, through brukeropus."""
 
-import contextlib
-import io
-import warnings
-
 import numpy as np
 
 from fpatlas.data import Run
 from fpatlas.readers import series
 from fpatlas.readers.source import Source
+from fpatlas.readers.vendor import library_copy
 
 _RESULTS = {
     "a": "absorbance",
     "t": "transmittance",
     "r": "reflectance",
     "atr": "absorbance",
-    "km": "absorbance",
+    "km": "kubelka-munk",
+    "logr": "absorbance",
 }
 
 
@@ -26,18 +24,17 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Run]:
     from brukeropus import read_opus
 
-    try:
-        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
-            warnings.simplefilter("ignore")
-            file = read_opus(str(source.path))
-            key = next((key for key in _RESULTS if key in file.data_keys), None)
-            whole = all(block.start + block.size <= len(source.data) for block in file.directory.blocks)
-            if key:
-                block = getattr(file, key)
-                whole = whole and block.params.npt == len(block.y)
-                axis, values = np.asarray(block.wn if whole else [], float), np.asarray(block.y, float)
-    except Exception:
-        raise source.error("read.damaged") from None
+    with library_copy(source, "spectrum.0") as path:
+        file = read_opus(path)
+        key = next((key for key in _RESULTS if key in file.data_keys), None)
+        whole = all(block.start + block.size <= len(source.data) for block in file.directory.blocks)
+        if key:
+            block = getattr(file, key)
+            whole = whole and block.params.npt == len(block.y)
+            axis, values = np.asarray(block.wn if whole else [], float), np.asarray(block.y, float)
+            # OPUS keeps a spectrum's earlier states, and series, under the same key with an ending.
+            if others := [other for other in file.all_data_keys if other.startswith(f"{key}_")]:
+                source.note("note.other_spectra", names=others)
     if not whole:
         raise source.error("read.damaged")
     if key is None:

@@ -9,7 +9,7 @@ from tests.builders import REAL_DATA, column, needs_real_data, parse, read, rows
 
 pytestmark = needs_real_data
 FORMATS = REAL_DATA / "formats"
-REFUSED = {"andi/ms-LIBRARY.CDF": "no time axis", "jcamp/o01.jdx": "NMR", "infrared/sample1.spa": "Save As"}
+REFUSED = {"andi/ms-LIBRARY.CDF": "no time axis", "jcamp/o01.jdx": "NMR"}
 
 
 def first_channel(name):

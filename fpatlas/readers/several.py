@@ -1,0 +1,52 @@
+"""Vendors' files that hold several exports, one after another."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fpatlas.data import Run
+from fpatlas.readers.source import MOST_BATCHES, Source
+
+
+def parts(source: Source, opening: re.Pattern[str]) -> Iterator[tuple[str, int]]:
+    """The text of each export, and its first line in the file. Anything before the first belongs to it."""
+    text, line = source.text, 1
+    edges = [0, *[found.start() for found in opening.finditer(text)][1:], len(text)]
+    source.limit(len(edges) - 1, MOST_BATCHES, "limit.batches")
+    for start, end in zip(edges, edges[1:], strict=False):
+        yield text[start:end], line
+        line += text.count("\n", start, end)
+
+
+def like_first_line(source: Source) -> re.Pattern[str]:
+    """Lines that begin with the same field as the file does."""
+    field = re.split(r"[\t,;\n]", source.text[:2000].lstrip("\n"), maxsplit=1)[0]
+    return re.compile(rf"^\ufeff?{re.escape(field)}(?=[\t,;\n])", re.MULTILINE)
+
+
+def by_sample(source: Source, exports: list[Run]) -> list[Run]:
+    """Exports of one signal each to runs: a sample's other signals join it, a repeated one is a new run."""
+    runs: list[Run] = []
+    places: dict[str, list[int]] = {}
+    for export in exports:
+        same = places.setdefault(export.sample, [])
+        at = next((i for i in same if not _signals(runs[i]) & _signals(export)), None)
+        if at is None:
+            same.append(len(runs))
+            runs.append(export)
+        else:
+            run = runs[at]
+            runs[at] = replace(run, channels=run.channels + export.channels, dad=run.dad or export.dad)
+    return named(source, runs)
+
+
+def _signals(run: Run) -> set[str | None]:
+    return {channel.name for channel in run.channels} or {None}
+
+
+def named(source: Source, runs: list[Run]) -> list[Run]:
+    """A lone run is called after its file, and each of several after its sample."""
+    source.limit(len(runs), MOST_BATCHES, "limit.batches")
+    if len(runs) == 1:
+        return runs
+    return [replace(run, name=run.sample or f"{source.path.stem} {i}") for i, run in enumerate(runs, 1)]
