@@ -52,6 +52,8 @@ def _second_differences(body: bytes) -> Array:
     while place < len(body):
         (word,) = struct.unpack_from(">h", body, place)
         place += 2
+        if word == 0 and place == len(body):  # The closing mark.
+            break
         if word == _RESTART:
             high, low = struct.unpack_from(">hI", body, place)
             place, value, slope = place + 6, (high << 32) + low, 0

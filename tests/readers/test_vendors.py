@@ -231,6 +231,9 @@ def test_refusals_name_their_cause(load, kind):
 def test_real_agilent_files():
     real = REAL_DATA / "cases" / "real"
     assert len(read(real / "version-179.ch")[0].channels[0].trace.time) == 22_800
+    # The header's two times are 5,912 steps apart at 5 Hz.
+    time = read(real / "version-181.ch")[0].channels[0].trace.time
+    assert np.diff(time) * 60 == pytest.approx(np.full(5912, 0.2))
     (found,) = read(real / "openlab.dx")
     assert found.dad.signal.shape == (750, 226)
     assert sorted(channel.wavelength for channel in found.channels) == [210, 330]
