@@ -9,7 +9,7 @@ from fpatlas.readers.headers import wavelength
 from fpatlas.readers.source import Source
 from fpatlas.readers.table import table_at
 
-_DATA = re.compile(r"^(?:(?:Chromatogram|Raw) Data|色谱图?数据|原始数据)[:：][\t ;,]*$", re.MULTILINE)
+_DATA = re.compile(r'^"?(?:(?:Chromatogram|Raw)\sData|色谱图?数据|原始数据)[:：]["\t ;,]*$', re.MULTILINE)
 _ENGLISH = {
     "数据点": "Data Points",
     "数据点数": "Data Points",
@@ -33,7 +33,8 @@ def _export(source: Source, text: str, line: int) -> Run:
     mark = _DATA.search(text)
     if mark is None:
         raise source.error("read.damaged")
-    fields = re.findall(r"^([^\t\n;,]+)[\t;,]([^\t\n]*)", text[: mark.start()], re.MULTILINE)
+    head = text[: mark.start()].replace('"', "").replace("\u00a0", " ")
+    fields = re.findall(r"^([^\t\n;,]+)[\t;,]([^\t\n]*)", head, re.MULTILINE)
     about = {_ENGLISH.get(field, field): value.strip(' ";,') for field, value in fields}
     grid = split(source, text[mark.end() :], text.count("\n", 0, mark.end()) + line)
     if len(grid.rows) < 2:
@@ -42,7 +43,7 @@ def _export(source: Source, text: str, line: int) -> Run:
     stated, found = re.sub(r"[^0-9]", "", about.get("Data Points", ""))[:18], len(table.body.rows)
     if stated and int(stated) != found:
         raise source.error("read.count", grid.lines[-1], stated=int(stated), found=found)
-    if len(table.headings) not in (2, 3):
+    if len(table.headings) not in (2, 3) or table.headings[-1].text.startswith("Step"):
         raise source.error("read.damaged")
     signal = table.body.numbers(len(table.headings) - 1)
     trace = series.trace(source, table.minutes(0, "min"), signal, table.headings[-1].unit, table.body.lines)

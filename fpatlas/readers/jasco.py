@@ -8,7 +8,7 @@ from fpatlas.readers.grid import split
 from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import Source
 
-_DATA = re.compile(r"^XYDATA[\t,; ]*$", re.MULTILINE)
+_DATA = re.compile(r'^"?XYDATA["\t,; ]*$', re.MULTILINE)
 _FOOTER = re.compile(r'^"?(#####|\[)', re.MULTILINE)
 
 
@@ -27,7 +27,7 @@ def _export(source: Source, text: str, line: int) -> Run:
     head, rest = _DATA.split(text)
     about = {
         key: value.strip(' ";,')
-        for key, value in re.findall(r"^([A-Z /]+)[\t,;]([^\t\n]*)", head, re.MULTILINE)
+        for key, value in re.findall(r"^([A-Z /]+)[\t,;]([^\t\n]*)", head.replace('"', ""), re.MULTILINE)
     }
     if squeeze(about.get("XUNITS", "1/CM")) not in ("1cm", "cm1"):
         raise source.error("read.axis_unit", unit=about["XUNITS"])

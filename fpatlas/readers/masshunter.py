@@ -8,7 +8,8 @@ from fpatlas.readers.grid import split
 from fpatlas.readers.headers import per_minute, wavelength
 from fpatlas.readers.source import Source
 
-_HEADINGS = r'"?#"?(?:Point|点)"?([,;\t]) *"?X ?\((.*?)\)"?[,;\t] *"?Y ?\((.*?)\).*'
+_UNIT = r" ?[(（](.*?)[)）]"
+_HEADINGS = rf'[" ]*#[" ]*(?:Point|点)[" ]*([,;\t])[" ]*X{_UNIT}[" ]*[,;\t][" ]*Y{_UNIT}.*'
 _EXPORT = re.compile(rf'^(?:("?#.*)\n+)?{_HEADINGS}$', re.MULTILINE | re.IGNORECASE)
 # The title is the signal and then the data file; either may have spaces in it.
 _TITLES = (

@@ -17,22 +17,29 @@ _KNOWN = {*_SAMPLE, *_CHANNEL, *_DESCRIPTION, "samplesetname", "样品组名称"
 _OTHER_FIELD = re.compile(
     r"vial|injection.*|runtime|dateacquired|sampletype|systemname|.*method.*|样品瓶|进样.*|运行时间"
 )
-_DATA_LINE = re.compile(r'^ *[-+]?\d[^"\n]*$', re.MULTILINE)
+_DATA_LINE = re.compile(r"^ *[-+]?\d[-+\d.,;eE\t ]*$", re.MULTILINE)
+_PDA_TIME = (["Time"], ["时间"])
 
 
 def recognises(source: Source) -> bool:
-    """Tables of results have the same quoted fields, but head their own columns with them."""
+    """Tables of results have the same fields, but head their own columns with them."""
     start = _DATA_LINE.search(source.text[:20_000])
-    if start is None or not source.text.lstrip().startswith('"'):
+    if start is None:
         return False
+    head = source.text[: start.start()]
     rows = [
-        re.findall(r'"([^"]*)"', line) for line in source.text[: start.start()].split("\n") if '"' in line
+        [cell.strip('" ') for cell in re.split(r'[\t,;]|" +"', line.strip())] for line in head.splitlines()
     ]
-    fields = {field for row in rows for field in row}
-    if any(heading(field).meaning in ("area", "area_percent") for field in fields):
+    rows = [row for row in rows if any(row) and row not in _PDA_TIME]
+    if any(heading(cell).meaning in ("area", "area_percent") for row in rows for cell in row):
         return False
-    heads_columns = len(rows) == 1 and any(heading(field).meaning == "time" for field in fields)
-    return not heads_columns and any(squeeze(field) in _KNOWN for field in fields)
+    if rows and any(heading(cell).meaning == "time" for cell in rows[-1][: 1 if len(rows) > 1 else None]):
+        return False
+    fields = {squeeze(cell) for row in rows for cell in row}
+    if '"' in head:
+        return bool(fields & _KNOWN)
+    # A spreadsheet takes the quotes off when it saves the file again.
+    return len(rows) > 1 and bool(fields & {*_SAMPLE}) and bool(fields & {*_CHANNEL, *_DESCRIPTION})
 
 
 def read(source: Source) -> list[Run]:
@@ -46,6 +53,7 @@ def _is_field(cell: str) -> bool:
 
 def _descriptions(head: list[list[str]]) -> dict[str, str]:
     """Fields stand above their values or beside them."""
+    head = head[next((i for i, row in enumerate(head) if any(map(_is_field, row))), 0) :]
     above = len(head) > 1 and (
         len(head[0]) != 2 or _is_field(head[0][1]) or (len(head) == 2 and not _is_field(head[1][0]))
     )
@@ -64,7 +72,7 @@ def _export(source: Source, text: str, line: int) -> Run:
     )
     body = split(source, text[start.start() :], line + text.count("\n", 0, start.start()), delimiter)
     axes = [row for row in head.rows if row[0] in ("Wavelength", "波长") and len(row) > 2]
-    about = _descriptions([row for row in head.rows if row not in axes and row not in (["Time"], ["时间"])])
+    about = _descriptions([row for row in head.rows if row not in axes and row not in _PDA_TIME])
     sample, name, description = (
         next((about[field] for field in fields if field in about), "")
         for fields in (_SAMPLE, _CHANNEL, _DESCRIPTION)

@@ -83,6 +83,22 @@ def test_a_run_time_field_does_not_hide_a_wrong_wavelength(tmp_path):
     assert result.exit_code and "280" in result.output and "254" in result.output
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        empower("12").replace('"', ""),
+        "Exported today\n" + empower("12"),
+        masshunter("12").replace(",X(Minutes),", " , X（Minutes） , "),
+        chromeleon("12").replace("Chromatogram Data:", '"Chromatogram Data:"'),
+    ],
+    ids=["unquoted", "title", "spaced", "quoted"],
+)
+def test_an_export_saved_again_keeps_its_sample_wavelength_and_time(load, text):
+    (found,) = load(text)
+    assert (found.sample, found.channels[0].wavelength) == ("12", 254)
+    assert found.channels[0].trace.time == pytest.approx(TIME)
+
+
 def test_empower_results_are_peaks(load):
     text = '"SampleName"\t"RT"\t"Area"\n' + "".join(f'"{s}"\t{t}\t{a}\n' for s in (1, 2) for t, a in PEAKS)
     assert [(r.name, r.channels[0].peaks.area[0]) for r in load(text)] == [("1", 1520.5), ("2", 1520.5)]
