@@ -18,12 +18,13 @@ _OTHER_FIELD = re.compile(
     r"vial|injection.*|runtime|dateacquired|sampletype|systemname|.*method.*|样品瓶|进样.*|运行时间"
 )
 _DATA_LINE = re.compile(r"^ *[-+]?\d[-+\d.,;eE\t ]*$", re.MULTILINE)
+_QUOTED_DATA_LINE = re.compile(r'^"[-+]?\d[-+\d.,;eE\t "]*$', re.MULTILINE)
 _PDA_TIME = (["Time"], ["时间"])
 
 
 def recognises(source: Source) -> bool:
     """Tables of results have the same fields, but head their own columns with them."""
-    start = _DATA_LINE.search(source.text[:20_000])
+    start = _first_data(source.text[:20_000])
     if start is None:
         return False
     head = source.text[: start.start()]
@@ -47,6 +48,11 @@ def read(source: Source) -> list[Run]:
     return several.by_sample(source, [_export(source, *part) for part in parts])
 
 
+def _first_data(text: str) -> re.Match[str] | None:
+    """The quotes tell a description from data even where a sample is named with a number."""
+    return _DATA_LINE.search(text) or _QUOTED_DATA_LINE.search(text)
+
+
 def _is_field(cell: str) -> bool:
     return squeeze(cell) in _KNOWN or _OTHER_FIELD.fullmatch(squeeze(cell)) is not None
 
@@ -62,8 +68,7 @@ def _descriptions(head: list[list[str]]) -> dict[str, str]:
 
 
 def _export(source: Source, text: str, line: int) -> Run:
-    # The quotes tell a description from data even where a sample is named with a number.
-    start = _DATA_LINE.search(text)
+    start = _first_data(text)
     if start is None:
         raise source.error("read.no_signal")
     delimiter = "\t" if "\t" in start[0] else None
