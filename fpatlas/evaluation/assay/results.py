@@ -14,7 +14,7 @@ class AssayResult:
         """The limits on contents: the same ones, in the same order, for every batch."""
         raise NotImplementedError
 
-    def reviews(self, batch: str) -> list[Review]:
+    def reviews(self, batch: str, others_met: bool = True) -> list[Review]:
         raise NotImplementedError
 
     def followed(self, batches: list[str]) -> list[Figure]:

@@ -27,6 +27,7 @@ def with_names(
     reference: Reference,
     members: Sequence[MatchedRun],
     standards: Sequence[tuple[Sample, MeasuredRun]],
+    runs: Sequence[tuple[Sample, MeasuredRun, MatchedRun]] = (),
 ) -> Reference:
     """Typed names go first, then standard runs, inherited names, the files' own and a digital standard."""
     names: dict[int, str] = {}
