@@ -1,18 +1,22 @@
 """standard.json: a digital reference standard, complete in one file. The models give its JSON Schema."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
+from fpatlas.errors import InputError
 from fpatlas.evaluation.json_file import Origin, Stored, array
 from fpatlas.evaluation.standard.identification import DigitalStandard
 from fpatlas.methods._standard import Standard
 from fpatlas.readers.source import Source
 from fpatlas.study.columns import MOST_COMPOUNDS
-from fpatlas.study.documents import read_json, validated
+from fpatlas.study.concentration_units import concentration_unit
+from fpatlas.study.documents import nearest, read_json, validated
+from fpatlas.study.folder import Folder
+from fpatlas.wording import Message
 
-FORMAT = 1
+FORMAT = 2
 Minutes = Annotated[float, Field(gt=0)]
 Method = Literal["rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined"]
 
@@ -46,12 +50,23 @@ class Column(Stored):
     unnamed: list[float] = Field([], description="Times of the column's other peaks.")
 
 
+class CorrectionFactor(Stored):
+    """factor = (area / concentration of against) / (area / concentration of compound)."""
+
+    compound: str
+    against: str
+    factor: float = Field(gt=0)
+    rsd: float | None = Field(None, ge=0, description="In percent.")
+    wavelength: float | None = Field(None, gt=0, description="In nm. The factor holds there alone.")
+    molar: bool = Field(False, description="True if the concentrations were molar, not by mass.")
+
+
 class StandardFile(Stored):
     """A digital reference standard, as written by fpatlas."""
 
     model_config = ConfigDict(title="fpatlas standard.json")
 
-    format: Literal[1] = Field(description="Version of this layout.")
+    format: Literal[1, 2] = Field(description="Version of this layout: 2 if it has factors, else 1.")
     kind: Literal["standard"]
     origin: Origin
     reported: bool = Field(
@@ -64,14 +79,61 @@ class StandardFile(Stored):
     wavelengths: list[float] | None = Field(None, description="Axis of the spectra in nm, ascending.")
     compounds: Annotated[list[Compound], Field(min_length=2, max_length=MOST_COMPOUNDS)]
     columns: list[Column] = []
+    factors: list[CorrectionFactor] = Field([], description="Correction factors, for contents.")
+
+    @model_serializer(mode="wrap")
+    def _oldest_layout(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Without factors the file is of format 1, which every version of fpatlas opens."""
+        content = dump(self) | {"format": FORMAT if self.factors else 1}
+        return {key: value for key, value in content.items() if key != "factors" or value}
 
 
-def read_standard(source: Source) -> DigitalStandard:
+def stated_factors(folder: Folder, compounds: list[str], wavelength: float | None) -> list[CorrectionFactor]:
+    """A standard study's [assay] factors. ``wavelength`` is that of its runs, if they state one."""
+    assay, factors = folder.settings.assay, []
+    unit = concentration_unit(assay.unit)
+    for name, given in assay.factors.items():
+        for unknown in sorted({name, given.against} - set(compounds)):
+            values = {"name": unknown, "nearest": nearest(unknown, compounds)}
+            raise InputError(Message("standard_error.unknown_compound", values, folder.settings_file))
+        if given.against in assay.factors:
+            raise InputError.at(folder.settings_file, "assay.factor_chain", name=name, other=given.against)
+        if given.factor is None:
+            raise InputError.at(folder.settings_file, "assay.factor_needs_value", name=name)
+        if not (assay.wavelength or wavelength):
+            raise InputError.at(folder.settings_file, "assay.factor_needs_wavelength")
+        factors.append(
+            CorrectionFactor(
+                compound=name,
+                against=given.against,
+                factor=given.factor,
+                rsd=given.rsd,
+                wavelength=assay.wavelength or wavelength,
+                molar=bool(unit and unit.molar),
+            )
+        )
+    return factors
+
+
+def _stored(source: Source) -> StandardFile:
     content = read_json(source, FORMAT)
     if content.get("kind") != "standard":
         raise source.error("settings.not_ours")
+    stored = validated(StandardFile, content, source.name)
+    names, corrected = {c.name for c in stored.compounds}, {factor.compound for factor in stored.factors}
+    against = {factor.against for factor in stored.factors}
+    if len(corrected) < len(stored.factors) or corrected & against or (corrected | against) - names:
+        raise source.error("read.damaged")
+    return stored
+
+
+def read_factors(source: Source) -> list[CorrectionFactor]:
+    return _stored(source).factors
+
+
+def read_standard(source: Source) -> DigitalStandard:
     try:
-        return _standard(validated(StandardFile, content, source.name))
+        return _standard(_stored(source))
     except ValueError:
         raise source.error("read.damaged") from None
 
