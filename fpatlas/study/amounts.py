@@ -48,9 +48,12 @@ class Amounts:
         return next((self.rows[key] for key in keys if key in self.rows), None)
 
 
-def with_amounts(folder: Folder, entries: list[Entry]) -> list[Entry]:
-    """Check amounts.csv against the list of runs. A standard run that it lists is a calibration run."""
-    listed = [entry for entry in entries if entry.role in LISTED_ROLES]
+def with_amounts(folder: Folder, readings: list[list[Entry]]) -> list[list[Entry]]:
+    """Check amounts.csv against the list of runs. A standard run that it lists is a calibration run.
+
+    Of the ways to read the list, each naming the runs by another column, those that fit the table are kept.
+    """
+    listed = [entry for entry in readings[0] if entry.role in LISTED_ROLES]
     if listed and not folder.named("amounts"):
         raise InputError.at(
             folder.called(folder.named("batches") or "batches.csv"),
@@ -58,16 +61,17 @@ def with_amounts(folder: Folder, entries: list[Entry]) -> list[Entry]:
             listed[0].line,
             names=list(dict.fromkeys(entry.name for entry in listed)),
         )
-    meant = listed or folder.settings.assay.model_fields_set or _lists_standards(folder, entries)
+    meant = listed or folder.settings.assay.model_fields_set or _lists_standards(folder, readings[0])
     amounts = read_amounts(folder) if meant else None
     if amounts is None:
-        return entries
-    entries = [
-        replace(e, role="calibration") if e.role == "standard" and amounts.of(e) else e for e in entries
+        return readings
+    readings = [
+        [replace(e, role="calibration") if e.role == "standard" and amounts.of(e) else e for e in entries]
+        for entries in readings
     ]
-    if problems := _mismatches(amounts, entries):
-        raise InputError(*problems)
-    return entries
+    if fitting := [entries for entries in readings if not _mismatches(amounts, entries)]:
+        return fitting
+    raise InputError(*_mismatches(amounts, readings[0]))
 
 
 def _lists_standards(folder: Folder, entries: Sequence[Entry]) -> bool:
