@@ -6,7 +6,7 @@ The stages are imported where they run, so that the command line starts at once.
 import os
 import sys
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,14 +16,18 @@ from fpatlas.workers import Progress, Workers, workers_for
 
 if TYPE_CHECKING:
     from fpatlas.publish.bundle import StudyTask
+    from fpatlas.publish.changes import Changes
     from fpatlas.render.study import Rendered
+    from fpatlas.report.summary import Summary
+    from fpatlas.study.inputs import Inputs
 
 
 @dataclass(frozen=True)
 class BuildResult:
     """``failures`` and ``warnings`` hold messages by study folder; ``states`` has a line for every study.
 
-    A batch that does not conform is a result, not a failure.
+    A batch that does not conform is a result, not a failure. ``reviews`` says what a chemist must look at.
+    ``changes`` has, by study and batch, the verdict before and now, where this build changed it.
     """
 
     index: Path
@@ -31,6 +35,8 @@ class BuildResult:
     states: dict[str, str]
     failures: dict[str, list[str]]
     warnings: dict[str, list[str]]
+    reviews: dict[str, list[str]] = field(default_factory=dict)
+    changes: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
 
 
 def build(
@@ -51,8 +57,11 @@ def build(
     ``progress`` is called with a label, the number done and the total.
     """
     from fpatlas.publish.assembly import publish
-    from fpatlas.publish.cache import bundles
+    from fpatlas.publish.bundle import DamagedCache
+    from fpatlas.publish.cache import bundles, store_for
+    from fpatlas.publish.changes import changed_verdicts
     from fpatlas.publish.clock import build_time
+    from fpatlas.publish.outputs import Outputs
     from fpatlas.publish.staging import staged
     from fpatlas.render.study import Options
     from fpatlas.study.collection import find_studies
@@ -68,28 +77,38 @@ def build(
     words = Words(options.language)
     workers = workers_for(jobs, progress, words)
 
-    with (
-        staged(target, str(output)) as staging,
-        bundles(collection, options, workers, target if cache else None, _study_files) as made,
-    ):
-        studies = [bundle.summary for bundle in made]
-        failures = {study.name: study.problems for study in studies if study.problems}
-        if failures and strict:
-            lines = [
-                Message("text.as_is", {"text": line}) for problems in failures.values() for line in problems
-            ]
-            raise InputError(*lines, Message("text.as_is", {"text": words("publish.strict")}))
-        publish(collection, made, words, staging, workers)
+    def published(anew: bool) -> tuple[list["Summary"], "Changes"]:
+        with staged(target, str(output)) as stage, store_for(target if cache else None) as store:
+            made = bundles(collection, options, workers, store, _study_files, anew)
+            studies = [bundle.summary for bundle in made]
+            if strict and (problems := [line for study in studies for line in study.problems]):
+                lines = (*problems, words("publish.strict"))
+                raise InputError(*(Message("text.as_is", {"text": line}) for line in lines))
+            outputs = Outputs(stage.folder, target, store)
+            publish(collection, made, words, outputs, workers)
+            return studies, changed_verdicts(target, stage.last, studies, outputs.checksums)
+
+    try:
+        studies, changes = published(anew=False)
+    except DamagedCache:
+        collection = find_studies(Path(path))
+        studies, changes = published(anew=True)
 
     warnings = {study.name: study.warnings for study in studies if study.warnings}
     if overlooked := collection.overlooked():
         warnings["."] = [words("warn.beside", names=overlooked)]
     return BuildResult(
-        target / "index.html", options.language, {s.name: s.state for s in studies}, failures, warnings
+        index=target / "index.html",
+        language=options.language,
+        states={study.name: study.state for study in studies},
+        failures={study.name: study.problems for study in studies if study.problems},
+        warnings=warnings,
+        reviews={study.name: study.reviews for study in studies if study.reviews},
+        changes=changes,
     )
 
 
-def _study_files(task: "StudyTask", workers: Workers) -> "Rendered":
+def _study_files(task: "StudyTask", inputs: "Inputs", workers: Workers) -> "Rendered":
     """All that the atlas holds of one study. If it cannot be processed, that is a page which says why."""
     from fpatlas.evaluation.studies import evaluate
     from fpatlas.render.study import render, with_pages
@@ -98,10 +117,12 @@ def _study_files(task: "StudyTask", workers: Workers) -> "Rendered":
 
     folder, words = task.folder, Words(task.options.language)
     try:
-        study = load(folder, workers)
-        results = evaluate(study, workers)
-        report, summary = describe(results, folder, task.base, words, task.checksums)
-        folder.require_unchanged(task.checksums)
+        with inputs.watched():
+            results = evaluate(load(folder, workers), workers)
+        with inputs.watched():
+            report, summary = describe(results, folder, task.base, words, inputs.checksums)
+        inputs.require_unchanged()
+        summary.inputs = inputs.checksums
         return render(report, summary, task.options, workers)
     except InputError as error:
         failure = error
@@ -110,4 +131,4 @@ def _study_files(task: "StudyTask", workers: Workers) -> "Rendered":
     except Exception as error:
         traceback.print_exc(file=sys.stderr)
         failure = InputError.at(folder.name, "publish.bug", name=type(error).__name__)
-    return with_pages(*describe_failure(failure, folder, task.base, words, task.checksums), words, {})
+    return with_pages(*describe_failure(failure, folder, task.base, words, inputs.checksums), words, {})

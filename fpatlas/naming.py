@@ -9,16 +9,31 @@ from collections.abc import Iterable
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*#%\ud800-\udfff]|^[. ]|[. ]$')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)", re.IGNORECASE)
 _LONGEST_BYTES = 120
+# Windows opens paths of 260 characters. These leave 100 for the atlas's own folder.
+_LONGEST_NAME = 88
+_LONGEST_WITH_FOLDER = 135
+_DIGITS = re.compile(r"([0-9]{1,18})")
 
 
 def natural(name: str) -> tuple[list[str | int], str]:
     """Sort key that puts S2 before S10."""
-    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    parts = _DIGITS.split(name.casefold())
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
 
 
-def file_names(names: Iterable[str]) -> dict[str, str]:
-    """A distinct file name for each name: the name itself wherever that is safe."""
+def file_names(names: Iterable[str], inside: str = "") -> dict[str, str]:
+    """A distinct file name for each name: the name itself wherever that is safe.
+
+    ``inside`` is the folder that they will be in, from the top of the atlas.
+    """
+    room = min(_LONGEST_NAME, _LONGEST_WITH_FOLDER - len(inside))
+    return {
+        name: file if len(file) <= room else _coded(name) for name, file in first_file_names(names).items()
+    }
+
+
+def first_file_names(names: Iterable[str]) -> dict[str, str]:
+    """As the first release gave them, with no thought for the length of the whole path."""
     distinct = list(dict.fromkeys(names))
     uses = Counter(_folded(name) for name in distinct)
     return {name: name if uses[_folded(name)] == 1 and _is_safe(name) else _coded(name) for name in distinct}

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
+from fpatlas.study.reads import Reads, being_recorded, recording
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]
@@ -22,6 +24,18 @@ class Workers:
     def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
         return list(self.stream(function, items, label, _WORTH_PROCESSES))
 
+    def counted(self, items: Sequence[Item], label: str) -> Iterator[Item]:
+        """The items themselves, with progress."""
+        return self._with_progress(items, len(items), label)
+
+    def _with_progress(self, results: Iterable[Result], total: int, label: str) -> Iterator[Result]:
+        if self.progress and total:
+            self.progress(label, 0, total)
+        for done, result in enumerate(results, 1):
+            if self.progress:
+                self.progress(label, done, total)
+            yield result
+
     def stream(
         self, function: Callable[[Item], Result], items: Sequence[Item], label: str, fewest: int
     ) -> Iterator[Result]:
@@ -31,18 +45,28 @@ class Workers:
             from joblib import Parallel, delayed
 
             pool = Parallel(self.jobs, return_as="generator", max_nbytes=None)
-            results = pool(delayed(_on_one_thread)(function, item) for item in items)
-        if self.progress and items:
-            self.progress(label, 0, len(items))
-        for done, result in enumerate(results, 1):
-            if self.progress:
-                self.progress(label, done, len(items))
-            yield result
+            watched = being_recorded() is not None
+            results = _gathered(pool(delayed(_elsewhere)(function, item, watched) for item in items))
+        return self._with_progress(results, len(items), label)
 
 
 def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
     with one_thread():
         return function(item)
+
+
+def _elsewhere(function: Callable[[Item], Result], item: Item, watched: bool) -> tuple[Result, Reads]:
+    reads: Reads = {}
+    with one_thread(), recording(reads if watched else None):
+        return function(item), reads
+
+
+def _gathered(results: Iterable[tuple[Result, Reads]]) -> Iterator[Result]:
+    """What another process read for this one counts as read here."""
+    for result, reads in results:
+        if (here := being_recorded()) is not None:
+            here |= {path: found for path, found in reads.items() if path not in here}
+        yield result
 
 
 def one_thread() -> Any:

@@ -1,14 +1,16 @@
 """The commands build and verify."""
 
 import sys
-import webbrowser
 from pathlib import Path
 
 import click
 
+from fpatlas.build import BuildResult
 from fpatlas.build import build as build_atlas
 from fpatlas.cli.console import FOLDER, jobs_option, language_option, progress_shown, reporting, tell
 from fpatlas.wording import Words
+
+_VERDICTS = {"conforms": "verdict.conforms", "fails": "verdict.does_not_conform", "review": "verdict.review"}
 
 
 @click.command()
@@ -44,6 +46,13 @@ def build(
             cache=not no_cache,
             progress=progress,
         )
+    tell_result(result)
+    if show:
+        _open(result.index)
+    sys.exit(1 if result.failures else 0)
+
+
+def tell_result(result: BuildResult) -> None:
     words = Words(result.language)
     for name, state in result.states.items():
         click.echo(f"{name}: {state}")
@@ -52,12 +61,23 @@ def build(
             tell(
                 words("cli.warning", text=line if line.startswith(name) or name == "." else f"{name}: {line}")
             )
+    for name, lines in result.reviews.items():
+        for line in lines:
+            tell(words("cli.review", text=f"{name}: {line}"))
+    for name, batches in result.changes.items():
+        for batch, verdicts in batches.items():
+            before, now = (words(_VERDICTS[verdict]) for verdict in verdicts)
+            tell(words("cli.verdict_changed", study=name, batch=batch, before=before, now=now))
     for line in (line for lines in result.failures.values() for line in lines):
         tell(words("cli.error", text=line))
     click.echo(words("cli.built", path=result.index))
-    if show:
-        webbrowser.open(result.index.as_uri())
-    sys.exit(1 if result.failures else 0)
+
+
+def _open(page: Path) -> None:
+    """Windows's shell does not decode a percent-encoded Chinese path, but opens a plain one."""
+    import webbrowser
+
+    webbrowser.open(str(page) if sys.platform == "win32" else page.as_uri())
 
 
 @click.command()

@@ -1,14 +1,18 @@
 """The studies' bundles and the pages above them, put together as one atlas."""
 
-import shutil
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 from fpatlas.publish.bundle import Bundle
+from fpatlas.publish.cache import program
 from fpatlas.publish.manifest import write_manifest
 from fpatlas.publish.navigation import SitePage, study_pages
-from fpatlas.publish.site import write_site
+from fpatlas.publish.outputs import Outputs
+from fpatlas.publish.part import Part
+from fpatlas.publish.site import themed
 from fpatlas.render import spreadsheets
 from fpatlas.render.html import PageHead, page_body
 from fpatlas.report.blocks import Link
@@ -19,43 +23,81 @@ from fpatlas.version import __version__
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 
+_PLOTLY = "assets/plotly.min.js"
+
 
 def publish(
-    collection: Collection, bundles: Sequence[Bundle], words: Words, folder: Path, workers: Workers
+    collection: Collection, bundles: Sequence[Bundle], words: Words, outputs: Outputs, workers: Workers
 ) -> None:
     studies = [bundle.summary for bundle in bundles]
     overview = Overview(collection.settings, studies, words)
-    home, pages = Link(words("home.herbs"), "index.html"), overview.pages(collection.ignored)
-    above = [
-        SitePage(
-            p.path,
-            p.title,
-            page_body(p, words, {}).encode(),
-            PageHead.of(p).contents,
-            crumbs=[home] * (p is not pages[0]),
-        )
-        for p in pages
-    ]
-    below = [site_page for bundle in bundles for site_page in study_pages(bundle, overview, home, words)]
+    home = Link(words("home.herbs"), "index.html")
     menu = [home, *([Link(words("home.column_index"), COLUMN_INDEX)] if overview.has_columns else [])]
-    write_site(folder, above + below, overview.title, menu, words, __version__, workers.progress)
+    identities = {bundle.summary.base: bundle.identity for bundle in bundles}
+    everywhere = _key(program(), words.language, collection.settings, overview.title, menu)
+    above = _key(everywhere, overview.bases)
+    parts = [(part, above) for part in _front_parts(overview, collection.ignored, words)]
+    parts += [(_pages_of(bundle, overview, home, words), everywhere) for bundle in bundles]
+    part_of: dict[str, str] = {}
 
-    for bundle in bundles:
-        for name, content in bundle.read(bundle.contents.files):
-            _write(folder / name, content)
-    for table in spreadsheets.exported(pages):
-        _write(folder / table.path, spreadsheets.table_csv(table))
-    _write(folder / "assets" / "search-index.js", as_script("fpatlasIndex", overview.search_entries()))
-    if any(study.batches for study in studies):
+    def changed_pages() -> Iterator[SitePage]:
+        for part, common in workers.counted(parts, "progress.pages"):
+            key = _key(common, part.more, [identities[study.base] for study in part.studies])
+            if not outputs.take_over(part.name, key):
+                pages, files = part.make()
+                for name, content in files.items() if isinstance(files, Mapping) else files:
+                    outputs.write(part.name, name, content)
+                for page in pages:
+                    part_of[page.path] = part.name
+                    yield page
+
+    for name, content in themed(changed_pages(), overview.title, menu, words, __version__):
+        outputs.write(part_of.get(name), name, content)
+    for bundle in workers.counted(bundles, "progress.files"):
+        if not outputs.take_over(own := f"files of {bundle.summary.base}", bundle.identity):
+            for name, content in bundle.read(bundle.contents.files):
+                outputs.write(own, name, content, bundle.contents.files[name])
+    if any(study.batches for study in studies) and not outputs.take_over(_PLOTLY, program()):
         plotly = find_spec("plotly")
         assert plotly and plotly.origin
-        shutil.copyfile(
-            Path(plotly.origin).parent / "package_data" / "plotly.min.js", folder / "assets" / "plotly.min.js"
+        outputs.write(
+            _PLOTLY, _PLOTLY, (Path(plotly.origin).parent / "package_data" / "plotly.min.js").read_bytes()
         )
-    known = {name: digest for bundle in bundles for name, digest in bundle.contents.files.items()}
-    write_manifest(folder, collection, studies, words.language, known)
+    write_manifest(outputs.folder, collection, studies, words.language, outputs.checksums)
+    outputs.remember()
 
 
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+def _key(*depends_on: object) -> str:
+    return hashlib.sha256(repr(depends_on).encode()).hexdigest()
+
+
+class _Unread(Bundle):
+    def read(self, names: Iterable[str]) -> Iterator[tuple[str, bytes]]:
+        return ((name, b"") for name in names)
+
+
+def _pages_of(bundle: Bundle, overview: Overview, home: Link, words: Words) -> Part:
+    """The herb's other studies count only where they change what stands around this one's pages."""
+    study, pages = bundle.summary, partial(study_pages, overview=overview, home=home, words=words)
+    around = list(pages(_Unread(bundle.path, bundle.contents))) if len(overview.herbs[study.herb]) > 1 else []
+    more = _key(overview.herb_link(study.herb), around)
+    return Part(f"pages of {study.base}", lambda: (pages(bundle), {}), [study], more)
+
+
+def _front_parts(overview: Overview, ignored: Sequence[str], words: Words) -> Iterator[Part]:
+    def make() -> tuple[list[SitePage], dict[str, bytes]]:
+        home, pages = Link(words("home.herbs"), "index.html"), overview.pages(ignored)
+        above = [
+            SitePage(
+                p.path,
+                p.title,
+                page_body(p, words, {}).encode(),
+                PageHead.of(p).contents,
+                crumbs=[home] * (p is not pages[0]),
+            )
+            for p in pages
+        ]
+        files = {table.path: spreadsheets.table_csv(table) for table in spreadsheets.exported(pages)}
+        return above, files | {"assets/search-index.js": as_script("fpatlasIndex", overview.search_entries())}
+
+    yield Part("front", make, overview.studies, repr(ignored))

@@ -1,24 +1,31 @@
 """One study's finished files and page bodies, in a zip file that a later build can use again."""
 
+import errno
 import hashlib
+import json
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from pydantic import BaseModel
 
+from fpatlas.publish.sealed import read_sealed, write_sealed
 from fpatlas.render.html import PageHead
 from fpatlas.render.study import Options, Rendered
 from fpatlas.report.summary import Summary
 from fpatlas.study.folder import Folder
+from fpatlas.study.inputs import state_of
 
-_CONTENTS = "contents.json"
+
+class DamagedCache(Exception):
+    """A bundle of an earlier build cannot be read."""
 
 
 @dataclass(frozen=True)
 class StudyTask:
-    """A study to render, and the zip file to write."""
+    """A study to render, and the zip file to write. ``checksums`` and ``key`` cover its own folder."""
 
     folder: Folder
     base: str
@@ -27,11 +34,16 @@ class StudyTask:
     key: str
     path: Path
 
+    @property
+    def contents_path(self) -> Path:
+        return self.path.with_suffix(".contents")
+
 
 class Contents(BaseModel):
-    """``files`` has the SHA-256 of every finished file."""
+    """``files`` has the SHA-256 of every finished file. ``beyond`` is JSON: the study's ``Inputs.beyond``."""
 
     key: str
+    beyond: str
     summary: Summary
     pages: list[PageHead]
     files: dict[str, str]
@@ -41,41 +53,50 @@ class Contents(BaseModel):
 class Bundle:
     path: Path
     contents: Contents
+    cached: bool = False
 
     @property
     def summary(self) -> Summary:
         return self.contents.summary
 
+    @cached_property
+    def identity(self) -> str:
+        """Differs whenever anything in the bundle may."""
+        held = [self.contents.key, self.contents.beyond, self.summary.problems]
+        return hashlib.sha256(json.dumps(held).encode()).hexdigest()
+
     def read(self, names: Iterable[str]) -> Iterator[tuple[str, bytes]]:
-        with zipfile.ZipFile(self.path) as archive:
-            for name in names:
-                yield name, archive.read(name)
+        try:
+            with zipfile.ZipFile(self.path) as archive:
+                for name in names:
+                    yield name, archive.read(name)
+        except MemoryError:
+            raise
+        except Exception as error:  # Damage can surface as almost any error of the zip reader.
+            raise DamagedCache if self.cached else OSError(errno.EIO, type(error).__name__) from error
 
 
-def open_bundle(path: Path, key: str) -> Bundle | None:
-    """None unless the file is there, whole, and made for this key."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            contents = Contents.model_validate_json(archive.read(_CONTENTS))
-            names = [*contents.files, *(page.path for page in contents.pages), _CONTENTS]
-            whole = contents.key == key and archive.namelist() == names and archive.testzip() is None
-    except Exception:  # Damage can surface as almost any error of the zip or JSON readers.
+def open_bundle(task: StudyTask) -> Bundle | None:
+    """None unless it was made for this key, and all that was read beyond the folder is as it was."""
+    contents = read_sealed(task.contents_path, Contents)
+    # A failure may pass, as when a file was open in Excel, so it is never taken from the cache.
+    if not contents or contents.key != task.key or contents.summary.problems:
         return None
-    return Bundle(path, contents) if whole else None
+    if any(state_of(task.folder, name) != state for name, state in json.loads(contents.beyond).items()):
+        return None
+    return Bundle(task.path, contents, cached=True)
 
 
-def write_bundle(task: StudyTask, rendered: Rendered) -> Bundle:
+def write_bundle(task: StudyTask, rendered: Rendered, beyond: dict[str, str]) -> Bundle:
     summary, pages, bodies, files = rendered
     checksums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-    # A failure may pass, as when a file was open in Excel, so it is never taken from the cache.
     contents = Contents(
-        key="" if summary.problems else task.key, summary=summary, pages=pages, files=checksums
+        key=task.key, beyond=json.dumps(beyond), summary=summary, pages=pages, files=checksums
     )
+    # Whatever stops the build here, the old contents must not be found beside the new zip file.
+    task.contents_path.unlink(missing_ok=True)
     with zipfile.ZipFile(task.path, "w") as archive:
-        for name, content in (
-            *files.items(),
-            *bodies.items(),
-            (_CONTENTS, contents.model_dump_json().encode()),
-        ):
+        for name, content in (*files.items(), *bodies.items()):
             archive.writestr(name, content)
+    write_sealed(task.contents_path, contents)
     return Bundle(task.path, contents)

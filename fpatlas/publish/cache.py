@@ -7,10 +7,10 @@ inside the atlas or the inputs.
 import hashlib
 import json
 import os
-import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import metadata
@@ -21,54 +21,65 @@ import platformdirs
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
 from fpatlas.publish.bundle import Bundle, StudyTask, open_bundle, write_bundle
+from fpatlas.publish.disk import remove
+from fpatlas.publish.outputs import LEDGER
 from fpatlas.render.study import Options, Rendered
 from fpatlas.report.provenance import versions
-from fpatlas.resources import PACKAGE, TEMPLATES
+from fpatlas.resources import PACKAGE, SITE, TEMPLATES
 from fpatlas.study.collection import Collection
 from fpatlas.study.folder import Folder
+from fpatlas.study.inputs import Inputs
 from fpatlas.workers import Workers
 
 _LARGE_STUDY = 200  # Files; such a study shares out its own batches among the workers.
 _KEPT_DAYS = 60
 _PART = "atlas-"
-Make = Callable[[StudyTask, Workers], Rendered]
+_LIBRARIES = ("jinja2", "brukeropus", "rainbow-api", "fonttools", "pillow", "contourpy", "plotly", "pydantic")
+Make = Callable[[StudyTask, Inputs, Workers], Rendered]
 
 
 @contextmanager
-def bundles(
-    collection: Collection, options: Options, workers: Workers, atlas: Path | None, make: Make
-) -> Iterator[list[Bundle]]:
-    """The bundles in the order of the studies, valid within the block. With no ``atlas`` nothing is kept.
+def store_for(atlas: Path | None) -> Iterator[Path]:
+    """The folder for an atlas's bundles. With no ``atlas``, or no cache to write to, nothing is kept."""
+    if store := atlas and _store_of(atlas):
+        yield store
+    else:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            yield Path(scratch)
 
-    ``make`` is called for each study that the cache lacks.
+
+def bundles(
+    collection: Collection, options: Options, workers: Workers, store: Path, make: Make, anew: bool = False
+) -> list[Bundle]:
+    """The bundles in the order of the studies. ``make`` is called for each study that the store lacks,
+    and with ``anew`` for all.
     """
-    with tempfile.TemporaryDirectory() as scratch:
-        store = (_store_of(atlas) if atlas else None) or Path(scratch)
-        slugs = file_names(folder.name for folder in collection.folders)
-        tasks = [
-            _task(folder, f"studies/{slugs[folder.name]}", options, store) for folder in collection.folders
-        ]
-        found = {task.base: open_bundle(task.path, task.key) for task in tasks}
-        waiting = sorted(
-            (task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums)
-        )
-        for path in {*store.iterdir()} - {task.path for task in tasks if found[task.base]}:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
-        alone = [task for task in waiting if len(task.checksums) > _LARGE_STUDY or len(waiting) == 1]
-        shared = waiting[len(alone) :]
-        for task in alone:
-            found[task.base] = _bundled(make, workers, task)
-        for task, bundle in zip(
-            shared,
-            workers.stream(partial(_bundled, make, Workers()), shared, "progress.studies", 2),
-            strict=True,
-        ):
-            found[task.base] = bundle
-        yield [bundle for bundle in found.values() if bundle]
+    slugs = file_names(folder.name for folder in collection.folders)
+    # Every file is read every time: a size and a date do not show that it is the same.
+    with ThreadPoolExecutor(workers.jobs) as threads:
+        checksums = list(threads.map(Folder.own_checksums, collection.folders))
+    tasks = [
+        _task(folder, f"studies/{slugs[folder.name]}", own, options, store)
+        for folder, own in zip(collection.folders, checksums, strict=True)
+    ]
+    found = {task.base: None if anew else open_bundle(task) for task in tasks}
+    waiting = sorted((task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums))
+    kept = {LEDGER} | {task.path.stem for task in tasks if found[task.base]}
+    for name in os.listdir(store):
+        if name.partition(".")[0] not in kept:
+            remove(store / name)
+    alone = [task for task in waiting if len(task.checksums) > _LARGE_STUDY or len(waiting) == 1]
+    shared = waiting[len(alone) :]
+    for task in alone:
+        found[task.base] = _bundled(make, workers, task)
+    made = workers.stream(partial(_bundled, make, Workers()), shared, "progress.studies", 2)
+    found |= {task.base: bundle for task, bundle in zip(shared, made, strict=True)}
+    return [bundle for bundle in found.values() if bundle]
 
 
 def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:
-    return write_bundle(task, make(task, workers))
+    inputs = Inputs(task.folder, task.checksums)
+    return write_bundle(task, make(task, inputs, workers), inputs.beyond)
 
 
 def _store_of(atlas: Path) -> Path | None:
@@ -83,26 +94,28 @@ def _store_of(atlas: Path) -> Path | None:
     for other in root.glob(_PART + "[0-9a-f]" * 16):
         with suppress(OSError):
             if time.time() - other.stat().st_mtime > _KEPT_DAYS * 86400:
-                shutil.rmtree(other)
+                remove(other)
     return store if os.access(store, os.W_OK) else None
 
 
-def _task(folder: Folder, base: str, options: Options, store: Path) -> StudyTask:
-    checksums = folder.checksums()
+def _task(folder: Folder, base: str, checksums: dict[str, str], options: Options, store: Path) -> StudyTask:
     try:
         entries = folder.entries
     except InputError:
         entries = []
-    depends_on = [_program(), folder.name, base, entries, checksums, repr(options)]
+    depends_on = [program(), folder.name, base, entries, checksums, repr(options)]
     key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
     return StudyTask(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
 
 
 @cache
-def _program() -> str:
-    """The code, the templates and the libraries that shape a study's files."""
-    libraries = versions() | {name: metadata.version(name) for name in ("XlsxWriter", "jinja2", "brukeropus")}
+def program() -> str:
+    """The code, the templates, the theme and the libraries that shape an atlas's files."""
+    libraries = dict(versions())
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            libraries[name] = metadata.version(name)
     digest = hashlib.sha256(json.dumps(libraries).encode())
-    for path in sorted([*PACKAGE.rglob("*.py"), *TEMPLATES.rglob("*.*")]):
+    for path in sorted([*PACKAGE.rglob("*.py"), *TEMPLATES.rglob("*.*"), *SITE.rglob("*.*")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()

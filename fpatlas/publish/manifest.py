@@ -1,8 +1,6 @@
 """manifest.json: every input and output with its SHA-256, and checking an atlas against it."""
 
-import json
 import os
-import posixpath
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -16,7 +14,7 @@ from fpatlas.report.provenance import versions
 from fpatlas.report.summary import Summary
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.documents import read_json, validated
-from fpatlas.study.folder import is_system_file, sha256
+from fpatlas.study.folder import Folder, is_run_folder, is_system_file, sha256
 from fpatlas.wording import Message
 
 FORMAT = 1
@@ -46,9 +44,8 @@ def _inputs(collection: Collection, checksums: Sequence[Mapping[str, str]]) -> d
 
 
 def write_manifest(
-    atlas: Path, collection: Collection, studies: Sequence[Summary], language: str, known: Mapping[str, str]
+    atlas: Path, collection: Collection, studies: Sequence[Summary], language: str, outputs: Mapping[str, str]
 ) -> None:
-    """``known`` are the checksums that need not be computed again."""
     manifest = Manifest(
         generator="fpatlas",
         format=1,
@@ -61,11 +58,9 @@ def write_manifest(
             for s in studies
         },
         inputs=_inputs(collection, [study.inputs for study in studies]),
-        outputs={name: known.get(name) or sha256(atlas / name) for name in sorted(files_in(atlas))},
+        outputs={name: outputs[name] for name in sorted(outputs)},
     )
-    (atlas / NAME).write_bytes(
-        json.dumps(manifest.model_dump(), ensure_ascii=False, indent=1).encode() + b"\n"
-    )
+    (atlas / NAME).write_bytes(manifest.model_dump_json(indent=1).encode() + b"\n")
 
 
 def read_manifest(atlas: Path) -> Manifest:
@@ -75,33 +70,61 @@ def read_manifest(atlas: Path) -> Manifest:
     return validated(Manifest, read_json(source, FORMAT), source.name)
 
 
-def files_in(atlas: Path) -> Iterator[str]:
-    """Links are listed, not followed."""
-    for parent, folders, files in os.walk(atlas):
-        inside = Path(parent).relative_to(atlas).as_posix()
-        links = [name for name in folders if os.path.islink(os.path.join(parent, name))]
-        yield from (posixpath.normpath(f"{inside}/{name}") for name in files + links)
-
-
-def written_before(atlas: Path) -> Callable[[str], bool]:
-    """Tells the files of an earlier build from those that someone added."""
+def last_manifest(atlas: Path) -> Manifest | None:
+    """None if it is lost or damaged. That of a newer fpatlas is refused."""
     try:
-        outputs = read_manifest(atlas).outputs
+        return read_manifest(atlas)
     except InputError as error:
         if error.messages[0].key == "settings.newer":
             raise
+        return None
+
+
+def files_in(atlas: Path, inside: str = "") -> Iterator[str]:
+    """Links are listed, not followed."""
+    with os.scandir(f"{atlas}/{inside}") as listing:
+        children = list(listing)
+    for child in children:
+        if child.is_dir(follow_symlinks=False):
+            yield from files_in(atlas, f"{inside}{child.name}/")
+        else:
+            yield inside + child.name
+
+
+def written_before(last: Manifest | None) -> Callable[[str], bool]:
+    """Tells the files of an earlier build from those that someone added."""
+    if last is None:
         return lambda name: name.split("/")[0] in _OUR_PARTS
+    outputs = last.outputs
     return lambda name: name in outputs or name == NAME
 
 
-def differences(atlas: Path, path: Path) -> list[Message]:
-    manifest, collection = read_manifest(atlas), find_studies(path)
-    inputs = _inputs(collection, [folder.checksums() for folder in collection.folders])
-    outputs = {
+def _inputs_now(collection: Collection, before: Mapping[str, str]) -> dict[str, str]:
+    """The studies' own files, and all else that the build read."""
+    found = _inputs(collection, [folder.own_checksums() for folder in collection.folders])
+    whole = Folder("", collection.root, collection.root)
+    for name in before:
+        if name not in found:
+            run = name.rpartition("/")[0]
+            found |= whole.checksums_of(run if run and is_run_folder(whole.path / run) else name)
+    return found
+
+
+def _outputs_now(atlas: Path, manifest: Manifest) -> dict[str, str]:
+    return {
         name: sha256(atlas / name) if (atlas / name).is_file() else ""
         for name in files_in(atlas)
         if name in manifest.outputs or not (name == NAME or any(map(is_system_file, name.split("/"))))
     }
+
+
+def differences(atlas: Path, path: Path) -> list[Message]:
+    manifest = read_manifest(atlas)
+    inputs = _inputs_now(find_studies(path), manifest.inputs)
+    try:
+        outputs = _outputs_now(atlas, manifest)
+    except OSError as error:
+        raise InputError.at(str(error.filename or atlas), "read.unreadable", cause=error.strerror) from None
     found = []
     for side, before, now in (("input", manifest.inputs, inputs), ("output", manifest.outputs, outputs)):
         for name in sorted(before.keys() | now.keys()):

@@ -1,8 +1,9 @@
 """The one module that uses MkDocs: it sets each page's body in the theme and copies the theme's assets."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from fpatlas.render.html import url
 from fpatlas.report.blocks import Link
 from fpatlas.resources import SITE
 from fpatlas.wording import Words
-from fpatlas.workers import Progress
+
+_AT_ONCE = 500  # Pages; MkDocs holds all that it is given in memory.
 
 
 class _ReadyPage(Page):
@@ -32,11 +34,10 @@ class _ReadyPage(Page):
 
 
 class _Atlas(BasePlugin):
-    def __init__(
-        self, site_pages: Sequence[SitePage], shared: dict[str, Any], progress: Progress | None
-    ) -> None:
+    def __init__(self, site_pages: Sequence[SitePage], shared: dict[str, Any]) -> None:
         self.site_pages = {f"{number}.md": site_page for number, site_page in enumerate(site_pages)}
-        self.shared, self.progress, self.done = shared, progress, 0
+        self.shared = shared
+        self.finished: dict[str, bytes] = {}
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
         for name, site_page in self.site_pages.items():
@@ -48,25 +49,31 @@ class _Atlas(BasePlugin):
 
     def on_page_context(self, context: Any, /, *, page: Page, **_: Any) -> Any:
         site_page = self.site_pages[page.file.src_uri]
-        self.done += 1
-        if self.progress:
-            self.progress("progress.pages", self.done, len(self.site_pages))
         return context | self.shared | {"this": site_page, "to": partial(url, page=site_page.path)}
 
+    def on_post_page(self, output: str, /, *, page: Page, **_: Any) -> str:
+        """MkDocs writes no file for an empty page."""
+        self.finished[page.file.dest_uri] = output.encode(errors="xmlcharrefreplace")
+        return ""
 
-def write_site(
-    folder: Path,
-    site_pages: Sequence[SitePage],
-    title: str,
-    menu: Sequence[Link],
-    words: Words,
-    version: str,
-    progress: Progress | None,
-) -> None:
-    """Empties the folder first."""
-    with tempfile.TemporaryDirectory() as no_documents:
-        config = load_config(str(SITE / "mkdocs.yml"), docs_dir=no_documents, site_dir=str(folder))
-        config.theme.static_templates.clear()
-        shared = {"atlas": title, "menu": menu, "w": words, "version": version}
-        config.plugins["fpatlas"] = _Atlas(site_pages, shared, progress)
-        build(config)
+
+def themed(
+    site_pages: Iterable[SitePage], title: str, menu: Sequence[Link], words: Words, version: str
+) -> Iterator[tuple[str, bytes]]:
+    """Each finished page and then the theme's assets, by their paths from the top of the atlas."""
+    shared, waiting = {"atlas": title, "menu": menu, "w": words, "version": version}, iter(site_pages)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        no_documents, site = Path(scratch, "documents"), Path(scratch, "site")
+        no_documents.mkdir()
+        while (some := list(islice(waiting, _AT_ONCE))) or not site.exists():
+            config = load_config(str(SITE / "mkdocs.yml"), docs_dir=str(no_documents), site_dir=str(site))
+            config.theme.static_templates.clear()
+            config.plugins["fpatlas"] = atlas = _Atlas(some, shared)
+            site.mkdir(exist_ok=True)
+            build(config)
+            atlas.site_pages.clear()
+            while atlas.finished:
+                yield atlas.finished.popitem()
+        for path in sorted(site.rglob("*")):
+            if path.is_file():
+                yield path.relative_to(site).as_posix(), path.read_bytes()

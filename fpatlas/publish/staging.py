@@ -2,45 +2,64 @@
 
 import ctypes
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from fpatlas.errors import InputError
-from fpatlas.publish.manifest import files_in, written_before
+from fpatlas.publish.disk import patiently, remove
+from fpatlas.publish.manifest import Manifest, files_in, last_manifest, written_before
 from fpatlas.study.folder import is_atlas
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE of Linux's renameat2.
 _LITTER = (".ds_store", "thumbs.db", "desktop.ini")
 
 
+@dataclass(frozen=True)
+class Stage:
+    """``folder`` is empty. ``last`` is the manifest of the atlas that it will replace."""
+
+    folder: Path
+    last: Manifest | None
+
+
 @contextmanager
-def staged(target: Path, called: str) -> Iterator[Path]:
-    """An empty folder that takes the target's place if the block ends without an error."""
-    staging, previous, lock = (
-        target.with_name(f".{target.name}.fpatlas-{role}") for role in ("new", "old", "lock")
-    )
+def staged(target: Path, called: str) -> Iterator[Stage]:
+    """A folder that takes the target's place if the block ends without an error."""
+    lock = target.with_name(f".{target.name}.fpatlas-lock")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(lock, timeout=0):
+            unwanted: list[Path] = []
             try:
-                if previous.is_dir() and not target.exists():
-                    previous.rename(target)  # A build was killed between the two steps of its swap.
+                if not target.exists() and (
+                    old := [p for p in _beside(target, "old").values() if is_atlas(p)]
+                ):
+                    patiently(old[-1].rename, target)  # A build was killed between the two steps of its swap.
                 _refuse_foreign(target, called)
-                for leftover in (staging, previous):
-                    shutil.rmtree(leftover, ignore_errors=True)
+                staging, previous = _free_place(target, "new"), _free_place(target, "old")
                 staging.mkdir()
-                yield staging
+                unwanted = [staging]
+                yield (stage := Stage(staging, last_manifest(target)))
                 _refuse_foreign(target, called)
-                _carry_over(target, staging)
-                _swap(staging, target, previous)
+                _carry_over(target, stage)
+                try:
+                    _swap(staging, target, previous)
+                except OSError as error:
+                    unwanted, cause = [], error.strerror or type(error).__name__
+                    raise InputError.at(
+                        called, "publish.not_swapped", cause=cause, name=staging.name
+                    ) from None
+                unwanted.append(previous)
             finally:
-                for leftover in (staging, previous) if target.exists() else (staging,):
-                    shutil.rmtree(leftover, ignore_errors=True)
+                for leftover in unwanted:
+                    remove(leftover)
                 with suppress(OSError):
                     lock.unlink()
     except Timeout:
@@ -51,6 +70,19 @@ def staged(target: Path, called: str) -> Iterator[Path]:
         ) from None
 
 
+def _beside(target: Path, role: str) -> dict[int, Path]:
+    """What earlier builds left in this role, by number, the latest last."""
+    pattern = re.compile(re.escape(f".{target.name}.fpatlas-{role}") + "([0-9]*)")
+    found = {int(m[1] or 0): path for path in target.parent.iterdir() if (m := pattern.fullmatch(path.name))}
+    return dict(sorted(found.items()))
+
+
+def _free_place(target: Path, role: str) -> Path:
+    """A leftover that another program holds open cannot be removed, and must not stop every later build."""
+    stuck = [number for number, path in _beside(target, role).items() if not remove(path)]
+    return target.with_name(f".{target.name}.fpatlas-{role}{stuck[-1] + 1 if stuck else ''}")
+
+
 def _refuse_foreign(target: Path, called: str) -> None:
     if not target.exists() or is_atlas(target):
         return
@@ -58,11 +90,11 @@ def _refuse_foreign(target: Path, called: str) -> None:
         raise InputError.at(called, "publish.foreign")
 
 
-def _carry_over(target: Path, staging: Path) -> None:
+def _carry_over(target: Path, stage: Stage) -> None:
     """What someone added to the atlas, such as a host's settings or a .git folder, stays."""
     if not target.is_dir():
         return
-    ours = written_before(target)
+    ours, staging = written_before(stage.last), stage.folder
     for name in files_in(target):
         if not ours(name) and not os.path.lexists(staging / name):
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
@@ -73,13 +105,13 @@ def _carry_over(target: Path, staging: Path) -> None:
 
 def _swap(staging: Path, target: Path, previous: Path) -> None:
     if not target.exists():
-        staging.rename(target)
+        patiently(staging.rename, target)
     elif not _exchanged(staging, target):
-        target.rename(previous)
+        patiently(target.rename, previous)
         try:
-            staging.rename(target)
+            patiently(staging.rename, target)
         except BaseException:
-            previous.rename(target)
+            patiently(previous.rename, target)
             raise
 
 

@@ -1,5 +1,7 @@
 """PATH to its studies: it is one study folder, or a folder of them."""
 
+import os
+import posixpath
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +35,10 @@ class Collection:
         """An entry of a study folder, as a path from PATH."""
         if folder.path == self.root:
             return entry
-        return entry[3:] if entry.startswith("../") else f"{folder.name}/{entry}"
+        if not entry.startswith("../"):
+            return f"{folder.name}/{entry}"
+        place = Path(os.path.relpath(os.path.realpath(folder.path), self.root)).as_posix()
+        return posixpath.normpath(f"{printable(place)}/{entry}")
 
 
 def is_note(name: str) -> bool:
@@ -58,7 +63,8 @@ def find_studies(path: Path) -> Collection:
             raise InputError.at(atlas_file.name, "study.outside")
         settings = read_toml(Source(atlas_file, atlas_file.name), AtlasSettings, FORMAT)
         checksums = {atlas_file.name: sha256(atlas_file)}
-    studies = [folder for folder in folders if _holds_something(folder, root)]
+    possible = (Folder(printable(folder.name), folder, root) for folder in folders)
+    studies = {folder.path: folder for folder in possible if _holds_something(folder)}
     has_data = any(not is_stray(file.name) and not is_note(file.name) for file in files)
     says_so = bool(atlas_file) or any(_is_marked(folder, root) for folder in studies)
     if _is_marked(root, root) or (has_data and not (studies and says_so)):
@@ -70,8 +76,7 @@ def find_studies(path: Path) -> Collection:
     beside = [
         c.name for c in files + folders if c not in studies and c != atlas_file and not is_system_file(c.name)
     ]
-    found = [Folder(printable(folder.name), folder, root) for folder in studies]
-    return Collection(root, settings, found, [printable(name) for name in beside], checksums)
+    return Collection(root, settings, list(studies.values()), [printable(name) for name in beside], checksums)
 
 
 def _is_marked(folder: Path, root: Path) -> bool:
@@ -83,10 +88,10 @@ def _is_marked(folder: Path, root: Path) -> bool:
         return False
 
 
-def _holds_something(folder: Path, root: Path) -> bool:
+def _holds_something(folder: Folder) -> bool:
     """A folder that cannot be looked into counts, so that the reason gets reported."""
     try:
-        names = [Path(entry).name for entry in Folder(folder.name, folder, root).entries]
+        names = [entry.rpartition("/")[2] for entry in folder.entries]
     except InputError:
         return True
     return any(_STUDY_MARK.fullmatch(name) or not (is_stray(name) or is_note(name)) for name in names)

@@ -4,7 +4,8 @@ import hashlib
 import os
 import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -13,6 +14,7 @@ from pathlib import Path
 from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Hints, Source
+from fpatlas.study.change_log import is_change_log
 from fpatlas.study.documents import read_toml
 from fpatlas.study.settings import FORMAT, Reference, Settings
 from fpatlas.wording import Message
@@ -24,6 +26,7 @@ _DOCUMENT = re.compile(
 )
 _LIST_ENDINGS = (".csv", ".xlsx", ".xls", ".xlsm", ".tsv", ".txt")
 _STUDY_FILE = "study.toml"
+_BLOCK = 2**20
 
 
 def is_system_file(name: str) -> bool:
@@ -49,9 +52,12 @@ def is_atlas(path: Path) -> bool:
     return (path / "assets" / "fpatlas.css").is_file() and (path / "studies").is_dir()
 
 
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def sha256(path: Path | str) -> str:
+    digest = hashlib.sha256()
+    with open(path, "rb", buffering=0) as file:
+        while block := file.read(_BLOCK):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,7 @@ class Folder:
     used: set[str] = field(default_factory=set)
     ignored: dict[str, Message] = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
+    _plain_files: set[str] = field(default_factory=set, init=False, repr=False)
 
     @cached_property
     def entries(self) -> list[str]:
@@ -82,25 +89,29 @@ class Folder:
         self.locate(".")
         if self.given.only:
             return [self.given.only, *(name for name in [_STUDY_FILE] if (self.path / name).is_file())]
-        found: list[str] = []
+        return sorted(self._walk(""), key=natural)
 
-        def refuse(error: OSError) -> None:
-            raise InputError.at(
-                self.called(self.relative(Path(error.filename))), "read.unreadable", cause=error.strerror
-            )
-
-        for parent, folders, files in os.walk(self.path, onerror=refuse):
-            here = Path(parent)
-            whole = [
-                name for name in folders if is_run_folder(here / name) or not self._is_plain(here / name)
-            ]
-            folders[:] = [
-                n for n in folders if n not in whole and not is_system_file(n) and not is_atlas(here / n)
-            ]
-            found += [
-                self.relative(here / name) for name in files + whole if not name.endswith(".fpatlas-lock")
-            ]
-        return sorted(found, key=natural)
+    def _walk(self, inside: str) -> Iterator[str]:
+        try:
+            with os.scandir(self.path / inside) as listing:
+                children = list(listing)
+        except OSError as error:
+            raise InputError.at(self.called(inside), "read.unreadable", cause=error.strerror) from None
+        for child in children:
+            entry = inside + child.name
+            if child.name.endswith(".fpatlas-lock"):
+                continue
+            if child.is_file(follow_symlinks=False):
+                self._plain_files.add(entry)
+                yield entry
+            elif (
+                not os.path.isdir(path := self.path / entry)
+                or is_run_folder(path)
+                or not self._is_plain(path)
+            ):
+                yield entry
+            elif not is_system_file(child.name) and not is_atlas(path):
+                yield from self._walk(f"{entry}/")
 
     def _is_plain(self, path: Path) -> bool:
         return path.resolve() == path.parent.resolve() / path.name
@@ -196,6 +207,8 @@ class Folder:
         ]
         for entry in self.entries:
             name, folded = posixpath.basename(entry), entry.casefold()
+            if "/" not in entry and self.is_inside(entry) and is_change_log(self.path / entry):
+                self.used.add(entry)  # The provenance shows it.
             if entry in self.used:
                 continue
             if any(folded == p or fnmatchcase(folded, p) or fnmatchcase(folded, f"{p}/*") for p in patterns):
@@ -204,39 +217,39 @@ class Folder:
                 self.ignore(entry, "ignored.system" if is_system_file(name) else "ignored.document")
         return [entry for entry in self.entries if entry not in self.used and entry not in self.ignored]
 
+    def own_checksums(self) -> dict[str, str]:
+        """The SHA-256 of every file in the folder that could bear on the result, by its path from there."""
+        found: dict[str, str] = {}
+        with suppress(InputError):  # Loading the study reports it.
+            for entry in self.entries:
+                if not is_system_file(entry.rpartition("/")[2]):
+                    found |= self.checksums_of(entry)
+        return found
+
     def checksums(self) -> dict[str, str]:
-        """The SHA-256 of every file that could bear on the result, by its path from this folder."""
-        entries = []
-        try:
-            entries = [entry for entry in self.entries if not is_system_file(posixpath.basename(entry))]
-            shared = (self.settings.reference.file, self.settings.peaks.standard)
-            entries += [self.find(written, self.settings_file) for written in shared if written]
-        except InputError:
-            pass  # Loading the study reports it.
-        return {name: digest for entry in entries for name, digest in self.checksums_of(entry).items()}
+        """Those of its own files, and of the others that it has used so far."""
+        found = self.own_checksums()
+        for entry in sorted(self.used):
+            found |= {} if printable(entry) in found else self.checksums_of(entry)
+        return found
 
     def require_unchanged(self, checksums: dict[str, str]) -> None:
         """The published checksums must be those of the files that gave the numbers."""
         for name, digest in self.checksums().items():
-            if checksums.get(name) != digest:
+            if checksums.get(name, digest) != digest:
                 raise InputError.at(self.called(name), "study.changed")
 
     def checksums_of(self, entry: str) -> dict[str, str]:
-        path = self.path / entry
-        inner = (
-            [f"{entry}/{p.name}" for p in sorted(path.iterdir())]
-            if self.is_inside(entry) and is_run_folder(path)
-            else []
-        )
-        found = {}
-        for name in inner or [entry]:
-            if (
-                self.is_inside(name)
-                and (self.path / name).is_file()
-                and not is_system_file(posixpath.basename(name))
-            ):
-                try:
-                    found[printable(name)] = sha256(self.path / name)
-                except OSError:
-                    found[printable(name)] = ""
+        """Of a file, or of the files in a .D folder. One that cannot be read has an empty checksum."""
+        names = [entry]
+        if entry not in self._plain_files:
+            if self.is_inside(entry) and is_run_folder(self.path / entry):
+                with suppress(OSError):
+                    inner = sorted(os.listdir(self.path / entry))
+                    names = [f"{entry}/{name}" for name in inner if not is_system_file(name)]
+            names = [name for name in names if self.is_inside(name) and os.path.isfile(self.path / name)]
+        found = dict.fromkeys(map(printable, names), "")
+        for name in names:
+            with suppress(OSError):
+                found[printable(name)] = sha256(f"{self.path}/{name}")
         return found

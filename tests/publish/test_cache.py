@@ -1,15 +1,30 @@
+import errno
+import os
 import shutil
 
 import pytest
 
 import fpatlas
 from fpatlas.publish import cache
-from tests.builders import contents, peak_study, varied, write
+from fpatlas.readers import plain
+from tests.builders import AREAS, contents, peak_study, run, varied, write
 
 
-def damage(store, change):
-    for path in store.rglob("*.zip"):
+def damage(store, files, change):
+    for path in store.rglob(files):
         write(path, change(path.read_bytes()))
+
+
+def damage_bundles(studies, store, change):
+    """A bundle is opened only if the atlas lacks what it holds."""
+    damage(store, "*.zip", change)
+    shutil.rmtree(studies.parent / "atlas")
+
+
+def edit_outputs(studies):
+    page = studies.parent / "atlas/studies/one/index.html"
+    write(page, page.read_bytes().replace(b"S1", b"S9"))
+    (studies.parent / "atlas/studies/two/tables/batches.csv").unlink()
 
 
 CHANGES = {
@@ -24,11 +39,17 @@ CHANGES = {
     "a study renamed": (lambda s, c: (s / "two").rename(s / "three"), ["three"]),
     "the title": (lambda s, c: write(s / "atlas.toml", "title = 'Ours'"), []),
     "the language": (lambda s, c: write(s / "atlas.toml", "language = 'zh'"), ["one", "two"]),
-    "the cache cut": (lambda s, c: damage(c, lambda data: data[:-100]), ["one", "two"]),
-    "the cache altered": (
-        lambda s, c: damage(c, lambda data: data.replace(b"<svg", b"<bad")),
+    "the atlas edited": (lambda s, c: edit_outputs(s), []),
+    "bundles cut": (lambda s, c: damage_bundles(s, c, lambda data: data[:-100]), ["one", "two"]),
+    "bundles altered": (
+        lambda s, c: damage_bundles(s, c, lambda data: data.replace(b"<svg", b"<bad")),
         ["one", "two"],
     ),
+    "summaries altered": (
+        lambda s, c: damage(c, "*.contents", lambda data: data.replace(b"true", b"false")),
+        ["one", "two"],
+    ),
+    "the ledger cut": (lambda s, c: damage(c, "ledger", lambda data: data[:-9]), []),
 }
 
 
@@ -75,5 +96,83 @@ def test_a_shared_file_outside_the_study_counts(studies, monkeypatch):
 def test_changed_templates_count(studies, tmp_path, monkeypatch):
     fpatlas.build(studies, studies.parent / "atlas", jobs=1)
     monkeypatch.setattr(cache, "TEMPLATES", write(tmp_path / "templates" / "page.html", "other").parent)
-    monkeypatch.setattr(cache, "_program", cache._program.__wrapped__)
+    monkeypatch.setattr(cache, "program", cache.program.__wrapped__)
     assert rebuilt(studies, monkeypatch) == ["one", "two"]
+
+
+def peak_file(path, areas):
+    rows = "".join(f"{2 * number + 2},{area}\n" for number, area in enumerate(areas))
+    return write(path, f"time,area\n{rows}")
+
+
+@pytest.mark.parametrize("place", ["../B.csv", "../.raw/B.csv", ".B.csv"])
+def test_a_listed_file_counts_wherever_it_lies(studies, place):
+    study, atlas = studies / "three", studies.parent / "atlas"
+    peak_file(study / "A.csv", AREAS)
+    listed = peak_file(study / place, AREAS * 1.1)
+    write(study / "batches.csv", f"batch,file\nA,A.csv\nB,{place}\n")
+    write(study / "study.toml", "[reference]\nbatches = ['A']")
+    assert fpatlas.build(studies, atlas, jobs=1).states["three"] == "2 of 2 batches conform"
+    assert place in (atlas / "studies/three/tables/inputs.csv").read_text(encoding="utf-8")
+    assert run("verify", atlas, studies).exit_code == 0
+    before = listed.stat()
+    peak_file(listed, (AREAS * 1.1)[::-1])
+    os.utime(listed, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert (
+        f"changed input: {listed.resolve().relative_to(studies).as_posix()}"
+        in run("verify", atlas, studies).stdout
+    )
+    assert fpatlas.build(studies, atlas, jobs=1).states["three"] == "1 of 2 batches conform"
+
+
+def test_no_reader_can_go_round_the_cache(studies, monkeypatch):
+    """One that takes files from a folder of its own choosing, and tells nobody."""
+    read, folder, atlas = plain.read, studies / ".method", studies.parent / "atlas"
+
+    def with_companions(source):
+        if source.name.startswith("two/"):
+            for path in folder.iterdir():
+                path.read_bytes()
+        return read(source)
+
+    monkeypatch.setattr(plain, "read", with_companions)
+    write(folder / "units", "mAU")
+    fpatlas.build(studies, atlas, jobs=1, strict=True)
+    assert rebuilt(studies, monkeypatch) == []
+    write(folder / "units", "mV")
+    assert "changed input: .method/units" in run("verify", atlas, studies).stdout
+    assert rebuilt(studies, monkeypatch) == ["two"]
+    write(folder / "more", "")
+    assert rebuilt(studies, monkeypatch) == ["two"]
+
+
+def test_a_file_replaced_while_it_is_read_fails_the_study(studies, monkeypatch):
+    read, outside = plain.read, peak_file(studies / "B.csv", AREAS)
+    write(studies / "three/batches.csv", "batch,file\nB,../B.csv\n")
+    monkeypatch.setattr(plain, "read", lambda source: (read(source), peak_file(outside, AREAS[1:]))[0])
+    shutil.rmtree(studies / "one")
+    (problem,) = fpatlas.build(studies, studies.parent / "atlas", jobs=1).failures["three"]
+    assert "B.csv: The file changed" in problem
+
+
+def test_pages_of_other_studies_are_not_written_again(studies, monkeypatch):
+    for name in ("one", "two"):
+        write(studies / name / "study.toml", "herb = 'Ginseng'")
+    atlas = fpatlas.build(studies, studies.parent / "atlas", jobs=1).index.parent
+
+    def files():
+        return {path: path.stat().st_ino for path in (atlas / "studies/two").rglob("*.*")}
+
+    before = files()
+    peak_study(studies / "one", varied(3), "herb = 'Ginseng'")
+    peak_study(studies / "three", varied(1))
+    assert (rebuilt(studies, monkeypatch), files()) == (["one", "three"], before)
+
+
+def test_a_disk_without_hard_links_does_as_well(studies, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    fpatlas.build(studies, studies.parent / "atlas", jobs=1)
+    monkeypatch.setattr("fpatlas.publish.outputs.os.link", refuse)
+    assert rebuilt(studies, monkeypatch) == []
