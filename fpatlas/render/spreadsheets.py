@@ -1,28 +1,28 @@
-"""Tables as CSV files and as a workbook. Users' text never becomes a formula."""
+"""Tables as CSV files. Users' text never becomes a formula."""
 
+import codecs
 import csv
-import datetime
 import io
 import math
-import posixpath
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
+from fpatlas.data import Array
 from fpatlas.report.blocks import Page, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_MOST_SHEET_CELLS = 250_000
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
+_CELLS_AT_ONCE = 1_000_000  # As strings, these take about 100 MB.
+_WITHOUT_EXPONENT = (1e-4, 1e16)  # Where Python writes a number in full.
 
 
 def exported(pages: Sequence[Page]) -> list[Table]:
     return [block for page in pages for block in page.blocks() if isinstance(block, Table) and block.exported]
-
-
-def _rows(table: Table) -> Iterator[tuple[Any, ...]]:
-    columns = [c.values.tolist() if isinstance(c.values, np.ndarray) else c.values for c in table.exported]
-    return zip(*columns, strict=True)
 
 
 def cell_text(value: Any) -> str:
@@ -48,36 +48,51 @@ def csv_bytes(headings: Sequence[Any], rows: Iterable[Iterable[Any]]) -> bytes:
     return out.getvalue().encode("utf-8-sig")
 
 
+@cache
+def _floats() -> TypeAdapter[list[float]]:
+    return TypeAdapter(list[float])
+
+
+def number_texts(values: Sequence[Any] | Array) -> list[str] | None:
+    """What ``cell_text`` gives for each of a column of fractions, but several times sooner; else None."""
+    if not (values.dtype.kind == "f" if isinstance(values, np.ndarray) else _all_floats(values)):
+        return None
+    numbers = np.asarray(values, float) + 0.0
+    listed, size = numbers.tolist(), np.abs(numbers)
+    texts = _floats().dump_json(listed).decode()[1:-1].split(",") if listed else []
+    usual = (size >= _WITHOUT_EXPONENT[0]) & (size < _WITHOUT_EXPONENT[1]) | (size == 0)
+    for place in np.flatnonzero(~usual).tolist():
+        texts[place] = cell_text(listed[place])
+    return texts
+
+
+def _all_floats(values: Sequence[Any]) -> bool:
+    return set(map(type, values)) <= {float, np.float64}
+
+
+def as_list(values: Sequence[Any] | Array) -> Sequence[Any]:
+    return values.tolist() if isinstance(values, np.ndarray) else values
+
+
+def _fields(values: Sequence[Any] | Array) -> list[str]:
+    if (texts := number_texts(values)) is not None:
+        return texts
+    texts = list(map(cell_text, as_list(values)))
+    if not _NEEDS_QUOTES.search("".join(texts)):
+        return texts
+    return ['"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text for text in texts]
+
+
+def _lines(rows: Iterable[Iterable[str]]) -> bytes:
+    return "".join((",".join(row) or '""') + "\r\n" for row in rows).encode()
+
+
 def table_csv(table: Table) -> bytes:
-    return csv_bytes([column.key for column in table.exported], _rows(table))
-
-
-def workbook(tables: Sequence[Table], too_large: str, remark: str) -> bytes:
-    """A sheet per table. A very large one holds only ``too_large``, which points to its CSV file."""
-    import xlsxwriter
-
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime.datetime(2000, 1, 1), "comments": remark})
-        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
-        for table in tables:
-            sheet = book.add_worksheet(posixpath.basename(table.path).removesuffix(".csv"))
-            sheet.freeze_panes(1, 1)
-            sheet.set_column(0, len(table.exported) - 1, 15)
-            if len(table) * len(table.exported) > _MOST_SHEET_CELLS:
-                sheet.write_string(0, 0, too_large)
-                continue
-            for at, column in enumerate(table.exported):
-                sheet.write_string(0, at, column.key, bold)
-            for line, row in enumerate(_rows(table), 1):
-                for at, value in enumerate(row):
-                    if isinstance(value, str):
-                        if value:
-                            sheet.write_string(line, at, value)
-                    elif isinstance(value, bool | np.bool_):
-                        sheet.write_boolean(line, at, bool(value))
-                    elif isinstance(value, datetime.date):
-                        sheet.write_datetime(line, at, value, day)
-                    elif value is not None and math.isfinite(value):
-                        sheet.write_number(line, at, value)
-    return out.getvalue()
+    """As ``csv_bytes`` would write it, but column by column, which a table of millions of cells needs."""
+    columns = table.exported
+    step = max(_CELLS_AT_ONCE // len(columns), 1)
+    pieces = [codecs.BOM_UTF8, _lines([_fields([column.key for column in columns])])]
+    for start in range(0, max(len(column.values) for column in columns), step):
+        fields = [_fields(column.values[start : start + step]) for column in columns]
+        pieces.append(_lines(zip(*fields, strict=True)))
+    return b"".join(pieces)

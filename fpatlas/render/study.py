@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fpatlas.render import spreadsheets
 from fpatlas.render.figures import draw_all
 from fpatlas.render.html import PageHead, study_bodies
+from fpatlas.render.workbook import workbook
 from fpatlas.report.blocks import Report
 from fpatlas.report.figures.look import Style
 from fpatlas.report.summary import Summary
@@ -38,7 +39,7 @@ def render(report: Report, summary: Summary, options: Options, workers: Workers)
     files = report.files | {figure.path: svg for figure, svg in zip(figures, drawn, strict=True)}
     files |= {table.path: spreadsheets.table_csv(table) for table in tables}
     remark = words("page.simulated") if summary.simulated else ""
-    files[f"{summary.base}/tables.xlsx"] = spreadsheets.workbook(tables, words("page.see_csv"), remark)
+    files[f"{summary.base}/tables.xlsx"] = workbook(tables, words("page.see_csv"), remark)
     if options.paper and options.day:
         from fpatlas.render.pdf import compile_pdf
         from fpatlas.render.printed import chapter
