@@ -8,16 +8,14 @@ from pathlib import Path
 
 from fpatlas.publish.bundle import Bundle
 from fpatlas.publish.cache import program
+from fpatlas.publish.front import front_parts
 from fpatlas.publish.manifest import write_manifest
 from fpatlas.publish.navigation import SitePage, study_pages
 from fpatlas.publish.outputs import Outputs
 from fpatlas.publish.part import Part
 from fpatlas.publish.site import themed
-from fpatlas.render import spreadsheets
-from fpatlas.render.html import PageHead, page_body
 from fpatlas.report.blocks import Link
-from fpatlas.report.overview import COLUMN_INDEX, Overview
-from fpatlas.report.zoom import as_script
+from fpatlas.report.overview import Overview
 from fpatlas.study.collection import Collection
 from fpatlas.version import __version__
 from fpatlas.wording import Words
@@ -31,12 +29,11 @@ def publish(
 ) -> None:
     studies = [bundle.summary for bundle in bundles]
     overview = Overview(collection.settings, studies, words)
-    home = Link(words("home.herbs"), "index.html")
-    menu = [home, *([Link(words("home.column_index"), COLUMN_INDEX)] if overview.has_columns else [])]
+    home, *_ = menu = overview.menu
     identities = {bundle.summary.base: bundle.identity for bundle in bundles}
     everywhere = _key(program(), words.language, collection.settings, overview.title, menu)
     above = _key(everywhere, overview.bases)
-    parts = [(part, above) for part in _front_parts(overview, collection.ignored, words)]
+    parts = [(part, above) for part in front_parts(overview, collection.ignored, bundles)]
     parts += [(_pages_of(bundle, overview, home, words), everywhere) for bundle in bundles]
     part_of: dict[str, str] = {}
 
@@ -82,22 +79,3 @@ def _pages_of(bundle: Bundle, overview: Overview, home: Link, words: Words) -> P
     around = list(pages(_Unread(bundle.path, bundle.contents))) if len(overview.herbs[study.herb]) > 1 else []
     more = _key(overview.herb_link(study.herb), around)
     return Part(f"pages of {study.base}", lambda: (pages(bundle), {}), [study], more)
-
-
-def _front_parts(overview: Overview, ignored: Sequence[str], words: Words) -> Iterator[Part]:
-    def make() -> tuple[list[SitePage], dict[str, bytes]]:
-        home, pages = Link(words("home.herbs"), "index.html"), overview.pages(ignored)
-        above = [
-            SitePage(
-                p.path,
-                p.title,
-                page_body(p, words, {}).encode(),
-                PageHead.of(p).contents,
-                crumbs=[home] * (p is not pages[0]),
-            )
-            for p in pages
-        ]
-        files = {table.path: spreadsheets.table_csv(table) for table in spreadsheets.exported(pages)}
-        return above, files | {"assets/search-index.js": as_script("fpatlasIndex", overview.search_entries())}
-
-    yield Part("front", make, overview.studies, repr(ignored))

@@ -1,6 +1,8 @@
 """A page's sections as HTML. The theme puts the header, the title and the footer around it."""
 
+import operator
 import posixpath
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -8,10 +10,13 @@ from typing import Any, Literal
 from urllib.parse import quote
 
 import jinja2
+import numpy as np
 from markupsafe import Markup, escape
 from pydantic import BaseModel
 
-from fpatlas.report.blocks import Badge, Column, Figure, Inline, Link, Page, Report, Table
+from fpatlas.render.about import about_html
+from fpatlas.render.web_font import own_characters
+from fpatlas.report.blocks import About, Badge, Column, Figure, Inline, Link, Page, Report, Table
 from fpatlas.report.layout import laid_out
 from fpatlas.resources import TEMPLATES
 from fpatlas.wording import Words
@@ -22,21 +27,26 @@ _MOST_ROWS = 5000
 _LONG_TEXT = 60  # Characters; a column with more may wrap.
 _MANY_ROWS, _MANY_CELLS = 300, 8000
 
+_TAG, _SPECIAL = re.compile("<[^>]*>"), re.compile("[<>&\"']")
 Role = Literal["first", "method", "member"]
 
 
 class PageHead(BaseModel):
-    """A study has a first page, pages of methods, and a page for each member: a batch or a column."""
+    """A study has a first page, pages of methods, and a page for each member: a batch or a column.
+
+    ``characters`` are those that the page adds to the atlas's Chinese font.
+    """
 
     path: str
     title: str
     contents: list[tuple[str, str]]
-    role: Role = "first"
+    role: Role
+    characters: str
 
     @classmethod
-    def of(cls, page: Page, role: Role = "first") -> "PageHead":
+    def of(cls, page: Page, role: Role = "first", characters: str = "") -> "PageHead":
         contents = [(section.anchor, section.title) for section in page.sections if section.title]
-        return cls(path=page.path, title=page.title, contents=contents, role=role)
+        return cls(path=page.path, title=page.title, contents=contents, role=role, characters=characters)
 
 
 def url(target: str, page: str) -> str:
@@ -52,10 +62,15 @@ def _relative(path: str, folder: str) -> str:
     return quote(posixpath.relpath(f"/{path}", f"/{folder}"))
 
 
-def _is_long(cells: list[Markup]) -> bool:
+def _is_long(cells: list[str]) -> bool:
     return any(
-        len(cell) > _LONG_TEXT and " " in cell and len(cell.striptags()) > _LONG_TEXT for cell in cells
+        len(cell) > _LONG_TEXT and " " in cell and len(_TAG.sub("", cell)) > _LONG_TEXT for cell in cells
     )
+
+
+def _escaped(text: str) -> str:
+    """Nearly every cell needs nothing, and looking is much quicker than escaping."""
+    return str(escape(text)) if _SPECIAL.search(text) else text
 
 
 @cache
@@ -82,11 +97,23 @@ class _Tools:
         return url(self.moved.get(target, target), self.page)
 
     def inline(self, part: Inline) -> Markup:
+        return Markup(self._html(part))
+
+    def _html(self, part: Inline) -> str:
         if isinstance(part, Link):
-            return Markup(f'<a href="{self.url(part.target)}">{escape(part.text)}</a>')
+            return f'<a href="{self.url(part.target)}">{_escaped(part.text)}</a>'
         if isinstance(part, Badge):
-            return Markup(f'<span class="badge {part.tone}">{escape(part.text)}</span>')
-        return escape(part)
+            return f'<span class="badge {part.tone}">{_escaped(part.text)}</span>'
+        return _escaped(str(part))
+
+    def _cells(self, column: Column, count: int) -> list[str]:
+        values = column.values[:count]
+        return [
+            *map(self._html, map(column.show, values.tolist() if isinstance(values, np.ndarray) else values))
+        ]
+
+    def about(self, about: About) -> Markup:
+        return about_html(about, self.url)
 
     def visible(self, table: Table) -> tuple[list[Column], int]:
         """As many columns and rows as a page can show and stay quick. The download has the rest."""
@@ -100,7 +127,7 @@ class _Tools:
 
     def rows(self, table: Table, columns: list[Column], count: int) -> Markup:
         """Built here, since a template is too slow for tens of thousands of cells."""
-        cells = [[self.inline(column.show(value)) for value in column.values[:count]] for column in columns]
+        cells = [self._cells(column, count) for column in columns]
         opening = [
             "<td>" if column.numeric else '<td class="t long">' if _is_long(shown) else '<td class="t">'
             for column, shown in zip(columns[1:], cells[1:], strict=True)
@@ -108,7 +135,7 @@ class _Tools:
         lines = []
         for row, (first, *rest) in enumerate(zip(*cells, strict=True)):
             anchor = f' id="{table.anchor}{escape(columns[0].values[row])}"' if table.anchor else ""
-            body = "".join(f"{tag}{cell}" for tag, cell in zip(opening, rest, strict=True))
+            body = "".join(map(operator.add, opening, rest))
             lines.append(f'<tr{anchor}><th scope="row">{first}{body}')
         return Markup("\n".join(lines))
 
@@ -142,9 +169,10 @@ def study_bodies(
         "method": layout.methods,
         "member": report.pages[1:],
     }
-    heads = [PageHead.of(page, role) for role, pages in roles.items() for page in pages]
-    return heads, {
-        page.path: page_body(page, words, figures, layout.moved).encode()
-        for pages in roles.values()
-        for page in pages
-    }
+    heads, bodies = [], {}
+    for role, pages in roles.items():
+        for page in pages:
+            body = page_body(page, words, figures, layout.moved)
+            heads.append(PageHead.of(page, role, own_characters(page.title + body, words.language)))
+            bodies[page.path] = body.encode()
+    return heads, bodies

@@ -64,7 +64,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """``path`` is its CSV file. A table whose columns have no keys shows part of another's file.
+    """``path`` is its CSV file, if any. A table whose columns have no keys shows part of another's file.
 
     ``filters`` are the keys of the columns that a reader can filter by. ``anchor`` prefixes row anchors.
     """
@@ -145,6 +145,9 @@ class Method:
     blocks: Sequence[Text]
 
 
+# The blocks from here on are the site's own. A study's report has none, so the appendix never meets them.
+
+
 @dataclass(frozen=True)
 class DigestLine:
     """A section in a few words. ``target`` is its page, if it has one, and ``rows`` the anchors there."""
@@ -158,12 +161,79 @@ class DigestLine:
 
 @dataclass(frozen=True)
 class Digest:
-    """Only the site has these: a report never does."""
-
     lines: Sequence[DigestLine]
 
 
-Block = Text | Facts | Cards | Table | Figure | GradeCards | Calculator | Method | Digest
+@dataclass(frozen=True)
+class Tile:
+    """A herb in the gallery. Filters go by its ``tags``; ``also`` has further words to find it by."""
+
+    link: Link
+    other_name: str
+    latin: str
+    picture: str
+    remark: str
+    kinds: str
+    states: Sequence[Badge]
+    tags: Sequence[str]
+    also: str
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """``filters`` has, by the label of each filter, the label of each of its tags."""
+
+    tiles: Sequence[Tile]
+    filters: dict[str, dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure that a study has drawn, shown above that study. It leads to ``target``."""
+
+    path: str
+    caption: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """Titled lists of labels and values, side by side."""
+
+    lists: Sequence[tuple[str, Sequence[tuple[str, str]]]]
+
+
+@dataclass(frozen=True)
+class Downloads:
+    links: Sequence[Link]
+    command: str = ""
+
+
+@dataclass(frozen=True)
+class About:
+    """The publisher's Markdown. ``pictures`` has each one's path in the atlas, by its address in the text."""
+
+    text: str
+    pictures: dict[str, str]
+
+
+@dataclass(frozen=True)
+class IndexEntry:
+    """Under each heading of its index, a name has finds: a herb, the place in it, and the study."""
+
+    name: str
+    finds: Sequence[Sequence[Sequence[Inline]]]
+
+
+@dataclass(frozen=True)
+class Index:
+    headings: Sequence[str]
+    entries: Sequence[IndexEntry]
+    numbers: str
+
+
+SiteBlock = Digest | Gallery | Plate | Particulars | Downloads | About | Index
+Block = Text | Facts | Cards | Table | Figure | GradeCards | Calculator | Method | SiteBlock
 
 
 @dataclass(frozen=True)

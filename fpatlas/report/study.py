@@ -6,11 +6,13 @@ from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
 from fpatlas.naming import file_names
+from fpatlas.report.about import read_about
 from fpatlas.report.blocks import Page, Report, Text
-from fpatlas.report.chromatography.families import family_rsds
 from fpatlas.report.chromatography.study_page import chromatography_report
+from fpatlas.report.family_summary import family_summary
 from fpatlas.report.grades import grade_number
 from fpatlas.report.infrared.pages import infrared_report
+from fpatlas.report.portrait import portray
 from fpatlas.report.provenance import settings_in_force, warning_lines
 from fpatlas.report.standard.study_page import standard_report
 from fpatlas.report.summary import BatchLine, ColumnLine, Summary
@@ -34,18 +36,23 @@ def describe(
     results: Results, folder: Folder, base: str, words: Words, checksums: dict[str, str]
 ) -> tuple[Report, Summary]:
     summary = _summary(folder, folder.settings, base, checksums)
+    summary.about, pictures = read_about(folder, base)
     with one_thread():
         if isinstance(results, StandardResult):
             report = _describe_standard(results, summary, words)
         else:
             report = _describe_batches(results, summary, words)
+        portray(Writer(words, base), results, report, summary)
+    report.files.update(pictures)
     summary.warnings = warning_lines(words, folder)
     return report, summary
 
 
 def _writer(words: Words, base: str, inside: str, names: list[str]) -> Writer:
     return Writer(
-        words, base, {name: f"{base}/{inside}/{file}.html" for name, file in file_names(names).items()}
+        words,
+        base,
+        {name: f"{base}/{inside}/{file}.html" for name, file in file_names(names, inside=base).items()},
     )
 
 
@@ -53,10 +60,18 @@ def _describe_batches(results: Chromatography | Infrared, summary: Summary, word
     batches = results.batches
     w = _writer(words, summary.base, "batches", [batch.name for batch in batches])
     good = sum(batch.conforms for batch in batches)
+    waiting = sum(batch.verdict == "review" for batch in batches)
     summary.state = words("state.conforming", good=good, n=len(batches))
-    summary.tone = "good" if good == len(batches) else "bad"
-    if len(batches) == 1 and batches[0].in_reference:
-        summary.state, summary.tone = words("state.alone"), "plain"
+    if waiting:
+        summary.state = words("state.with_review", state=summary.state, n=waiting)
+    summary.tone = "bad" if good + waiting < len(batches) else "warn" if waiting else "good"
+    if len(batches) == 1 and batches[0].in_reference and not waiting:
+        # It can still miss a limit that does not rest on the reference, such as a content.
+        summary.state, summary.tone, summary.alone = (
+            words("state.alone"),
+            "plain" if good else "bad",
+            bool(good),
+        )
     summary.reviews = [words.say(r.message) for b in batches if b.verdict == "review" for r in b.reviews]
     summary.kind = "infrared" if isinstance(results, Infrared) else "chromatography"
     summary.settings = settings_in_force(results.settings, summary.kind)
@@ -77,8 +92,7 @@ def _describe_batches(results: Chromatography | Infrared, summary: Summary, word
     ]
     if isinstance(results, Infrared):
         return infrared_report(w, results, summary.title, summary.inputs)
-    summary.compounds = {name: w.anchor(f"peak-{peak + 1}") for peak, name in results.reference.names.items()}
-    summary.rsds = family_rsds(results)
+    summary.families = family_summary(results)
     return chromatography_report(w, results, summary.title, summary.inputs)
 
 
@@ -88,7 +102,6 @@ def _describe_standard(results: StandardResult, summary: Summary, words: Words) 
     summary.kind = "standard"
     summary.settings = settings_in_force(results.study.folder.settings, "standard")
     summary.state = words("state.standard", compounds=len(compounds), n=len(columns))
-    summary.compounds = {name: w.anchor(f"compound-{number + 1}") for number, name in enumerate(compounds)}
     summary.columns = [
         ColumnLine(
             name=column.name,

@@ -9,6 +9,7 @@ from fpatlas.report.blocks import Page, Report
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
 from fpatlas.report.chromatography.answer import more_similarities, summary_section
 from fpatlas.report.chromatography.batch_page import batch_page
+from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
 from fpatlas.report.history import history_section
@@ -34,6 +35,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
         similarity_section(w, batches, study.areas, more_similarities(w, study), "similarity"),
         peaks.peaks_section(w, study),
+        composition_section(w, study),
         replicates_section(w, study.replicates, settings.replicates),
         *assay_sections(w, study),
         specification.characteristic_section(w, study),
@@ -53,13 +55,14 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         provenance.provenance_section(w, study.folder, settings, "chromatography", checksums),
     ]
     curves = [peaks.batch_curve(study, batch, sticks) for batch in batches]
+    x_label = w("axis.aligned_time" if reference.timed else "axis.peak_order")
     y_label = peaks.signal_label(w, study, sticks)
     files = {
         f"{w.base}/reference.json": write_chromatography(
             reference, study.origin or Origin.of(study.folder), settings
         ),
         f"{w.base}/traces.js": zoom_script(
-            peaks.reference_curve(w, study, sticks), curves, w("axis.aligned_time"), y_label, False
+            peaks.reference_curve(w, study, sticks), curves, x_label, y_label, False
         ),
     }
     page = Page(f"{w.base}/index.html", title, [section for section in sections if section])

@@ -32,13 +32,17 @@ _CONTOURS = (1, 2, 5, 10, 20, 50, 100)
 
 @dataclass(frozen=True)
 class Curve:
-    """A trace, or with ``sticks`` a peak list. A ``flagged`` one does not conform."""
+    """A trace, or with ``sticks`` a peak list. A ``flagged`` one does not conform.
+
+    Unless it is ``timed``, ``x`` only numbers the peaks.
+    """
 
     name: str
     x: Array
     y: Array
     sticks: bool = False
     flagged: bool = False
+    timed: bool = True
 
     def draw(
         self, panel: Panel, colour: str, scale: float = 1.0, base: float = 0.0, width: float = 0.7
@@ -70,6 +74,13 @@ def _span(curves: Sequence[Curve]) -> tuple[float, float]:
     return padded(*(curve.x for curve in curves), below=margin, above=margin)
 
 
+def _time_axis(panel: Panel, curve: Curve, key: str) -> None:
+    if curve.timed:
+        panel.x_axis(panel.canvas.words(key))
+    else:
+        panel.x_axis(panel.canvas.words("axis.peak_order"), ([], []))
+
+
 def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: Labels, y_label: str) -> None:
     """The reference, then the batches one under another on one scale."""
     names = [shortened(curve.name, 100) + " ×" * curve.flagged for curve in batches]
@@ -91,7 +102,7 @@ def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: La
         base, colour = 8 + step * (len(batches) - 1 - row), ORANGE if curve.flagged else BLUE
         curve.draw(panel, colour, scale, base, 0.55)
         canvas.text(left - 5, float(panel.y(base)) - 2, name, "right", colour if curve.flagged else INK)
-    panel.x_axis(canvas.words("axis.time" if reference.sticks else "axis.aligned_time"))
+    _time_axis(panel, reference, "axis.time" if reference.sticks else "axis.aligned_time")
 
 
 def alignment(canvas: Canvas, before: Sequence[Curve], after: Sequence[Curve], y_label: str) -> None:
@@ -129,7 +140,7 @@ def against_reference(
     reference.draw(panel, GREY, -1)
     batch.draw(panel, BLUE)
     panel.y_axis(y_label, mirrored=True)
-    panel.x_axis(words("axis.aligned_time"))
+    _time_axis(panel, reference, "axis.aligned_time")
     panel.label_peaks(labels.x, batch.height_at(labels.x), labels.texts)
     if not integrated:
         return
@@ -168,7 +179,16 @@ def labelled(
         canvas.marks(panel.x(expected), np.full(len(expected), panel.box[3] - 4), ORANGE, "^")
     if y_label:
         panel.y_axis(y_label)
-    panel.x_axis(canvas.words("axis.time"))
+    _time_axis(panel, curve, "axis.time")
+
+
+def spectrum(canvas: Canvas, curve: Curve, bands: Labels) -> None:
+    """One infrared spectrum with its bands labelled."""
+    panel = single_panel(canvas, 190, _span([curve])[::-1], padded(curve.y, above=0.2))
+    curve.draw(panel, BLUE, width=0.9)
+    panel.label_peaks(bands.x, curve.height_at(bands.x), bands.texts)
+    panel.y_axis(canvas.words("axis.absorbance"))
+    panel.x_axis(canvas.words("axis.wavenumber"))
 
 
 def spectra(

@@ -1,0 +1,67 @@
+"""The parts of an atlas above its studies: the home page and indexes, each herb's page, and the font."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from fpatlas.publish.bundle import Bundle
+from fpatlas.publish.navigation import SitePage, own_contents
+from fpatlas.publish.part import Part
+from fpatlas.render import spreadsheets
+from fpatlas.render.figures import drawn
+from fpatlas.render.html import PageHead, page_body
+from fpatlas.render.web_font import own_characters, web_font
+from fpatlas.report.blocks import Figure, Link, Page
+from fpatlas.report.figures.look import Style
+from fpatlas.report.gallery import home_page
+from fpatlas.report.indexes import index_pages
+from fpatlas.report.monograph import herb_page
+from fpatlas.report.overview import Overview
+from fpatlas.report.zoom import as_script
+
+Made = tuple[list[SitePage], dict[str, bytes]]
+
+
+def front_parts(overview: Overview, ignored: Sequence[str], bundles: Sequence[Bundle]) -> Iterator[Part]:
+    yield Part("home", partial(_home, overview, ignored), overview.studies, repr(ignored))
+    appendices = any(f"{bundle.summary.base}/appendix.pdf" in bundle.contents.files for bundle in bundles)
+    for herb, base in overview.bases.items():
+        yield Part(base, partial(_herb, overview, herb, appendices), overview.with_ingredients(herb))
+    # The pages above the studies add only these texts to those of the studies' own pages.
+    texts = [overview.settings.model_dump_json(), *ignored, *overview.herbs]
+    texts += [study.about.text for study in overview.studies if study.about]
+    texts += [page.characters for bundle in bundles for page in bundle.contents.pages]
+    language = overview.words.language
+    characters = own_characters("".join(texts), language)
+    yield Part("font", lambda: ([], web_font(characters, language)), more=characters)
+
+
+def _home(overview: Overview, ignored: Sequence[str]) -> Made:
+    words, home, indexes = overview.words, home_page(overview, ignored), index_pages(overview)
+    views = [Link(words(f"home.{view}"), f"{home.path}#{view}") for view in ("gallery", "table")]
+    pages = [SitePage(home.path, home.title, page_body(home, words, {}).encode(), views=views)]
+    for page in indexes:
+        pages.append(
+            SitePage(page.path, page.title, page_body(page, words, {}).encode(), crumbs=overview.menu[:1])
+        )
+    search = {"assets/search-index.js": as_script("fpatlasIndex", overview.search_entries())}
+    return pages, _tables([home, *indexes]) | search
+
+
+def _herb(overview: Overview, herb: str, appendices: bool) -> Made:
+    page = herb_page(overview, herb, appendices)
+    style = Style(overview.words.language, any(study.simulated for study in overview.with_ingredients(herb)))
+    figures = {block.path: drawn(block.draw, style) for block in page.blocks() if isinstance(block, Figure)}
+    shown = SitePage(
+        page.path,
+        page.title,
+        page_body(page, overview.words, figures).encode(),
+        own_contents(PageHead.of(page)),
+        other_name=overview.other_name(herb),
+        latin=overview.described(herb).latin,
+        crumbs=overview.menu[:1],
+    )
+    return [shown], figures | _tables([page])
+
+
+def _tables(pages: Sequence[Page]) -> dict[str, bytes]:
+    return {table.path: spreadsheets.table_csv(table) for table in spreadsheets.exported(pages)}
