@@ -56,7 +56,6 @@ def build(
     ``failures``. With ``strict`` it raises InputError instead, and nothing is published.
     ``progress`` is called with a label, the number done and the total.
     """
-    from fpatlas.publish.assembly import publish
     from fpatlas.publish.bundle import DamagedCache
     from fpatlas.publish.cache import bundles, store_for
     from fpatlas.publish.changes import changed_verdicts
@@ -84,6 +83,9 @@ def build(
             if strict and (problems := [line for study in studies for line in study.problems]):
                 lines = (*problems, words("publish.strict"))
                 raise InputError(*(Message("text.as_is", {"text": line}) for line in lines))
+            # Only now, so that the workers started without waiting for this import.
+            from fpatlas.publish.assembly import publish
+
             outputs = Outputs(stage.folder, target, store)
             publish(collection, made, words, outputs, workers)
             return studies, changed_verdicts(target, stage.last, studies, outputs.checksums)

@@ -1,8 +1,13 @@
 """Running one function over many items, in this process or in several, with progress."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cache
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, TypeVar
 
 from fpatlas.study.reads import Reads, being_recorded, recording
@@ -12,7 +17,8 @@ Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many items are done, and how many there are."""
 
-_WORTH_PROCESSES = 60  # Starting workers costs about as much as drawing this many small figures.
+_WORTH_SECONDS = 4.0  # Starting workers takes about two, so less work than this is done sooner without.
+_TIMED_ITEMS = 4  # The first may include imports, and the others tell how long the rest will take.
 _MOST_BY_DEFAULT = 8  # Each worker needs a few hundred megabytes.
 
 
@@ -22,7 +28,54 @@ class Workers:
     progress: Progress | None = None
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
-        return list(self.stream(function, items, label, _WORTH_PROCESSES))
+        """Results in the order of the items. Processes are used once the work proves long enough."""
+        return list(self._with_progress(self._here_then_elsewhere(function, items), len(items), label))
+
+    def _here_then_elsewhere(
+        self, function: Callable[[Item], Result], items: Sequence[Item]
+    ) -> Iterator[Result]:
+        spent = 0.0
+        for done, item in enumerate(items):
+            waiting = len(items) - done
+            if (
+                self.jobs > 1
+                and done >= _TIMED_ITEMS
+                and waiting > 1
+                and spent / (done - 1) * waiting > _WORTH_SECONDS
+            ):
+                yield from self._elsewhere(function, items[done:])
+                return
+            start = time.process_time()
+            result = _on_one_thread(function, item)
+            spent += time.process_time() - start if done else 0.0
+            yield result
+
+    def _elsewhere(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """What another process reads for this one counts as read here."""
+        from joblib import Parallel, delayed
+
+        pool, here = Parallel(self.jobs, return_as="generator", max_nbytes=None), being_recorded()
+        for result, reads in pool(delayed(_recorded)(function, item, here is not None) for item in items):
+            if here is not None:
+                here |= {path: found for path, found in reads.items() if path not in here}
+            yield result
+
+    def share(
+        self,
+        function: Callable[[Item], Result],
+        items: Sequence[Item],
+        label: str,
+        prepare: Callable[[], None],
+    ) -> list[Result]:
+        """For long tasks with small results. This process is one of the workers, and so saves one's start.
+
+        The others take an item only once ``prepare`` has run there, so that nothing waits for their start.
+        """
+        if self.jobs == 1 or len(items) < 2:
+            return list(self.stream(function, items, label, 2))
+        with closing(_shared(function, items, self.jobs - 1, prepare)) as finished:
+            results = dict(self._with_progress(finished, len(items), label))
+        return [results[place] for place in range(len(items))]
 
     def counted(self, items: Sequence[Item], label: str) -> Iterator[Item]:
         """The items themselves, with progress."""
@@ -42,11 +95,7 @@ class Workers:
         """Results in the order of the items. Processes are used for ``fewest`` items or more."""
         results: Iterable[Result] = (_on_one_thread(function, item) for item in items)
         if self.jobs > 1 and len(items) >= fewest:
-            from joblib import Parallel, delayed
-
-            pool = Parallel(self.jobs, return_as="generator", max_nbytes=None)
-            watched = being_recorded() is not None
-            results = _gathered(pool(delayed(_elsewhere)(function, item, watched) for item in items))
+            results = self._elsewhere(function, items)
         return self._with_progress(results, len(items), label)
 
 
@@ -55,18 +104,51 @@ def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
         return function(item)
 
 
-def _elsewhere(function: Callable[[Item], Result], item: Item, watched: bool) -> tuple[Result, Reads]:
+def _recorded(function: Callable[[Item], Result], item: Item, watched: bool) -> tuple[Result, Reads]:
     reads: Reads = {}
     with one_thread(), recording(reads if watched else None):
         return function(item), reads
 
 
-def _gathered(results: Iterable[tuple[Result, Reads]]) -> Iterator[Result]:
-    """What another process read for this one counts as read here."""
-    for result, reads in results:
-        if (here := being_recorded()) is not None:
-            here |= {path: found for path, found in reads.items() if path not in here}
-        yield result
+def _shared(
+    function: Callable[[Item], Result], items: Sequence[Item], others: int, prepare: Callable[[], None]
+) -> Generator[tuple[int, Result], None, None]:
+    """Each item's place and result, as they are finished."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    others = min(others, len(items) - 1)
+    pool = ProcessPoolExecutor(others, initializer=prepare)
+    waiting = deque(enumerate(items))
+    finished: SimpleQueue[tuple[int, Result] | Exception] = SimpleQueue()
+
+    def claimed() -> Iterator[tuple[int, Item]]:
+        with suppress(IndexError):
+            while True:
+                yield waiting.popleft()
+
+    def keep_one_busy() -> None:
+        try:
+            pool.submit(int).result()
+            for place, item in claimed():
+                finished.put((place, pool.submit(_on_one_thread, function, item).result()))
+        except Exception as error:
+            finished.put(error)
+
+    for _ in range(others):
+        Thread(target=keep_one_busy, daemon=True).start()
+    done, own = 0, claimed()
+    try:
+        while done < len(items):
+            if finished.empty() and (mine := next(own, None)):
+                finished.put((mine[0], _on_one_thread(function, mine[1])))
+            if isinstance(outcome := finished.get(), Exception):
+                raise outcome
+            done += 1
+            yield outcome
+    finally:
+        waiting.clear()
+        # After an error, no worker may go on writing.
+        pool.shutdown(wait=done < len(items), kill_workers=done < len(items))
 
 
 def one_thread() -> Any:

@@ -72,9 +72,14 @@ def bundles(
     shared = waiting[len(alone) :]
     for task in alone:
         found[task.base] = _bundled(make, workers, task)
-    made = workers.stream(partial(_bundled, make, Workers()), shared, "progress.studies", 2)
+    made = workers.share(partial(_bundled, make, Workers()), shared, "progress.studies", _prepare)
     found |= {task.base: bundle for task, bundle in zip(shared, made, strict=True)}
     return [bundle for bundle in found.values() if bundle]
+
+
+def _prepare() -> None:
+    """Importing the stages is most of a worker's start."""
+    import fpatlas.report.study  # noqa: F401
 
 
 def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:

@@ -5,11 +5,13 @@ import shutil
 import stat
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 # A virus scanner or the search indexer opens new files for a moment. These waits come to ten seconds.
 _WAITS = (0.05, 0.1, 0.2, 0.4, 0.75, 1.5, 3.0, 4.0)
+_THREADS = 4
 
 
 def patiently(action: Callable[..., object], *arguments: object) -> None:
@@ -29,6 +31,15 @@ def remove(path: Path) -> bool:
         _make_writable(os.path.join(os.path.realpath(path.parent), path.name))
         _remove(path)
     return not os.path.lexists(path)
+
+
+def remove_atlas(path: Path) -> bool:
+    """With several threads, since a large one has a hundred thousand files."""
+    with suppress(OSError), ThreadPoolExecutor(_THREADS) as threads:
+        for inside in (path / "studies", path / "herbs"):
+            if inside.is_dir() and inside.resolve() == path.parent.resolve() / path.name / inside.name:
+                threads.map(_remove, list(inside.iterdir()))
+    return remove(path)
 
 
 def _remove(path: Path) -> None:

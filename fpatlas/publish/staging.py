@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from fpatlas.errors import InputError
-from fpatlas.publish.disk import patiently, remove
+from fpatlas.publish.disk import patiently, remove, remove_atlas
 from fpatlas.publish.manifest import Manifest, files_in, last_manifest, written_before
 from fpatlas.study.folder import is_atlas
 
@@ -59,7 +59,7 @@ def staged(target: Path, called: str) -> Iterator[Stage]:
                 unwanted.append(previous)
             finally:
                 for leftover in unwanted:
-                    remove(leftover)
+                    remove_atlas(leftover)
                 with suppress(OSError):
                     lock.unlink()
     except Timeout:
