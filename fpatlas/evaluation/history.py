@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from fpatlas.wording import Message
 
 @dataclass(frozen=True)
 class Series:
-    """One figure over the dated batches, with its specification."""
+    """One figure over the dated batches, with its specification. ``marks`` are as in MarkedValues."""
 
     figure: str
     name: str
@@ -25,6 +26,7 @@ class Series:
     chart: ControlChart
     low: float | None
     high: float | None
+    marks: list[str] | None
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,17 @@ def arrival(entry: Entry) -> tuple[object, ...]:
     return entry.date is None, entry.date, natural(entry.name)
 
 
+class MarkedValues(NamedTuple):
+    """A mark is empty for a plain number, or else the keyword of what is wrong with it."""
+
+    values: Array
+    marks: list[str]
+
+
 Values = Sequence[float] | Array
-Figure = tuple[str, str, Values, Mapping[str, float] | Values, tuple[float | None, float | None] | None]
+Figure = tuple[
+    str, str, Values | MarkedValues, Mapping[str, float] | Values, tuple[float | None, float | None] | None
+]
 """Its key, its peak's name, its value in each batch and in each reference batch, and its limits.
 
 The reference batches' cosines are their ``left_out_cosines``, by name. Other figures need no names.
@@ -71,11 +82,13 @@ def history(folder: Folder, batches: Sequence[BatchResult], figures: Sequence[Fi
         folder.notes.append(Message("warn.undated", {"names": undated}))
     dated, series = [batches[row] for row in rows], []
     for figure, name, values, reference, limits in figures:
-        points = np.asarray(values, float)[rows]
+        marks = [values.marks[row] for row in rows] if isinstance(values, MarkedValues) else None
+        points = np.asarray(values.values if isinstance(values, MarkedValues) else values, float)[rows]
         if np.isfinite(points).any():
             charted = similarity_chart if figure == "cosine" else amount_chart
             chart = charted(points, *_basis(dated, points, reference))
-            series.append(Series(figure, name, points, chart, *(limits or (None, None))))
+            low, high = limits or (None, None)
+            series.append(Series(figure, name, points, chart, low, high, marks))
     return History(rows, series)
 
 

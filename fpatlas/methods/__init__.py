@@ -4,6 +4,7 @@ Only the names in ``__all__`` are public. Where a method cannot apply to the dat
 ``fpatlas.NotApplicable``, which says why.
 """
 
+from fpatlas.methods._calibration import calibrate
 from fpatlas.methods._characteristic import check_characteristic
 from fpatlas.methods._consistency import consistency, mahalanobis_probability
 from fpatlas.methods._diode_array import dad_fingerprints
@@ -24,6 +25,7 @@ from fpatlas.methods._standard import (
 from fpatlas.methods._validation import validate_method
 
 __all__ = [
+    "calibrate",
     "check_characteristic",
     "composite_indices",
     "consistency",

@@ -13,18 +13,60 @@ from fpatlas.evaluation.history import History, Series
 from fpatlas.evaluation.verdict import BatchResult, Check
 from fpatlas.methods._history import FEWEST_FOR_LIMITS
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Column, Section
+from fpatlas.report.blocks import Column, Figure, Section
 from fpatlas.report.figures import charts
 from fpatlas.report.writer import Writer
 
 
+def _label(w: Writer, series: Series) -> str:
+    return w(f"head.{series.figure}_of", name=series.name) if series.name else w(f"head.{series.figure}")
+
+
+def _digits(series: Series) -> int:
+    return (numbers.similarity_digits if series.figure == "cosine" else numbers.digits_for)(series.values)
+
+
+def _limits(series: Series) -> list[float]:
+    return [limit for limit in (series.low, series.high) if limit is not None]
+
+
 def _outside(series: Series, dated: Sequence[BatchResult]) -> Array:
     """Values are rounded as the batch's verdict rounds them."""
+    if not _limits(series):
+        return np.zeros(len(dated), bool)
     checks = (
         Check(series.figure, value, series.low, series.high, rounding=batch.checks[0].rounding)
         for value, batch in zip(series.values, dated, strict=True)
     )
     return np.array([not check.passed for check in checks])
+
+
+def _figure(
+    w: Writer, name: str, series: Series, outside: Array, points: list[tuple[str, str, str]]
+) -> Figure:
+    chart, limits, one_sided = series.chart, _limits(series), series.figure == "cosine"
+    ringed = np.array([bool(mark) for mark in series.marks or [""] * len(points)]) & np.isfinite(
+        series.values
+    )
+    low, high = (numbers.fixed(limit, _digits(series)) for limit in (chart.lower, chart.upper))
+    control = w("history.lower_limit", low=low) if one_sided else w("history.limits", low=low, high=high)
+    caption = w.words.sentences(
+        w("history.caption", label=_label(w, series)),
+        w("history.specification", limit=w.limit(series.low, series.high)) if limits else "",
+        control if np.isfinite(chart.centre) else "",
+        w("history.ringed") if ringed.any() else "",
+    )
+    draw = partial(
+        charts.control,
+        values=series.values,
+        chart=replace(chart, upper=np.nan) if one_sided else chart,
+        limits=limits,
+        outside=outside,
+        batches=points,
+        y_label=w(f"head.{series.figure}"),
+        ringed=ringed,
+    )
+    return w.figure(name, caption, draw, "history", links=True)
 
 
 def history_section(
@@ -38,41 +80,17 @@ def history_section(
     ]
     figures, columns, signals = [], [], []
     for number, series in enumerate(history.series):
-        label = w(f"head.{series.figure}_of", name=series.name) if series.name else w(f"head.{series.figure}")
-        key = f"{series.figure} {series.name}".strip()
-        limits = [limit for limit in (series.low, series.high) if limit is not None]
-        outside = _outside(series, dated) if limits else np.zeros(len(dated), bool)
-        chart = series.chart
-        digits = (
-            numbers.similarity_digits(series.values) if key == "cosine" else numbers.digits_for(series.values)
-        )
-        caption = [w("history.caption", label=label)]
-        caption += [w("history.specification", limit=w.limit(series.low, series.high))] if limits else []
-        if np.isfinite(chart.centre):
-            low, high = (numbers.fixed(limit, digits) for limit in (chart.lower, chart.upper))
-            caption.append(
-                w("history.lower_limit", low=low)
-                if key == "cosine"
-                else w("history.limits", low=low, high=high)
-            )
-        y_label = w(f"head.{series.figure}")
-        draw = partial(
-            charts.control,
-            values=series.values,
-            chart=replace(chart, upper=np.nan) if key == "cosine" else chart,
-            limits=limits,
-            outside=outside,
-            batches=points,
-            y_label=y_label,
-        )
-        figures.append(
-            w.figure(f"history-{number + 1}", w.words.sentences(*caption), draw, "history", links=True)
-        )
+        key, label, chart = f"{series.figure} {series.name}".strip(), _label(w, series), series.chart
+        outside, digits = _outside(series, dated), _digits(series)
+        figures.append(_figure(w, f"history-{number + 1}", series, outside, points))
         columns.append(Column(key, None, series.values))
+        columns += [Column(f"{key} mark", None, series.marks)] if series.marks else []
         for row in np.flatnonzero(outside | chart.beyond | chart.in_run):
             signal = "specification" if outside[row] else "control" if chart.beyond[row] else "run"
-            value = series.values[row]
-            signals.append((row, key, label, value, numbers.fixed(value, digits, limits), signal))
+            text = numbers.fixed(series.values[row], digits, _limits(series))
+            if series.marks and series.marks[row]:
+                text = w("text.marked", value=text, mark=w(f"mark.{series.marks[row]}"))
+            signals.append((row, key, label, series.values[row], text, signal))
     signals.sort(key=lambda signal: signal[0])
     flagged = list(dict.fromkeys(dated[signal[0]].name for signal in signals))
     span = {"n": len(dated), "first": points[0][1], "last": points[-1][1]}

@@ -1,4 +1,4 @@
-"""Peak families, and a formula beside its ingredient herbs."""
+"""Peak families."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,30 +8,16 @@ import numpy as np
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.methods._families import SPREAD_FIGURES
 from fpatlas.methods._moments import FIGURES
-from fpatlas.methods._statistics import PairedTest, column_mean, paired_test, rsd
+from fpatlas.methods._statistics import PairedTest, column_mean, rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Column, Link, Section
 from fpatlas.report.chromatography.moments import empty_table, figure_names, mixed_column
 from fpatlas.report.figures import charts
-from fpatlas.report.summary import Summary
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.wording import Message
 
 _MOST_SHOWN = 100  # With more batches, their columns are in the download only.
 SPREAD_KEYS = [f"area_rsd_{name}" for name in SPREAD_FIGURES]
-
-
-def family_rsds(study: Chromatography) -> dict[str, tuple[float | None, float | None]]:
-    found = study.families
-    if isinstance(found, Message):
-        return {}
-    pairs = np.column_stack(
-        [np.r_[rsd(found.before), found.spread_before], np.r_[rsd(found.after), found.spread_after]]
-    )
-    known = [tuple(None if np.isnan(value) else float(value) for value in pair) for pair in pairs]
-    return {
-        key: (before, after) for key, (before, after) in zip([*FIGURES, *SPREAD_KEYS], known, strict=True)
-    }
 
 
 def paired_columns(w: Writer, tests: Sequence[PairedTest]) -> list[Column]:
@@ -116,40 +102,3 @@ def _abridged(members: str) -> str:
         else:
             runs.append([label])
     return ", ".join("–".join(run) for run in runs)
-
-
-def formula_section(w: Writer, studies: Sequence[Summary], missing: Sequence[str]) -> Section:
-    """``studies`` are the formula's and its ingredients' that have peak families."""
-    lacking = w.note("families.missing", names=list(missing)) if missing else None
-    if len(studies) < 2:
-        return w.section("formula", w.note("families.too_few"), lacking)
-    keys = [*FIGURES, *SPREAD_KEYS]
-    values = np.array([[study.rsds[key] for key in keys] for study in studies], float)
-    tests = [paired_test(*values[:, row].T) for row in range(len(keys))]
-    columns = [
-        number_column(
-            f"{study.name} {side}", Link(w(f"families.{side}", name=study.herb), study.path), own[:, i], 2
-        )
-        for study, own in zip(studies, values, strict=True)
-        for i, side in enumerate(("before", "after"))
-    ]
-    before, after = (numbers.fixed(float(value), 1) for value in column_mean(values[:, len(FIGURES)]))
-    chance = numbers.probability(tests[len(FIGURES)].probability)
-    names = w.column(
-        "figure",
-        keys,
-        lambda key: w(f"head.{key}") if key in SPREAD_KEYS else w("families.rsd_of", name=w(f"head.{key}")),
-    )
-    return w.section(
-        "formula",
-        w.text("families.across", n=len(studies), before=before, after=after, p=chance),
-        lacking,
-        w.table(
-            "formula",
-            w("caption.formula"),
-            names,
-            *paired_columns(w, tests),
-            *columns,
-        ),
-        w.note("page.source", source=w("source.li")),
-    )

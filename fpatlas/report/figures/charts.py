@@ -210,6 +210,7 @@ def control(
     outside: Array,
     batches: Sequence[tuple[str, str, str]],
     y_label: str,
+    ringed: Array,
 ) -> None:
     """``batches`` are name, date and link, in date order. ``outside`` marks those beyond the ``limits``."""
     words, places = canvas.words, np.arange(len(values))
@@ -223,6 +224,7 @@ def control(
         (words("axis.control_limits"), GREY, "--"): np.isfinite(chart.centre),
         (words("axis.beyond"), ORANGE, "^"): beyond.any(),
         (words("axis.in_run"), INK, "ss"): in_run.any(),
+        (words("axis.ringed"), GREY, "oo"): ringed.any(),
     }
     heights = padded(values, limits, chart.lower, chart.upper, below=0.1, above=0.1)
     panel = single_panel(
@@ -242,6 +244,7 @@ def control(
         panel.marks(places[~beyond & ~in_run], values[~beyond & ~in_run], BLUE, size=3)
     panel.marks(places[in_run], values[in_run], INK, "s", size=3.5, hollow=True)
     panel.marks(places[beyond], values[beyond], ORANGE, "^", size=5)
+    panel.marks(places[ringed], values[ringed], GREY, size=9, hollow=True)
     marked = np.r_[places[beyond], places[in_run & sparse]][:_MOST_LABELS]
     labels = [shortened(batches[i][0], 80) for i in marked]
     panel.label_points(marked, values[marked], labels, [batches[i][2] for i in marked])

@@ -1,11 +1,18 @@
 """The methods that look at several batches together, from a study folder to its tables and sentences."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from fpatlas.report.blocks import Table
+from fpatlas.evaluation.history import MarkedValues, history
+from fpatlas.render.figures import drawn
+from fpatlas.report.blocks import Figure, Table
 from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.specification import characteristic_section
+from fpatlas.report.figures.look import Style
+from fpatlas.report.formula import formula_section
+from fpatlas.report.history import history_section
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Words
 from studies.simulate import write_table
@@ -128,3 +135,35 @@ def test_repeatability_allows_for_the_mass_weighed(tmp_path):
     rows = "".join(f"{name},repeatability,{mass}\n" for name, mass in masses.items())
     write(tmp_path / "batches.csv", "batch,role,mass\nS1,,1\n" + rows)
     assert column(tables(tmp_path)["validation"], "repeatability") == pytest.approx(0, abs=1e-9)
+
+
+def test_a_marked_value_keeps_its_mark_in_the_history(tmp_path):
+    batches = varied(3)
+    dated(peak_study(tmp_path, batches), dict.fromkeys(batches, 1))
+    study = results(tmp_path)
+    values = MarkedValues(np.array([3.1, 0.2, 3.3]), ["", "below_range", ""])
+    charted = history(study.folder, study.batches, [("content", "A", values, {}, (3, None))])
+    writer = replace(WRITER, pages={name: f"study/{name}.html" for name in batches})
+    figure, signals, table = (
+        b
+        for b in history_section(writer, study.batches, charted, True).blocks
+        if isinstance(b, Figure | Table)
+    )
+    assert "ringed" in figure.caption and b"Not a firm value" in drawn(figure.draw, Style("en"))
+    assert ["0.200 (below the range)"] in [list(column.values) for column in signals.shown]
+    assert (table.columns[-1].key, table.columns[-1].values) == ("content A mark", values.marks)
+
+
+def test_a_formula_is_set_beside_its_herbs(tmp_path):
+    """The second batch has twice the first's areas: a total of 1.5 ± 0.707 times the first's."""
+    found = []
+    for name, scale in (("Formula", 1), ("Herb", 3)):
+        peak_study(tmp_path / name, {"S1": scale * AREAS, "S2": 2 * scale * AREAS})
+        found.append(described(tmp_path / name)[1])
+    blocks = formula_section(WRITER, found, []).blocks
+    means = {column.key: column.values for column in [b for b in blocks if isinstance(b, Table)][-1].columns}
+    totals = np.array(means["figure"]) == "auc"
+    assert means["mean_after"][totals] == pytest.approx(AREAS.sum() * np.array([1.5, 4.5]))
+    assert means["sd_before"][totals] == pytest.approx(AREAS.sum() * np.array([1, 3]) / np.sqrt(2))
+    pictures = [drawn(b.draw, Style("en")) for b in blocks if isinstance(b, Figure)]
+    assert len(pictures) == 4 and all(b"Herb" in svg and b"nan" not in svg for svg in pictures)
