@@ -103,6 +103,7 @@ class Figure:
     numbers: str = ""
     links: bool = False
     zoom: tuple[str, str | None] | None = None
+    folded: bool = False
 
 
 @dataclass(frozen=True)

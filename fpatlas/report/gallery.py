@@ -60,7 +60,7 @@ def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
         other_name=overview.other_name(herb),
         latin=overview.described(herb).latin,
         picture=pictured.thumbnail if pictured else "",
-        remark=w(remark) if simulated else "",
+        remark=w(remark) if simulated else "" if pictured else w("gallery.no_picture"),
         kinds=" · ".join(w(f"gallery.{kind}") for kind in kinds),
         states=states or [Badge(studies[0].state, studies[0].tone)],
         tags=tags + kinds,

@@ -16,6 +16,8 @@ _ANSWER = frozenset(
     | {"chromatogram", "compounds", "calculator", "recommendations"}
 )
 _CLOSING = "conditions"
+# Figures in those sections that only bear the answer out. They open on a click.
+_FOLDED = frozenset({"alignment.svg", "derivative.svg", "deviation.svg"})
 DIGEST = "evaluations"
 
 
@@ -44,10 +46,20 @@ def laid_out(page: Page, digest_title: str) -> Layout:
         lines.append(DigestLine(section.anchor, section.title, _gist(section), path, rows))
         moved[f"{page.path}#{section.anchor}"] = path
         moved |= {f"{page.path}#{row}": f"{path}#{row}" for row in rows}
-    kept = [section for section in page.sections if section.anchor in _ANSWER]
+    kept = [_brief(section) for section in page.sections if section.anchor in _ANSWER]
     kept += [Section(DIGEST, digest_title, [Digest(lines)])] if lines else []
     kept += [section for section in page.sections if section.anchor == _CLOSING]
     return Layout(replace(page, sections=kept), methods, moved)
+
+
+def _brief(section: Section) -> Section:
+    blocks = [
+        replace(block, folded=True)
+        if isinstance(block, Figure) and posixpath.basename(block.path) in _FOLDED
+        else block
+        for block in section.blocks
+    ]
+    return replace(section, blocks=blocks)
 
 
 def _fills_a_page(section: Section) -> bool:

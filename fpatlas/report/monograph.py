@@ -74,6 +74,7 @@ def _study(w: Writer, overview: Overview, study: Summary, number: int, appendix:
     blocks: list[Block | None] = [
         Text([kind, Badge(study.state, study.tone), " ", Link(w("monograph.open"), study.path)]),
         *(Text([line], "warning") for line in study.problems[:1]),
+        w.note("monograph.warnings", n=len(study.warnings)) if study.warnings else None,
         Plate(study.plate.target, study.plate.text, study.path) if study.plate else None,
         _peaks(w, study),
         Particulars([(w("section.conditions"), study.conditions), (w("monograph.limits"), study.limits)]),

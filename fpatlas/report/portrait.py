@@ -1,6 +1,6 @@
 """A study as its herb's page and the gallery show it: fingerprint, named peaks, conditions and limits.
 
-Where the study's own pages have a figure or a number, it is taken from them, so that the two agree.
+Where the study's own pages have a figure or its labels, these are taken from them, so that the two agree.
 """
 
 import math
@@ -16,7 +16,7 @@ from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
 from fpatlas.report import numbers, verdicts
-from fpatlas.report.blocks import Facts, Figure, Link, Report, Table
+from fpatlas.report.blocks import Facts, Figure, Link, Report
 from fpatlas.report.chromatography import peaks
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.traces import Curve
@@ -76,14 +76,6 @@ def _drawn_with(figure: Figure | None, keyword: str) -> Any:
     return figure.draw.keywords.get(keyword) if figure and isinstance(figure.draw, partial) else None
 
 
-def _by_peak(w: Writer, report: Report, table: str, key: str) -> dict[str, float]:
-    """The known values of one column of a table of peaks."""
-    found = (b for b in report.pages[0].blocks() if isinstance(b, Table) and b.path == w.csv(table))
-    columns = {column.key: column.values for block in found for column in block.exported}
-    pairs = zip(columns["peak"], columns[key], strict=True) if key in columns else ()
-    return {peak: float(value) for peak, value in pairs if value is not None and math.isfinite(value)}
-
-
 def _add_plate(w: Writer, report: Report, summary: Summary, caption: str, draw: partial[None]) -> None:
     report.plates.append(w.figure("fingerprint", caption, draw))
     summary.plate = Link(caption, report.plates[-1].path)
@@ -103,15 +95,15 @@ def _chromatography(w: Writer, study: Chromatography, report: Report, summary: S
     y_label = peaks.signal_label(w, study, sticks)
     draw = partial(traces.labelled, curve=curve, labels=labels, y_label=y_label)
     _add_plate(w, report, summary, caption, draw)
-    relative = _by_peak(w, report, "common_peaks", "relative_retention") if reference.timed else {}
+    marker_time = float(reference.time[reference.marker]) if reference.timed and reference.marker >= 0 else 0
     with_spectra = set(reference.common.tolist()) if _figure(w, report, "spectra-1") else set()
     summary.peaks = [
         PeakLine(
             name=name,
             label=study.labels[peak],
             target=w.anchor(f"peak-{study.labels[peak]}"),
-            place=float(study.time[peak]) if reference.timed else None,
-            relative_retention=relative.get(study.labels[peak]),
+            place=float(reference.time[peak]) if reference.timed else None,
+            relative_retention=float(reference.time[peak]) / marker_time if marker_time > 0 else None,
             role=w("monograph.marker") if peak == reference.marker else "",
             spectrum=w.anchor("dad") if peak in with_spectra else "",
         )

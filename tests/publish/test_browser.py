@@ -16,7 +16,11 @@ from tests.builders import AREAS, column, parse, peak_study, rows_of, run, varie
 
 PAGES = [
     "index.html",
+    "index.html#table",
     "columns/index.html",
+    "compounds/index.html",
+    "studies/danshen-hplc/peaks.html",
+    "studies/danshen-hplc/history.html",
     "herbs/Danshen/index.html",
     "herbs/Example granule/index.html",
     "studies/tablet-71/index.html",
@@ -70,7 +74,7 @@ def test_no_link_is_dead(atlas):
 def test_pages_load_cleanly_and_fit_a_phone(atlas, page):
     page.set_viewport_size({"width": 375, "height": 700})
     for path in PAGES:
-        page.goto((atlas / path).as_uri())
+        page.goto(f"{atlas.as_uri()}/{path}")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
         assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)"), path
 
@@ -80,6 +84,59 @@ def test_pages_work_without_scripts(atlas, browser):
     page.goto((atlas / "studies/danshen-hplc/index.html").as_uri())
     page.click(".lead a >> nth=0")
     assert "S12 does not conform" in page.inner_text(".lead")
+    page.goto(f"{atlas.as_uri()}/studies/danshen-hplc/index.html#peak-3")
+    page.click("a.moved:visible")
+    assert "Protocatechuic aldehyde" in page.inner_text("tr:target")
+    page.goto((atlas / "index.html").as_uri())
+    assert page.locator(".tile").first.is_visible() and not page.locator("table").is_visible()
+    page.click("a:has-text('Table of studies')")
+    assert page.locator("table").is_visible() and not page.locator(".tile").first.is_visible()
+
+
+def test_a_studys_first_page_is_short_and_its_released_anchors_lead_on(atlas, page):
+    first = (atlas / "studies/danshen-hplc/index.html").as_uri()
+    page.set_viewport_size({"width": 1280, "height": 900})
+    page.goto(first)
+    assert page.evaluate("document.documentElement.scrollHeight") < 5 * 900
+    released = "similarity peaks characteristic grades consistency moments families history provenance"
+    for anchor, address in [
+        *((name, f"{name}.html") for name in released.split()),
+        ("peak-3", "peaks.html#peak-3"),
+    ]:
+        page.goto(f"{first}#{anchor}", wait_until="commit")
+        page.wait_for_url(f"**/{address}")
+        assert page.locator("table").count()
+    for anchor in ("summary", "fingerprints", "batches", "validation", "conditions"):
+        page.goto(f"{first}#{anchor}")
+        assert page.locator(":target").is_visible()
+
+
+def test_the_gallery_narrows_by_name_compound_state_and_kind(atlas, page):
+    page.goto((atlas / "index.html").as_uri())
+    shown = page.locator(".tile:visible b")
+    assert page.locator(".tile img").count() == shown.count() > 3
+    for typed, herb in (("鱼腥", "Houttuynia"), ("SALVIAE", "Danshen"), ("undecanone", "Houttuynia")):
+        page.fill("#gallery input", typed)
+        assert shown.all_inner_texts() == [herb]
+    page.select_option("#gallery select >> nth=0", "all_conform")
+    assert shown.count() == 0 and page.inner_text("#gallery [role=status]") == "Nothing found"
+    page.fill("#gallery input", "")
+    page.select_option("#gallery select >> nth=0", "fails")
+    page.select_option("#gallery select >> nth=1", "infrared")
+    assert shown.all_inner_texts() == ["Ginkgo tablet"]
+
+
+def test_chinese_names_are_drawn_with_a_chinese_font(atlas, page):
+    """A box for a missing character would come from the font of the Latin text."""
+    page.goto((atlas / "herbs/Danshen/index.html").as_uri())
+    page.evaluate("document.fonts.ready.then(() => new Promise(requestAnimationFrame))")
+    tools = page.context.new_cdp_session(page)
+    tools.send("DOM.enable")
+    tools.send("CSS.enable")
+    root = tools.send("DOM.getDocument")["root"]["nodeId"]
+    node = tools.send("DOM.querySelector", {"nodeId": root, "selector": ".other-name"})
+    (font,) = tools.send("CSS.getPlatformFontsForNode", node)["fonts"]
+    assert re.search("fpatlas Chinese|YaHei|PingFang|CJK", font["familyName"]) and font["glyphCount"] == 2
 
 
 def test_search_finds_any_part_of_a_name(tmp_path, page):
@@ -120,7 +177,7 @@ def test_an_overlay_zooms_and_picks_out_a_batch(atlas, page):
 
 def test_a_herbs_batches_sort_filter_and_link_between_studies(atlas, page):
     page.goto((atlas / "herbs/Ginkgo tablet/index.html").as_uri())
-    shown = page.locator("tbody tr:visible th")
+    shown = page.locator("#batches tbody tr:visible th")
     assert shown.count() == 22
     page.select_option(".filters select >> nth=0", "Does not conform")
     page.click("thead th:has-text('Date')", click_count=2)
@@ -133,14 +190,14 @@ def test_a_herbs_batches_sort_filter_and_link_between_studies(atlas, page):
     page.select_option(".filters select >> nth=0", "")
     page.fill("input[type=date] >> nth=1", "2023-01-31")
     assert shown.all_inner_texts() == ["G1", "G1"]
-    page.click("tbody tr:visible th a >> nth=0")
+    page.click("#batches tbody tr:visible th a >> nth=0")
     page.click(".elsewhere a")
     page.click("a[rel=next]")
     assert page.url.endswith("ginkgo-infrared/batches/G2.html")
 
 
 def test_a_flagged_point_links_to_its_batch(atlas, page):
-    page.goto((atlas / "studies/danshen-hplc/index.html").as_uri())
+    page.goto((atlas / "studies/danshen-hplc/history.html").as_uri())
     page.click("#history svg a:has-text('S12') >> nth=0")
     assert page.url.endswith("batches/S12.html")
 

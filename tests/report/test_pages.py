@@ -72,7 +72,11 @@ def test_rounding_never_hides_which_side_of_a_limit_a_value_is_on(value, shown):
 def test_chinese_pages_and_figures_need_no_chinese_font(tmp_path):
     study = peak_study(tmp_path / "s", varied(7))
     folder = fpatlas.build(study, tmp_path / "atlas", language="zh", strict=True).index.parent / "studies/s"
-    page = (folder / "index.html").read_text(encoding="utf-8")
+    page = "".join(
+        path.read_text(encoding="utf-8")
+        for path in sorted(folder.glob("*.html"))
+        if path.stem != "provenance"
+    )
     assert all(term in page for term in ("对照指纹图谱", "共有峰", "相似度", "相对保留时间", "总量统计矩"))
     assert not re.search(r"\b(the|and|with|batch)\b", re.sub(r"<[^>]*>", " ", page))
     figure = (folder / "figures/overlay.svg").read_text(encoding="utf-8")

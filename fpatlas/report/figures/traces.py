@@ -27,12 +27,13 @@ from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded, sin
 if TYPE_CHECKING:
     from fpatlas.report.figures.canvas import Canvas
 
+_AMBER = "#9a6a00"  # Of a batch for review, as its badge is.
 _CONTOURS = (1, 2, 5, 10, 20, 50, 100)
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A trace, or with ``sticks`` a peak list. A ``flagged`` one does not conform.
+    """A trace, or with ``sticks`` a peak list. A ``flagged`` one does not conform, or awaits ``review``.
 
     Unless it is ``timed``, ``x`` only numbers the peaks.
     """
@@ -43,6 +44,7 @@ class Curve:
     sticks: bool = False
     flagged: bool = False
     timed: bool = True
+    review: bool = False
 
     def draw(
         self, panel: Panel, colour: str, scale: float = 1.0, base: float = 0.0, width: float = 0.7
@@ -83,7 +85,9 @@ def _time_axis(panel: Panel, curve: Curve, key: str) -> None:
 
 def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: Labels, y_label: str) -> None:
     """The reference, then the batches one under another on one scale."""
-    names = [shortened(curve.name, 100) + " ×" * curve.flagged for curve in batches]
+    names = [
+        shortened(curve.name, 100) + (" ?" if curve.review else " ×" * curve.flagged) for curve in batches
+    ]
     left = max(LEFT, max(map(text_width, names)) + 9)
     step = float(np.clip(380 / len(batches), LINE, 34))
     rise, head = max(2.6 * step, 46), 150.0
@@ -99,9 +103,10 @@ def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: La
     panel = Panel(canvas, (left, head + 2, right, bottom), limits, (0, bottom - head - 2))
     scale = (rise - 4) / (float(np.quantile([curve.y.max() for curve in batches], 0.9, method="higher")) or 1)
     for row, (curve, name) in enumerate(zip(batches, names, strict=True)):
-        base, colour = 8 + step * (len(batches) - 1 - row), ORANGE if curve.flagged else BLUE
+        base = 8 + step * (len(batches) - 1 - row)
+        colour = _AMBER if curve.review else ORANGE if curve.flagged else BLUE
         curve.draw(panel, colour, scale, base, 0.55)
-        canvas.text(left - 5, float(panel.y(base)) - 2, name, "right", colour if curve.flagged else INK)
+        canvas.text(left - 5, float(panel.y(base)) - 2, name, "right", INK if colour == BLUE else colour)
     _time_axis(panel, reference, "axis.time" if reference.sticks else "axis.aligned_time")
 
 
