@@ -32,7 +32,7 @@ def test_a_method_that_cannot_apply_says_why(tmp_path, case, reason):
     made = contents(
         fpatlas.build(study, tmp_path / "atlas", strict=True, appendix=True).index.parent / "studies/s"
     )
-    assert reason in made["index.html"].decode()
+    assert reason in made["consistency.html" if case == "one peak never varies" else "index.html"].decode()
     assert not [
         name
         for name, data in made.items()

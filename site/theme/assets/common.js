@@ -37,5 +37,5 @@ addEventListener("beforeprint", () => {
     if (address) location.replace(address);
   }
   addEventListener("hashchange", forward);
-  forward();
+  addEventListener("load", forward);
 })();
