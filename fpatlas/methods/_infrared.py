@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.integrate import simpson
 
 from fpatlas.data import Array
@@ -109,6 +108,8 @@ def _extrema(values: Array, rounding: float) -> int:
 
 def index_clusters(indices: ArrayLike, clusters: int = 4) -> Clusters:
     """Average-linkage clusters of a batches-by-indices table (F, I, AF, AI), each standardised."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
     table = np.asarray(indices, float)
     if len(table) < 3:
         raise NotApplicable.because("why.few_batches", fewest=3)

@@ -1,48 +1,59 @@
 """An infrared study to its results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError
-from fpatlas.evaluation.history import Figure, History, history
+from fpatlas.evaluation.history import Figure, History, history, left_out_cosines
+from fpatlas.evaluation.infrared.identity import Identity, IdentityTest, consequences
+from fpatlas.evaluation.infrared.preparation import Prepared, absorbances, prepared, reference_grid
 from fpatlas.evaluation.infrared.reference_file import InfraredReference, read_infrared
+from fpatlas.evaluation.infrared.validation import RATIO_FLOOR, ValidationRuns, validation_runs
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.masses import check_masses, mass_factor, mean_mass
+from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
 from fpatlas.evaluation.verdict import BatchResult, attempt, limit_checks, pm_of, require_batches
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._infrared import COMPOSITES, Clusters, InfraredIndices, index_clusters, infrared_indices
 from fpatlas.methods._similarity import correlation, cosine, reference_fingerprint
-from fpatlas.processing import spectra as processing
-from fpatlas.processing.spectra import Absorbance
-from fpatlas.study import checks
+from fpatlas.processing.spectra import first_derivative
+from fpatlas.study.batch_list import VALIDATION_ROLES
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 
-RATIO_FLOOR = 0.01
-_FEWEST_POINTS = 10
-_LEAST_OVERLAP = 0.5
 _WHOLE = 0.98
+_PEAK_LIMITS = ("areas", "total_area", "foreign_percent", "consistent", "contents")
 
 
 @dataclass(frozen=True)
 class InfraredBatch(BatchResult):
-    """``spectrum`` and ``slope`` are on the reference's grid, NaN where the batch has no data."""
+    """``spectrum`` and ``slope`` are on the reference's grid, NaN where the batch has no data.
+
+    They are as measured; ``to_reference_mass`` is the factor that corrects them for mass.
+    """
 
     origin: Message
     spectrum: Array
     slope: Array
+    to_reference_mass: float
     derivative_sm: float
     derivative_cosine: float
     indices: InfraredIndices | Message
+    identity: Identity
+    replicates: Agreement
 
 
 @dataclass(frozen=True)
 class Infrared:
-    """``clustered`` indexes the batches that have indices, which are the leaves of the tree."""
+    """``clustered`` indexes the batches that have indices, which are the leaves of the tree.
+
+    ``cautions`` are the study's warnings about the identity test. ``bands`` are the named ones in range.
+    """
 
     folder: Folder
     settings: Settings
@@ -54,152 +65,176 @@ class Infrared:
     clustered: list[int]
     clusters: Clusters | Message
     history: History | None
+    cautions: list[Message]
+    bands: dict[str, float]
+    validation: list[ValidationRuns]
+
+
+@dataclass(frozen=True)
+class _Target:
+    """What every batch is judged against."""
+
+    reference: InfraredReference
+    spectrum: Array
+    slope: Array
+    test: IdentityTest
 
 
 def evaluate_infrared(study: Study) -> Infrared:
     folder = study.folder
     shared = read_infrared(folder)
     settings = shared.settings if shared else folder.settings
-    samples = [sample for sample in study.samples if sample.entry.role == "batch"]
-    if others := [sample.name for sample in study.samples if sample.entry.role != "batch"]:
-        folder.notes.append(Message("warn.role_unused", {"names": others}))
-    names = [sample.name for sample in samples]
-    measured = dict(zip(names, _absorbances(folder, samples), strict=True))
-    members = set() if shared else set(settings.reference.batches or names)
-    require_batches(folder, sorted(members), names, "[reference] batches")
+    by_batch, by_role = _sorted_out(folder, study.samples)
+    measured = absorbances(folder, [s for runs in (*by_batch.values(), *by_role.values()) for s in runs])
+    if unusable := [name for name in _PEAK_LIMITS if _is_set(getattr(folder.settings.limits, name))]:
+        raise InputError.at(folder.settings_file, "check.peak_limits", names=unusable)
+    wanted = set() if shared else set(settings.reference.batches or by_batch)
+    require_batches(folder, sorted(wanted), [*by_batch], "[reference] batches")
+    members = {name: place for place, name in enumerate(name for name in by_batch if name in wanted)}
     if shared:
-        reference = shared.reference
+        axis = shared.reference.grid, shared.reference.stretch
     else:
-        reference = _reference(folder, [sample for sample in samples if sample.name in members], measured)
-    spectrum = reference_fingerprint(reference.spectra, reference.method)
-    slope = processing.first_derivative(reference.grid, reference.stretch, spectrum)
-    mass = mean_mass(reference.masses)
-    check_masses(folder, mass, [sample.entry for sample in samples])
-    batches = [
-        _judge(
-            folder,
-            settings,
-            reference,
-            (spectrum, slope),
-            sample,
-            measured[sample.name],
-            sample.name in members,
+        axis = reference_grid(
+            folder, {s.label: measured[s.label] for name in members for s in by_batch[name]}
         )
-        for sample in samples
-    ]
+    spectra = {name: prepared(runs, measured, settings.infrared, *axis) for name, runs in by_batch.items()}
+    reference = (
+        shared.reference if shared else _reference(axis, [spectra[name] for name in members], settings)
+    )
+    check_masses(folder, mean_mass(reference.masses), [run for one in spectra.values() for run in one.runs])
+    spectrum = _reference_spectrum(reference)
+    target = _Target(reference, spectrum, first_derivative(*axis, spectrum), IdentityTest(reference))
+    cautions = target.test.cautions(settings.reference.pinned)
+    folder.notes.extend(cautions)
+    batches = [_judge(folder, settings, target, one, members.get(name)) for name, one in spectra.items()]
+    if settings.limits.identity is False and (odd := [b.name for b in batches if b.identity.passed is False]):
+        folder.notes.append(Message("warn.identity_advice", {"names": odd}))
     indexed = {i: b.indices.values for i, b in enumerate(batches) if isinstance(b.indices, InfraredIndices)}
     table = np.array([[values[name] for name in COMPOSITES] for values in indexed.values()])
-    contents = [
-        pm_of(attempt(grade, row, spectrum, mass_factor(mass, own), RATIO_FLOOR))
-        for row, own in zip(reference.spectra, reference.masses, strict=True)
-    ]
-    similarities = [cosine(row, spectrum) for row in reference.spectra]
-    followed: list[Figure] = [
-        ("cosine", "", [batch.cosine for batch in batches], similarities, (settings.limits.similarity, None)),
-        ("pm", "", [batch.pm for batch in batches], contents, settings.limits.pm),
-    ]
     return Infrared(
         folder=folder,
         settings=settings,
         reference=reference,
         origin=shared.origin if shared else None,
         spectrum=spectrum,
-        slope=slope,
+        slope=target.slope,
         batches=batches,
         clustered=list(indexed),
         clusters=attempt(index_clusters, table, settings.infrared.clusters),
-        history=history(folder, batches, followed),
+        history=history(folder, batches, _followed(settings, target, batches)),
+        cautions=cautions,
+        bands=_bands_in_range(folder, settings, reference),
+        validation=[
+            validation_runs(role, prepared(runs, measured, settings.infrared, *axis), settings)
+            for role, runs in by_role.items()
+        ],
     )
 
 
-def _absorbances(folder: Folder, samples: list[Sample]) -> list[Absorbance]:
-    setting = folder.settings.data.signal
-    found = [processing.to_absorbance(s.run.spectrum, setting, s.file) for s in samples if s.run.spectrum]
-    for sample, spectrum in zip(samples, found, strict=True):
-        if not np.ptp(spectrum.values):
-            raise InputError.at(sample.file, "check.flat_spectrum", name=sample.name)
-        if spectrum.opaque_points:
-            folder.notes.append(Message("warn.opaque", {"name": sample.name, "n": spectrum.opaque_points}))
-    evident = {
-        s.name: processing.evident_signal(s.run.spectrum.values)
-        for s in samples
-        if setting and s.run.spectrum and not s.run.spectrum.signal
-    }
-    if contrary := [name for name, signal in evident.items() if signal not in (None, setting)]:
-        if setting in evident.values():
-            raise InputError.at(folder.settings_file, "check.mixed_signals", names=contrary, setting=setting)
-        folder.notes.append(Message("warn.contrary_signal", {"names": contrary, "setting": setting}))
-    checks.check_names(folder, samples)
-    checks.check_duplicates(folder, samples, [spectrum.values for spectrum in found])
-    checks.check_sizes(folder, samples, [np.ptp(spectrum.values) for spectrum in found])
-    if folder.settings.limits.areas or folder.settings.limits.total_area:
-        raise InputError.at(folder.settings_file, "check.area_limits")
-    return found
+def _is_set(limit: object) -> bool:
+    """A limit of zero is set, though it is false."""
+    return isinstance(limit, float) or bool(limit)
 
 
-def _reference(folder: Folder, samples: list[Sample], measured: dict[str, Absorbance]) -> InfraredReference:
-    settings, own = folder.settings, [measured[sample.name] for sample in samples]
-    grid, stretch = processing.shared_grid(own, settings.infrared.range, settings.infrared.exclude)
-    if len(grid) < _FEWEST_POINTS:
-        raise InputError.at(folder.name, "check.no_shared_range")
-    limits = settings.infrared.range or (-np.inf, np.inf)
-    ends = np.array([spectrum.wavenumber[[0, -1]] for spectrum in own])
-    lengths = np.ptp(np.clip(ends, *limits), axis=1)
-    for sample, length, (low, high) in zip(samples, lengths, ends, strict=True):
-        if length < 0.9 * np.quantile(lengths, 0.5, method="higher"):
-            folder.notes.append(Message("warn.shortened", {"name": sample.name, "low": low, "high": high}))
-    rows = np.array([_prepared(settings, grid, stretch, processing.resample(one, grid)) for one in own])
-    names, masses = [sample.name for sample in samples], [sample.entry.mass for sample in samples]
-    return InfraredReference(grid, stretch, names, masses, rows, settings.reference.method)
+def _sorted_out(
+    folder: Folder, samples: Sequence[Sample]
+) -> tuple[dict[str, list[Sample]], dict[str, list[Sample]]]:
+    """The runs of each batch, and those of each role that validates the method."""
+    by_batch: dict[str, list[Sample]] = {}
+    for sample in samples:
+        if sample.entry.role == "batch":
+            by_batch.setdefault(sample.name, []).append(sample)
+    by_role = {role: [s for s in samples if s.entry.role == role] for role in VALIDATION_ROLES}
+    if unused := [s.label for s in samples if s.entry.role not in ("batch", *VALIDATION_ROLES)]:
+        folder.notes.append(Message("warn.role_unused", {"names": unused}))
+    return by_batch, {role: runs for role, runs in by_role.items() if runs}
 
 
-def _prepared(settings: Settings, grid: Array, stretch: Array, values: Array) -> Array:
-    return processing.prepare(grid, stretch, values, settings.infrared.smoothing, settings.infrared.baseline)
+def _reference(
+    axis: tuple[Array, Array], members: Sequence[Prepared], settings: Settings
+) -> InfraredReference:
+    names, masses = [one.entry.name for one in members], [one.entry.mass for one in members]
+    rows = np.array([one.spectrum for one in members])
+    return InfraredReference(*axis, names, masses, rows, settings.reference.method)
+
+
+def _at_mean_mass(reference: InfraredReference) -> Array:
+    mass = mean_mass(reference.masses)
+    return reference.spectra * np.c_[[mass_factor(mass, own) for own in reference.masses]]
+
+
+def _reference_spectrum(reference: InfraredReference) -> Array:
+    """At the mean mass. The plain mean, which the paper takes, is there already; a median is not."""
+    rows = reference.spectra if reference.method == "mean" else _at_mean_mass(reference)
+    return reference_fingerprint(rows, reference.method)
+
+
+def _followed(settings: Settings, target: _Target, batches: Sequence[InfraredBatch]) -> list[Figure]:
+    reference, rows = target.reference, _at_mean_mass(target.reference)
+    contents = [pm_of(attempt(grade, row, target.spectrum, 1.0, RATIO_FLOOR)) for row in rows]
+    similarities = dict(zip(reference.names, left_out_cosines(rows, reference.method), strict=True))
+    return [
+        ("cosine", "", [batch.cosine for batch in batches], similarities, (settings.limits.similarity, None)),
+        ("pm", "", [batch.pm for batch in batches], contents, settings.limits.pm),
+    ]
+
+
+def _bands_in_range(folder: Folder, settings: Settings, reference: InfraredReference) -> dict[str, float]:
+    """From high wavenumbers to low."""
+    parts = np.split(reference.grid, np.flatnonzero(np.diff(reference.stretch)) + 1)
+    named = sorted(settings.infrared.bands.items(), key=lambda band: -band[1])
+    bands = {name: at for name, at in named if any(part[0] <= at <= part[-1] for part in parts)}
+    if outside := [name for name, _ in named if name not in bands]:
+        folder.notes.append(Message("warn.bands_outside", {"names": outside}))
+    return bands
 
 
 def _judge(
-    folder: Folder,
-    settings: Settings,
-    reference: InfraredReference,
-    target: tuple[Array, Array],
-    sample: Sample,
-    measured: Absorbance,
-    in_reference: bool,
+    folder: Folder, settings: Settings, target: _Target, batch: Prepared, member: int | None
 ) -> InfraredBatch:
-    grid, stretch, mass = reference.grid, reference.stretch, sample.entry.mass
-    on_grid = processing.resample(measured, grid)
-    covered = float(np.isfinite(on_grid).mean())
-    if covered < _LEAST_OVERLAP:
-        raise InputError.at(sample.file, "check.little_overlap", name=sample.name, percent=100 * covered)
-    partial = Message("warn.partial_spectrum", {"name": sample.name, "percent": 100 * covered})
-    warnings = [partial] if covered < _WHOLE else []
+    name, mass, spectrum = batch.entry.name, batch.entry.mass, batch.spectrum
+    grid, stretch = target.reference.grid, target.reference.stretch
+    partial = Message("warn.partial_spectrum", {"name": name, "percent": 100 * batch.covered})
+    warnings = [partial] if batch.covered < _WHOLE else []
     folder.notes.extend(warnings)
-    spectrum = _prepared(settings, grid, stretch, on_grid)
-    slope = processing.first_derivative(grid, stretch, spectrum)
-    known, sloped = np.isfinite(spectrum), np.isfinite(slope) & np.isfinite(target[1])
-    own, theirs = spectrum[known], target[0][known]
-    reference_mass = mean_mass(reference.masses)
-    graded: Grade | Message = attempt(grade, own, theirs, mass_factor(reference_mass, mass), RATIO_FLOOR)
-    ratios = slope[sloped & (target[1] != 0)] / target[1][sloped & (target[1] != 0)]
-    similarity = cosine(own, theirs)
-    on_slopes = cosine(slope[sloped], target[1][sloped])
+    slope = first_derivative(grid, stretch, spectrum)
+    known, sloped = np.isfinite(spectrum), np.isfinite(slope) & np.isfinite(target.slope)
+    own, theirs = spectrum[known], target.spectrum[known]
+    reference_mass = mean_mass(target.reference.masses)
+    factor = mass_factor(reference_mass, mass)
+    graded: Grade | Message = attempt(grade, own, theirs, factor, RATIO_FLOOR)
+    ratios = slope[sloped & (target.slope != 0)] / target.slope[sloped & (target.slope != 0)]
+    similarity, on_slopes = cosine(own, theirs), cosine(slope[sloped], target.slope[sloped])
     parts = (stretch + np.cumsum(~known))[known]
+    checks, identity = limit_checks(settings.limits, similarity, graded), target.test.of(batch, member)
+    outcome = consequences(
+        name,
+        identity,
+        settings.limits.identity,
+        member=member is not None,
+        testable=not target.test.impossible,
+        meets_limits=all(check.passed for check in checks),
+    )
+    replicates = agreement(name, [run.replicate for run in batch.runs], batch.rows[:, known])
     return InfraredBatch(
-        entry=sample.entry,
-        file=sample.file,
-        in_reference=in_reference,
+        entry=batch.entry,
+        file=batch.file,
+        in_reference=member is not None,
         cosine=similarity,
         correlation=correlation(own, theirs),
         grade=graded,
-        checks=limit_checks(settings.limits, similarity, graded),
-        warnings=warnings,
-        reviews=[],
-        origin=measured.origin,
+        checks=checks + outcome.checks,
+        warnings=warnings + outcome.warnings,
+        reviews=outcome.reviews + disagreement(replicates, settings.replicates),
+        origin=batch.origin,
         spectrum=spectrum,
         slope=slope,
+        to_reference_mass=factor,
         derivative_sm=(on_slopes + cosine(ratios, np.ones(len(ratios)))) / 2,
         derivative_cosine=on_slopes,
         indices=attempt(
             infrared_indices, grid[known], own, mass or 1.0, reference_mass if mass else None, parts
         ),
+        identity=identity,
+        replicates=replicates,
     )

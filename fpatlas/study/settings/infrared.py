@@ -1,10 +1,10 @@
-"""[infrared]: the preparation of spectra."""
+"""[infrared]: the preparation of spectra, and the names of their bands."""
 
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from fpatlas.study.settings.kinds import Model, Range
+from fpatlas.study.settings.kinds import Fraction, Model, Positive, Range
 
 
 def _odd_window(points: int) -> int:
@@ -19,3 +19,5 @@ class Infrared(Model):
     smoothing: Annotated[int, AfterValidator(_odd_window)] = 9
     baseline: Literal["none", "linear", "rubberband"] = "none"
     clusters: Annotated[int, Field(ge=2)] = 4
+    bands: dict[str, Positive] = {}
+    validation_sm: Fraction = 0.99

@@ -1,0 +1,164 @@
+"""Each batch's identity test, and what its outcome means for the verdict."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fpatlas.data import Array
+from fpatlas.evaluation.infrared.preparation import Prepared
+from fpatlas.evaluation.infrared.reference_file import InfraredReference
+from fpatlas.evaluation.infrared.shapes import ShapeAxis
+from fpatlas.evaluation.verdict import Check, Review
+from fpatlas.methods._identity import FEWEST, WIDEST_LIMIT, IdentityModel, identity_model
+from fpatlas.wording import Message
+
+ADVISED = 15  # Reference spectra. With these, one coffee species in a hundred passes for the other.
+_FEW = 5  # With no more than these, a third or more does.
+_FEWEST_POINTS = 10
+_LEAST_FEATURES = 0.75  # Of the reference's squared slopes. On half, coffee species begin to pass as one.
+_ODD_REPLICATE = 1.5  # Times its best sibling's distance, which shows what mere noise does.
+
+
+@dataclass(frozen=True)
+class Identity:
+    """``untested`` says why nothing can be concluded; a spectrum beyond its limit has always failed.
+
+    ``unexplained`` is the absorbance at ``wavenumber`` that the reference does not account for, on no
+    particular scale. ``bands`` index its extremes, in a spectrum that failed. ``strays`` are the labels
+    of the replicates that fail, unlike their siblings.
+    """
+
+    distance: float = np.nan
+    limit: float = np.nan
+    untested: Message | None = None
+    wavenumber: Array = field(default_factory=lambda: np.empty(0))
+    unexplained: Array = field(default_factory=lambda: np.empty(0))
+    bands: Array = field(default_factory=lambda: np.empty(0, int))
+    strays: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool | None:
+        return None if self.untested else bool(self.distance <= self.limit)
+
+    @property
+    def where(self) -> list[Message]:
+        """The bands responsible, as they stand in a sentence."""
+        return [
+            Message(
+                "identity.more" if self.unexplained[at] > 0 else "identity.less", {"at": self.wavenumber[at]}
+            )
+            for at in self.bands
+        ]
+
+
+class IdentityTest:
+    """A reference's test. A batch that covers less than the reference meets a model of that part alone."""
+
+    def __init__(self, reference: InfraredReference) -> None:
+        self._reference = reference
+        self._models: dict[bytes, tuple[ShapeAxis, IdentityModel | None]] = {}
+        self._axis, self.model = self._on(np.ones(len(reference.grid), bool))
+        self._features = (self._axis.shapes(reference.spectra) ** 2).mean(axis=0)
+
+    def _on(self, known: Array) -> tuple[ShapeAxis, IdentityModel | None]:
+        if (key := known.tobytes()) not in self._models:
+            axis = ShapeAxis(self._reference.grid, self._reference.stretch, known)
+            enough = len(axis.points) >= _FEWEST_POINTS
+            self._models[key] = axis, identity_model(axis.shapes(self._reference.spectra)) if enough else None
+        return self._models[key]
+
+    @property
+    def impossible(self) -> Message | None:
+        """Why no batch can pass, if none can."""
+        if self.model is None:
+            return Message("identity.few_points")
+        if not self.model.enough:
+            return Message("identity.few_spectra", {"n": int(self.model.sound.sum()), "fewest": FEWEST})
+        return None
+
+    def cautions(self, pinned: bool) -> list[Message]:
+        """What a reader must know of the test in this study."""
+        model, cautions = self.model, []
+        if not pinned:
+            cautions.append(Message("warn.identity_unpinned", {"advised": ADVISED}))
+        elif model is None or not model.enough:
+            cautions.append(Message("warn.identity_untested", {"reason": self.impossible}))
+        elif np.median(model.distances) > WIDEST_LIMIT / 2:
+            cautions.append(Message("warn.identity_varied"))
+        elif (count := int(model.sound.sum())) <= _FEW:
+            cautions.append(Message("warn.identity_small", {"n": count, "advised": ADVISED}))
+        names = enumerate(self._reference.names)
+        if apart := [name for i, name in names if model and model.distances[i] > model.member_limit(i)]:
+            key = "warn.identity_members" if pinned else "warn.identity_apart"
+            cautions.append(Message(key, {"names": apart}))
+        return cautions
+
+    def of(self, batch: Prepared, member: int | None) -> Identity:
+        """``member`` is the batch's place in the reference, if it has one. It is judged by the others."""
+        known = np.isfinite(batch.spectrum)
+        axis, model = self._on(known)
+        if model is None or (member is not None and len(model.sound) == 1):
+            return Identity(untested=self.impossible or Message("identity.few_points"))
+        shapes = axis.shapes(np.vstack([batch.spectrum, batch.rows]))
+        without = np.full(len(shapes), -1 if member is None else model.blend.place[member])
+        distances, left = model.blend.compare(shapes, without)
+        if member is None:
+            distance, unexplained, limit = distances[0], left[0], model.limit()
+        else:
+            distance, unexplained, limit = (
+                model.distances[member],
+                model.left[member],
+                model.member_limit(member),
+            )
+        singly, absorbance = distances[1:], axis.as_absorbance(unexplained)
+        stray = singly > max(model.limit(len(singly)), _ODD_REPLICATE * singly.min())
+        untested = None if distance > limit else self._doubt(model, known)
+        return Identity(
+            distance=float(distance),
+            limit=np.nan if untested else limit,
+            untested=untested,
+            wavenumber=axis.wavenumber,
+            unexplained=absorbance,
+            bands=axis.bands(absorbance) if distance > limit else np.empty(0, int),
+            strays=[run.label for run, odd in zip(batch.runs, stray, strict=True) if odd],
+        )
+
+    def _doubt(self, model: IdentityModel, known: Array) -> Message | None:
+        """Why being within the limit shows nothing."""
+        share = self._features[known[self._axis.points]].sum() / (self._features.sum() or 1)
+        if not self.impossible and (share < _LEAST_FEATURES or not model.enough):
+            return Message("identity.little_range", {"percent": 100 * share})
+        return self.impossible
+
+
+@dataclass(frozen=True)
+class Consequences:
+    checks: list[Check]
+    reviews: list[Review]
+    warnings: list[Message]
+
+
+def consequences(
+    name: str, found: Identity, decides: bool | None, *, member: bool, testable: bool, meets_limits: bool
+) -> Consequences:
+    """``decides`` is [limits] identity. ``testable`` is whether the study's other batches can be tested."""
+    checks = [Check("identity", found.distance / found.limit, None, 1.0)] if decides else []
+    reviews, warnings = list[Review](), list[Message]()
+    if found.strays:
+        strays = Message("review.stray_replicates", {"name": name, "names": found.strays})
+        reviews.append(Review("replicates", strays, either_way=True))
+    if found.passed:
+        return Consequences(checks, reviews, warnings)
+    if found.untested:
+        said = Message("review.identity_untested", {"name": name, "reason": found.untested})
+        stops = decides or (decides is None and testable)
+    else:
+        values = {"name": name, "distance": found.distance, "limit": found.limit, "bands": found.where}
+        said = Message("review.identity_member" if member else "review.identity", values)
+        stops = decides is None
+    if stops and meets_limits:
+        # A test that could not be made is no failure, though its check is not met.
+        reviews.append(Review("identity", said, either_way=bool(decides)))
+    else:
+        warnings.append(said)
+    return Consequences(checks, reviews, warnings)
