@@ -12,7 +12,7 @@ from fpatlas.readers.source import LARGEST, Source
 
 ABSENT = frozenset(
     ["", "-", "--", "---", "–", "—", "/", "nd", "n.d", "n.d.", "na", "n.a", "n.a.", "n/a", "#n/a", "nan"]
-    + ["未检出", "未檢出"]
+    + ["未检出", "未檢出", "未检测到", "未见", "无", "——", "－", "\\", "not detected", "not found", "n.f."]
 )
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.．,'’\u00a0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,6 +22,20 @@ _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
 
 class Exact(str):
     """A number that a workbook stored as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Broken(str):
+    """A workbook's cell that holds an error. It matters only where its value is needed."""
+
+    __slots__ = ()
+
+
+def refuse_broken(source: Source, cells: Iterable[str]) -> None:
+    for cell in cells:
+        if isinstance(cell, Broken):
+            raise source.error("read.cell_error", cell=cell.strip("#!"))
 
 
 def is_number(cell: str) -> bool:
@@ -72,6 +86,7 @@ def _number(source: Source, cell: str, line: int, decimal: str | None) -> float:
         plain = text.count(".") <= 1 and ("_" not in text or _GROUPED.fullmatch(text))
         if plain and abs(float(text)) < LARGEST:
             return float(text)
+    refuse_broken(source, [cell])
     raise source.error("read.not_number", line, cell=cell[:40])
 
 

@@ -8,12 +8,13 @@ from functools import cached_property
 from itertools import chain
 
 from fpatlas.data import Array
-from fpatlas.readers import cells, workbook
+from fpatlas.readers import aligned, cells, workbook
 from fpatlas.readers.source import MOST_CELLS, MOST_POINTS, Source
 
 _QUOTED = re.compile(r'"[^"]*"')
 _INVISIBLE = "\ufeff\u200b\u00a0\u3000 \t\n"
 _SAMPLE = 400
+_EVEN_ROWS = 60  # So many rows do not have the same number of decimals by chance.
 
 
 @dataclass
@@ -57,6 +58,10 @@ class Grid:
     def texts(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def names(self, column: int) -> list[str]:
+        cells.refuse_broken(self.source, self.texts(column))
+        return self.texts(column)
+
     def numbers(self, column: int) -> Array:
         return cells.numbers(self.source, self.texts(column), self.lines, self.decimal)
 
@@ -78,6 +83,10 @@ def split(source: Source, text: str, first_line: int = 1, delimiter: str | None 
     lines = text.split("\n")
     if stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):
         delimiter, lines[0] = stated[1], ""
+    refuse_cut_number(source, lines, first_line)
+    if not delimiter and (at := aligned.heading_line(lines)) is not None:
+        placed = aligned.rows(source, lines, at, first_line)
+        return _trimmed(source, placed, list(range(first_line, first_line + len(lines))), " ")
     delimiter = delimiter or _delimiter(lines)
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
@@ -98,6 +107,16 @@ def split(source: Source, text: str, first_line: int = 1, delimiter: str | None 
         if ends_in_data:
             raise source.error("read.cut_row", numbers[-1])
     return _trimmed(source, rows, numbers, delimiter)
+
+
+def refuse_cut_number(source: Source, lines: list[str], first_line: int) -> None:
+    """A file cut inside its last number has no line end, and fewer decimals there than in every row above."""
+    if len(lines) <= _EVEN_ROWS or not lines[-1][-1:].isdigit() or not source.text.endswith(lines[-1]):
+        return
+    ends = [re.search(r"[\s,;]-?\d+(\.\d*)?$", line[-40:]) for line in lines[-_EVEN_ROWS:]]
+    *above, last = (len(end[1] or "") if end else -1 for end in ends)
+    if len(set(above)) == 1 and 0 <= last < above[0]:
+        raise source.error("read.cut_row", first_line + len(lines) - 1)
 
 
 def _without_tail(row: list[str]) -> list[str]:

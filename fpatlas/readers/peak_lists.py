@@ -1,133 +1,155 @@
-"""Tables of peaks: one row per peak (peaks.csv), or one row per matched peak (areas.csv)."""
+"""Lists with one row for each peak of each run."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from fpatlas.data import Array, Channel, PeakTable, Run
-from fpatlas.readers.headers import Heading, per_minute, squeeze
-from fpatlas.readers.source import MOST_BATCHES, MOST_PEAKS
-from fpatlas.readers.table import Table, note_code_page
+from fpatlas.readers.headers import per_minute, wavelength
+from fpatlas.readers.injections import Key, rows_by_run, second_injection
+from fpatlas.readers.source import MOST_PEAKS, Source
+from fpatlas.readers.table import Table, note_code_page, note_layout, runs_of
 
-_SUMMARY = re.compile(
-    r"(area|peakarea)?(total|sum|mean|average|avg|median|sd|stdevs?|stddev|sem|cv|min|max|count|rrt|rpa|reference)(area)?%?"
-    r"|(area|peakarea|time|rt|retentiontime)?%?rsd%?|relative.+|.*(合计|总计|平均|均值|中位数|标准差|标准偏差).*"
-    r"|.*(时间|面积)rsd%?|编号|匹配数目?|对照(指纹)?图谱r?|相对.+"
-)
+_MEASURES = ("height", "tailing", "resolution", "width", "start", "end", "name")
 
 
 def is_peak_list(meanings: set[str]) -> bool:
-    return "time" in meanings and bool(meanings & {"area", "area_percent", "column", "batch"})
+    """Or a list of points: it has a row for each of something, and a column that says whose."""
+    has_area, has_owner = meanings & {"area", "area_percent"}, meanings & {"batch", "sample", "column"}
+    if "time" in meanings:
+        return bool(has_area or meanings & {"column", "batch"} or (has_owner and "signal" in meanings))
+    return bool(has_owner and ("wavenumber" in meanings or (has_area and meanings & {"name", "peak"})))
 
 
 def read_peak_list(table: Table) -> list[Run]:
-    """A run per batch or column; a list that names neither is one run."""
+    """A run per batch and injection, or per column; a list that names none of them is one run."""
     source, lines = table.source, np.array(table.body.lines)
-    owner = table.find("batch", "sample", "column")
-    time_column = table.find("time")
-    assert time_column is not None
-    time = table.minutes(time_column)
-    area = _areas(table)
-    if area is None and source.hints.kind != "standard" and table.find("column") is None:
-        raise source.error("read.no_column", table.line, name="area")
-    present = np.isfinite(time) if area is None else area > 0
-    if len(timeless := np.flatnonzero(present & ~(time >= 0))):
-        raise source.error("read.no_time", int(lines[timeless[0]]))
-    columns = {"area": area, "name": np.array(table.texts("name"), object)}
-    columns |= {meaning: table.numbers(meaning) for meaning in ("height", "tailing", "resolution")}
-    for meaning in ("width", "start", "end"):
-        if (column := table.find(meaning)) is not None:
-            columns[meaning] = table.minutes(column, table.headings[time_column].unit)
-    note_code_page(table)
-    runs, area_unit = [], _area_unit(table)
-    for name, rows in _rows_by_owner(table, owner, time).items():
-        kept = np.array([row for row in rows if present[row]], int)
-        if restart := _second_injection(time[kept]):
-            raise source.error("read.second_injection", int(lines[kept[restart]]))
-        source.limit(len(kept), MOST_PEAKS, "limit.peaks")
-        peaks = PeakTable.of(time[kept], **{k: None if v is None else v[kept] for k, v in columns.items()})
-        if len(twice := np.flatnonzero(np.diff(peaks.time) == 0)):
-            line = int(lines[kept[np.argsort(time[kept], kind="stable")[twice[0] + 1]]])
-            raise source.error("read.peak_twice", line, time=peaks.time[twice[0]])
-        runs.append(Run((Channel(peaks=peaks, area_unit=area_unit),), name=name))
+    area_column, time_column = _area_column(table), table.find("time")
+    area = None
+    if area_column is not None:
+        head = table.headings[area_column]
+        area = in_seconds(source, table.body.numbers(area_column), head.unit, table.body.lines)
+    time = None if time_column is None else table.minutes(time_column)
+    groups, used = rows_by_run(table, time)
+    named = [i for i in table.all("name")[:1] if i not in used]
+    names = table.body.texts(named[0]) if named else [""] * len(lines)
+    if time is None:
+        assert area is not None
+        tables = _matched(table, groups, area, names)
+    else:
+        assert time_column is not None
+        present = np.isfinite(time) if area is None else area > 0
+        if len(timeless := np.flatnonzero(present & ~(time >= 0))):
+            raise source.error("read.no_time", int(lines[timeless[0]]))
+        columns = {"area": area, "name": np.array(names, object)}
+        columns |= {meaning: table.numbers(meaning) for meaning in ("height", "tailing", "resolution")}
+        for meaning in ("width", "start", "end"):
+            if (column := table.find(meaning)) is not None:
+                columns[meaning] = table.minutes(column, table.headings[time_column].unit)
+        labels = [np.array(table.body.texts(i), object) for i in [*named, *table.all("peak")]]
+        tables = {
+            key: _peaks(
+                source, np.array([row for row in rows if present[row]], int), time, columns, labels, lines
+            )
+            for key, rows in groups.items()
+        }
+    unit = _area_unit(table, area_column)
+    parts = []
+    for (name, replicate, channel), peaks in tables.items():
+        own = Channel(channel, None, peaks, wavelength(channel), unit)
+        parts.append((replicate, Run((own,), name=name, matched=time is None, timed=time is not None)))
+    runs = runs_of(parts)
+    _tell(table, runs, {area_column, time_column, *used}, sum(map(len, tables.values())))
     return runs
 
 
-def _second_injection(time: Array) -> int:
-    """Where the times start again and nearly repeat those before; 0 if they do not."""
-    for restart in np.flatnonzero(np.diff(time) < 0)[:1] + 1:
-        first, again = time[:restart], time[restart:]
-        if min(len(first), len(again)) >= 3:
-            nearest = np.abs(again[:, None] - first[None, :]).min(axis=1)
-            return int(restart) * bool(np.median(nearest) < 0.15 * np.median(np.diff(first)))
-    return 0
+def _tell(table: Table, runs: list[Run], used: set[int | None], size: int) -> None:
+    note_code_page(table)
+    used |= {i for meaning in _MEASURES for i in table.all(meaning)[:1]} | set(table.all("peak"))
+    left = [head for i, head in enumerate(table.headings) if i not in used and any(table.body.texts(i))]
+    for head in left:
+        if head.meaning in ("mass", "role"):
+            table.source.note("warn.belongs_in_list", name=head.text)
+    left_out = [head.text or "?" for head in left if head.meaning not in ("replicate", "injection")]
+    names = {run.name for run in runs}
+    note_layout(table.source, "peaks", left_out + table.left_out, "list", n=len(names), size=size)
 
 
-def _areas(table: Table) -> Array | None:
-    column = table.find("area", "area_percent")
-    if column is None:
-        return None
-    if table.headings[column].meaning == "area_percent":
-        table.source.note("warn.percent_areas")
-    return _area_column(table, column)
+def _peaks(
+    source: Source,
+    rows: Array,
+    time: Array,
+    columns: dict[str, Array | None],
+    labels: list[Array],
+    lines: Array,
+) -> PeakTable:
+    source.limit(len(rows), MOST_PEAKS, "limit.peaks")
+    if again := second_injection(time[rows], [list(own[rows]) for own in labels]):
+        raise source.error("read.second_injection", int(lines[rows[again]]))
+    peaks = PeakTable.of(time[rows], **{k: None if v is None else v[rows] for k, v in columns.items()})
+    if len(twice := np.flatnonzero(np.diff(peaks.time) == 0)):
+        line = int(lines[rows[np.argsort(time[rows], kind="stable")[twice[0] + 1]]])
+        raise source.error("read.peak_twice", line, time=peaks.time[twice[0]])
+    return peaks
 
 
-def _area_unit(table: Table) -> str:
+def _matched(
+    table: Table, groups: dict[Key, list[int]], area: Array, names: list[str]
+) -> dict[Key, PeakTable]:
+    """Without times, peaks of one name or number are one peak."""
+    source, lines = table.source, table.body.lines
+    by_name = all(names) or not table.all("peak", "number")
+    keys = names if by_name else table.body.texts(table.all("peak", "number")[0])
+    order = list(dict.fromkeys(keys))
+    source.limit(len(order), MOST_PEAKS, "limit.peaks")
+    if all(map(str.isdecimal, order)):
+        order.sort(key=int)
+    name_of = {key: name for key, name in zip(keys, names, strict=True) if name}
+    tables = {}
+    for run, rows in groups.items():
+        found: dict[str, float] = {}
+        for row in rows:
+            if not keys[row] or keys[row] in found:
+                raise source.error(
+                    "read.peak_repeated" if keys[row] else "read.no_name", lines[row], name=keys[row]
+                )
+            found[keys[row]] = np.nan_to_num(area[row])
+        # Each report numbers its own peaks, so one peak less would shift all the rest.
+        if not by_name and len(found) < len(order):
+            raise source.error("read.numbers_differ", lines[rows[0]], name=run[0])
+        own = [found.get(key, 0.0) for key in order]
+        tables[run] = PeakTable.of(
+            range(1, len(order) + 1), area=own, name=[name_of.get(key, "") for key in order]
+        )
+    return tables
+
+
+def _area_column(table: Table) -> int | None:
+    """Of two columns headed alike, the one in percent may show it only by its sum."""
+    columns = table.all("area")
+    if len(columns) == 2 and len({table.headings[i].unit for i in columns}) == 1:
+        totals = [np.nansum(table.body.numbers(i)) / 100 for i in columns]
+        shares = [total > 0.5 and abs(total - round(total)) < 0.002 * total for total in totals]
+        if shares[1] and totals[1] != totals[0] and table.body.numbers(columns[1]).max(initial=0) <= 100:
+            return columns[0]
+    return table.find("area", "area_percent")
+
+
+def _area_unit(table: Table, column: int | None) -> str:
     """The signal's part of the area's unit, or % for percentages."""
-    column = table.find("area", "area_percent")
     if column is None:
         return ""
     head = table.headings[column]
+    if head.meaning == "area_percent":
+        table.source.note("warn.percent_areas")
+        return "%"
     signal = re.match(r"(?i)(m?au|[uµμm]?v|pa)\b", head.unit)
-    return "%" if head.meaning == "area_percent" else signal[0] if signal else ""
+    return signal[0] if signal else ""
 
 
-def _area_column(table: Table, column: int) -> Array:
+def in_seconds(source: Source, area: Array, unit: str, lines: Sequence[int]) -> Array:
     """Areas in signal x seconds, where the heading states a time unit."""
-    area = table.body.numbers(column)
     if len(negative := np.flatnonzero(area < 0)):
-        raise table.source.error("read.negative_area", table.body.lines[negative[0]], value=area[negative[0]])
-    return area * (60 / (per_minute(table.headings[column].unit) or 60))
-
-
-def _rows_by_owner(table: Table, owner: int | None, time: Array) -> dict[str, list[int]]:
-    """A name written once, as in a merged cell, also covers the rows below it while time rises."""
-    if owner is None:
-        return {"": list(range(len(table.body.rows)))}
-    rows: dict[str, list[int]] = {}
-    name = ""
-    for row, cell in enumerate(table.body.texts(owner)):
-        if not cell:
-            if not name or time[row] <= time[row - 1]:
-                raise table.source.error("read.no_name", table.body.lines[row])
-            table.source.note("note.filled_down")
-        name = cell or name
-        rows.setdefault(name, []).append(row)
-    table.source.limit(len(rows), MOST_BATCHES, "limit.batches")
-    return rows
-
-
-def _is_summary(head: Heading, batches: frozenset[str]) -> bool:
-    """Spreadsheets and similarity programs put statistics and the reference beside the batches."""
-    is_about_peaks = head.meaning in ("time", "area_percent", "height", "width", "resolution", "tailing")
-    return head.text not in batches and (is_about_peaks or _SUMMARY.fullmatch(squeeze(head.text)) is not None)
-
-
-def read_areas(table: Table, time_column: int) -> list[Run]:
-    source = table.source
-    source.limit(len(table.body.rows), MOST_PEAKS, "limit.peaks")
-    time = table.minutes(time_column)
-    if len(timeless := np.flatnonzero(~(time >= 0))):
-        raise source.error("read.no_time", table.body.lines[timeless[0]])
-    described = [table.find(meaning) for meaning in ("name", "peak", "frequency")]
-    names = table.texts("name")
-    note_code_page(table)
-    runs = []
-    others = table.measured(time_column, *described)
-    summaries = [column for column in others if _is_summary(table.headings[column], source.hints.batch_names)]
-    if summaries:
-        source.note("warn.summary_columns", names=[table.headings[column].text for column in summaries])
-    for column in (column for column in others if column not in summaries):
-        peaks = PeakTable.of(time, area=np.nan_to_num(_area_column(table, column)), name=names)
-        runs.append(Run((Channel(peaks=peaks),), name=table.headings[column].text, matched=True))
-    return runs
+        raise source.error("read.negative_area", lines[negative[0]], value=area[negative[0]])
+    return area * (60 / (per_minute(unit) or 60))

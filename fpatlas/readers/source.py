@@ -28,6 +28,12 @@ class Hints:
     table: str | None = None
     sheet: str | None = None
     batch_names: frozenset[str] = frozenset()
+    batches_in: str | None = None
+    headings: tuple[tuple[str, str], ...] = ()
+
+    def role_of(self, label: str) -> str:
+        """What the settings say that the row or column with this label is."""
+        return next((role for own, role in self.headings if own.casefold() == label.casefold()), "")
 
 
 @dataclass

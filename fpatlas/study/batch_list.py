@@ -59,10 +59,9 @@ def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
 
 def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) -> list[list[Entry]]:
     """The list as named by each column that could name it, such as a lot and a sample number."""
-    table = read_list(source, "batch", "sample")
+    table = read_list(source, "batch", "sample", "number")
     source.limit(len(table.body.rows), MOST_BATCHES, "limit.batches")
-    columns = table.all("batch", "sample")
-    columns += table.all("peak") if columns else []
+    columns = table.all("batch", "sample", "number", "peak")
     readings, problems = [], []
     for column in columns:
         try:

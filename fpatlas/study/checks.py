@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -70,6 +71,10 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
 
 def check_sizes(folder: Folder, samples: Sequence[Sample], sizes: Sequence[float]) -> None:
     """Files that state no unit show a change from mAU to AU only by their size."""
+    own = [s.entry.role not in ("calibration", "recovery", "suitability") for s in samples]
+    samples, sizes = list(compress(samples, own)), list(compress(sizes, own))
+    if not samples:
+        return
     usual = float(np.quantile(sizes, 0.5, method="lower"))
     odd = [
         s.label

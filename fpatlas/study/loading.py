@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
@@ -10,6 +11,7 @@ from fpatlas.data import Run
 from fpatlas.errors import InputError, NotData
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import MOST_BATCHES, Hints, Source
+from fpatlas.study.amounts import with_amounts
 from fpatlas.study.batch_list import Entry, batch_lists
 from fpatlas.study.collection import is_note
 from fpatlas.study.folder import Folder
@@ -49,7 +51,8 @@ class Study:
 
 def hints_of(settings: Settings) -> Hints:
     data = settings.data
-    return Hints(settings.kind, data.time_unit, data.encoding, data.decimal, data.table, data.sheet)
+    hints = Hints(settings.kind, data.time_unit, data.encoding, data.decimal, data.table, data.sheet)
+    return replace(hints, batches_in=data.batches_in, headings=tuple(data.headings.items()))
 
 
 def is_standard(folder: Folder) -> bool:
@@ -68,6 +71,7 @@ def load_study(folder: Folder, workers: Workers) -> Study:
     if list_entry:
         source = folder.source(list_entry, replace(hints, sheet=None))
         readings = batch_lists(source, settings.data.date_order, bool(folder.named("amounts")))
+    readings = with_amounts(folder, readings)
     entries = readings[0]
     files = {entry.label: folder.find(entry.file, list_name, entry.line) for entry in entries if entry.file}
     hints = replace(hints, batch_names=frozenset(entry.name for reading in readings for entry in reading))
@@ -115,6 +119,11 @@ def read_files(
     sources = [replace(folder.source(entry, hints), notes=[]) for entry in order]
     outcomes = dict(zip(order, workers.map(_read, sources, "progress.reading"), strict=True))
     runs = {entry: found for entry, (found, _) in outcomes.items() if isinstance(found, list)}
+    if any(found[0].timed for found in runs.values()):
+        # Beside the runs themselves, a table without times is a summary of them.
+        for entry in [entry for entry, found in runs.items() if not found[0].timed and entry not in listed]:
+            del runs[entry]
+            outcomes[entry] = NotData.at(folder.called(entry), "read.untimed_beside"), []
     problems: list[Message] = []
     for entry, (found, notes) in outcomes.items():
         if isinstance(found, list):
@@ -144,9 +153,20 @@ def _set_aside_companions(folder: Folder, listed: set[str]) -> None:
 def _read(source: Source) -> tuple[list[Run] | InputError, list[Message]]:
     try:
         # A copy, so that the file's bytes are let go once it is read.
-        return readers.read(replace(source)), source.notes
+        return _numbered(readers.read(replace(source))), source.notes
     except InputError as error:
         return error, []
+
+
+def _numbered(runs: list[Run]) -> list[Run]:
+    """Injections of one sample in one file are its replicates."""
+    uses, seen = Counter(run.name for run in runs), Counter[str]()
+    numbered = []
+    for run in runs:
+        seen[run.name] += 1
+        own = {"replicate": str(seen[run.name])} if uses[run.name] > 1 else {}
+        numbered.append(replace(run, details=own | run.details))
+    return numbered
 
 
 def _is_like_data(entry: str, data_files: list[str]) -> bool:

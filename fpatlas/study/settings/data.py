@@ -10,6 +10,8 @@ from fpatlas.study.settings.kinds import (
     Text,
 )
 
+Role = Literal["batch", "batches", "time", "peak", "compound", "area", "channel", "replicate", "ignore"]
+
 
 def _known_encoding(name: str) -> str:
     try:
@@ -27,6 +29,8 @@ class Data(Model):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     table: Literal["traces", "areas"] | None = None
+    batches_in: Literal["rows", "columns"] | None = None
+    headings: dict[str, Role] = {}
     sheet: Text | None = None
     ignore: list[str] = []
     allow_duplicates: bool = False
