@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from fpatlas.cli import appendix, build, check, identify, read
+from fpatlas.cli import appendix, build, check, identify, read, serve
 from fpatlas.version import __version__
 
 
@@ -17,7 +17,7 @@ from fpatlas.version import __version__
 def main() -> None:
     """Turn folders of chromatograms and infrared spectra into an offline fingerprint atlas.
 
-    To begin: fpatlas build FOLDER --open
+    To begin: fpatlas serve FOLDER --open
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -32,5 +32,6 @@ for _command in (
     identify.identify,
     read.init,
     read.read,
+    serve.serve,
 ):
     main.add_command(_command)

@@ -8,7 +8,8 @@ from importlib import metadata
 from typing import Any
 
 from fpatlas.naming import printable
-from fpatlas.report.blocks import Column, Facts, Inline, Section, Table, Text
+from fpatlas.report.blocks import Column, Facts, Inline, Section, Text
+from fpatlas.report.change_log import changes_blocks, edits_table
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
@@ -55,34 +56,11 @@ def _flat(settings: dict[str, Any]) -> Iterator[tuple[str, str]]:
                 yield f"[{section}] {key}", json.dumps(value, ensure_ascii=False)
 
 
-def _edits(w: Writer, settings: Settings) -> Table | Text:
-    rows = [
-        (edit.batch, action, at, edit.reason)
-        for edit in settings.peaks.edits
-        for action, places in (
-            ("add", [f"{a:g}–{b:g}" for a, b in edit.add]),
-            ("delete", edit.delete),
-            ("anchor", edit.anchors),
-        )
-        for at in places
-    ]
-    if not rows:
-        return w.note("provenance.no_edits")
-    batches, actions, times, reasons = zip(*rows, strict=True)
-    return w.table(
-        "edits",
-        w("caption.edits"),
-        w.names(batches),
-        w.column("action", actions, lambda action: w(f"provenance.{action}")),
-        w.column("time", times),
-        w.column("reason", reasons),
-    )
-
-
 def provenance_section(
     w: Writer, folder: Folder, settings: Settings, kind: str, checksums: dict[str, str]
 ) -> Section:
     """``checksums`` are by path from the study folder."""
+    changes = changes_blocks(w, folder)
     used = {printable(entry) for entry in folder.used}
     files = [name for name in checksums if name in used or name.rpartition("/")[0] in used]
     ignored = {printable(entry): w.words.say(reason) for entry, reason in folder.ignored.items()}
@@ -96,7 +74,8 @@ def provenance_section(
             n=len(files),
             versions=[f"{name} {number}" for name, number in versions().items()],
         ),
-        None if kind == "infrared" else _edits(w, settings),
+        None if kind == "infrared" else edits_table(w, settings),
+        *changes,
         w.table(
             "settings",
             w("caption.settings"),

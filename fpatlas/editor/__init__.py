@@ -1,0 +1,1 @@
+"""fpatlas serve: the atlas on this computer, with the means to change its studies."""

@@ -1,0 +1,151 @@
+"""Traces and peaks as the editor's page draws them."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from fpatlas.data import Array, PeakTable, Trace
+from fpatlas.editor.drafts import Outcome
+from fpatlas.editor.effects import significant
+from fpatlas.errors import InputError
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.peak_lookup import find_peak
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.standard.results import StandardResult
+from fpatlas.readers.channels import choose
+from fpatlas.wording import Words
+
+Json = dict[str, Any]
+_MOST_POINTS = 20_000  # Enough for some thirty points across a narrow peak.
+_DECIMALS = 3  # Of a minute, in the times that get written.
+
+
+def _listed(values: Array, decimals: int | None = None) -> list[float | None]:
+    if decimals is None:
+        decimals = 6 - int(np.log10(np.abs(values[np.isfinite(values)]).max(initial=1e-30)))
+    return [value if np.isfinite(value) else None for value in values.astype(float).round(decimals).tolist()]
+
+
+def _line(x: Array, y: Array, baseline: Array | None = None) -> Json:
+    """A long trace keeps the lowest and the highest point of each stretch."""
+    kept = np.arange(len(x))
+    if (step := 2 * len(x) // _MOST_POINTS) > 2:
+        rows = np.nan_to_num(y[: len(y) // step * step]).reshape(-1, step)
+        kept = np.unique(np.c_[rows.argmin(axis=1), rows.argmax(axis=1)] + np.c_[kept[::step][: len(rows)]])
+    line = {"x": _listed(x[kept], 5), "y": _listed(y[kept])}
+    return line if baseline is None else line | {"baseline": _listed(baseline[kept])}
+
+
+def _rows(**columns: Iterable[Any]) -> list[Json]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _run(measured: MeasuredRun, peaks: PeakTable, **more: Iterable[Any]) -> Json:
+    trace = measured.trace
+    return {
+        "line": _line(trace.time, trace.signal, measured.baseline) if trace else None,
+        "unit": trace.unit if trace else "",
+        "peaks": _rows(
+            **{name: _listed(getattr(peaks, name), _DECIMALS) for name in ("time", "start", "end")},
+            size=_listed(peaks.area),
+            area=map(significant, peaks.area),
+            **more,
+        ),
+    }
+
+
+def _whole_trace(outcome: Outcome) -> Trace | None:
+    """A batch as measured, which shows what lies beyond the range, also in a study that fails."""
+    for sample in (s for s in outcome.samples if s.entry.role == "batch" and not s.run.spectrum):
+        with suppress(InputError):
+            return choose(sample.run, outcome.folder.settings.data.channel, sample.file).trace
+    return None
+
+
+def reference_chart(outcome: Outcome) -> Json | None:
+    results, whole = outcome.results, _whole_trace(outcome)
+    if isinstance(results, Infrared):
+        spectrum = next(sample.run.spectrum for sample in outcome.samples if sample.run.spectrum)
+        extent = [float(spectrum.wavenumber.min()), float(spectrum.wavenumber.max())]
+        order = np.argsort(results.reference.grid)
+        return {
+            "line": _line(results.reference.grid[order], results.spectrum[order]),
+            "peaks": [],
+            "extent": extent,
+        }
+    beyond = _line(whole.time, whole.signal - np.median(whole.signal)) if whole else None
+    if not isinstance(results, Chromatography):
+        return {"line": beyond, "peaks": []} if beyond else None
+    reference, settings = results.reference, results.settings.peaks
+    count, trace = len(reference.time), reference.trace
+    anchors = [settings.names.get(a, a) if isinstance(a, str) else a for a in settings.anchors]
+    return {
+        "line": _line(trace.time, trace.signal) if trace else None,
+        "beyond": beyond,
+        "unit": trace.unit if trace else "",
+        "peaks": _rows(
+            time=_listed(reference.time, _DECIMALS),
+            # Settings name a peak by a time at which it elutes, which the aligned time need not be.
+            typed=_listed(np.nanmedian(reference.times, axis=0), _DECIMALS),
+            label=results.labels[:count],
+            name=(reference.names.get(peak, "") for peak in range(count)),
+            size=_listed(reference.fingerprint),
+            area=map(significant, reference.fingerprint),
+            found=(f"{n} / {len(reference.members)}" for n in reference.frequency),
+            marker=(peak == reference.marker for peak in range(count)),
+            anchors=_written_for(results, settings.anchors, anchors),
+            leave_out=_written_for(results, settings.leave_out, settings.leave_out),
+        ),
+        "marker_chosen": settings.marker is not None,
+    }
+
+
+def _written_for(results: Chromatography, written: list[str | float], meant: list[str | float]) -> list[Any]:
+    """For each of the reference's peaks, the entry of a setting's list that means it, or None."""
+    found: list[Any] = [None] * len(results.reference.time)
+    for entry, wanted in zip(written, meant, strict=True):
+        with suppress(InputError):
+            found[find_peak(results.folder, results.reference, wanted, "")] = entry
+    return found
+
+
+def run_chart(words: Words, results: Chromatography, label: str | None) -> Json:
+    """One run, and the reference moved onto that run's own time."""
+    runs = {batch.entry.label: (batch.entry, batch.measured, batch.matched) for batch in results.batches}
+    label = (
+        label if label in runs else next((b for b in runs if b.startswith(f"{label} (")), next(iter(runs)))
+    )
+    entry, measured, matched = runs[label]
+    reference, times = results.reference, matched.peaks.time
+    doubts: Json = {}
+    for review in (r for batch in results.batches if batch.name == entry.name for r in batch.reviews):
+        if review.time is not None and len(own := np.flatnonzero(np.isclose(times, review.time, 0, 1e-6))):
+            doubts[str(own[0])] = {"text": words.say(review.message), "slot": review.peak}
+    trace = reference.trace
+    return _run(measured, matched.peaks, slot=matched.slot.tolist()) | {
+        "name": label,
+        "names": list(runs),
+        "doubts": doubts,
+        "integrated": reference.integration != "vendor",
+        "mirror": {
+            "line": _line(matched.warp.inverse(trace.time), trace.signal) if trace else None,
+            "times": _listed(matched.warp.inverse(reference.time), _DECIMALS),
+        },
+    }
+
+
+def column_chart(results: StandardResult, name: str | None) -> Json | None:
+    columns = {column.peaks.column.name: column.peaks for column in results.columns}
+    if not columns:
+        return None
+    peaks = columns.get(name or "") or next(iter(columns.values()))
+    compounds = dict(zip(peaks.truth.tolist(), results.study.compounds, strict=True))
+    table = peaks.measured.peaks
+    return _run(peaks.measured, table, name=(compounds.get(i, "") for i in range(len(table)))) | {
+        "name": peaks.column.name,
+        "names": list(columns),
+        "compounds": results.study.compounds,
+    }

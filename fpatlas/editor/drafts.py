@@ -1,0 +1,215 @@
+"""A study as it is, and as it would be after some steps. Nothing here writes to its folder."""
+
+import datetime
+import hashlib
+import pickle
+import tempfile
+import traceback
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fpatlas.editor import lists
+from fpatlas.editor.files import Rewrite
+from fpatlas.editor.settings_file import SettingsFile
+from fpatlas.editor.steps import Assignment, Member, Role, Step
+from fpatlas.errors import InputError
+from fpatlas.evaluation.standard.results import StandardResult
+from fpatlas.evaluation.studies import Results, evaluate
+from fpatlas.readers.source import Source
+from fpatlas.report.change_log import ACTIONS, edit_text, setting_text
+from fpatlas.study.change_log import Change
+from fpatlas.study.columns import StandardStudy
+from fpatlas.study.folder import Folder
+from fpatlas.study.kinds import load
+from fpatlas.study.loading import Sample, Study
+from fpatlas.study.settings import Settings
+from fpatlas.workers import Item, Result, Workers
+
+_REMEMBERED = ("progress.reading", "progress.integrating")
+
+
+@dataclass(frozen=True)
+class Remembering(Workers):
+    """Reads and integrates only what differs from the last time, so that one edit costs one run."""
+
+    kept: dict[str, dict[bytes, Any]] = field(default_factory=dict)
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
+        if label not in _REMEMBERED:
+            return super().map(function, items, label)
+        keys = [hashlib.sha256(pickle.dumps(_with_stamp(item))).digest() for item in items]
+        known = self.kept.get(label, {})
+        new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
+        known |= zip(new, super().map(function, list(new.values()), label), strict=True)
+        # Twice as many as are needed stay, which is the study as saved and the latest draft.
+        newest = list(dict.fromkeys([*keys, *reversed(known)]))[: 2 * len(keys)]
+        self.kept[label] = {key: known[key] for key in reversed(newest)}
+        return [known[key] for key in keys]
+
+
+def _with_stamp(item: object) -> object:
+    return (item.name, repr(item.hints), stamp(item.path)) if isinstance(item, Source) else item
+
+
+def stamp(path: Path) -> list[tuple[int, ...]]:
+    """Differs whenever a file, or one in a run's folder, has been written."""
+    try:
+        found = [p.stat() for p in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    except OSError:
+        return []
+    return [(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for s in found]
+
+
+@dataclass
+class _Overlaid(Folder):
+    """A study folder with some of its files taken from elsewhere."""
+
+    instead: dict[str, Path] = field(default_factory=dict)
+
+    @cached_property
+    def entries(self) -> list[str]:
+        own = Folder(self.name, self.path, self.root).entries
+        return own + [entry for entry in self.instead if entry not in own]
+
+    def locate(self, entry: str) -> Path:
+        return self.instead.get(entry) or super().locate(entry)
+
+
+@dataclass
+class Outcome:
+    """A study taken as far as it goes. ``error`` says why the rest is missing."""
+
+    folder: Folder
+    settings: Settings | None = None
+    study: Study | StandardStudy | None = None
+    results: Results | None = None
+    error: InputError | None = None
+
+    @property
+    def samples(self) -> list[Sample]:
+        return self.study.samples if isinstance(self.study, Study) else []
+
+
+def outcome_of(folder: Folder, workers: Workers, rewrites: Sequence[Rewrite] = ()) -> Outcome:
+    with tempfile.TemporaryDirectory() as scratch:
+        instead = {rewrite.entry: Path(scratch, rewrite.entry) for rewrite in rewrites}
+        for rewrite in rewrites:
+            instead[rewrite.entry].write_bytes(rewrite.after or b"")
+        found = Outcome(_Overlaid(folder.name, folder.path, folder.root, instead=instead))
+        try:
+            found.settings = found.folder.settings
+            found.study = load(found.folder, workers)
+            found.results = evaluate(found.study, workers)
+            if not isinstance(found.results, StandardResult):
+                found.settings = found.results.settings
+        except InputError as error:
+            found.error = error
+        except Exception as error:
+            traceback.print_exc()
+            found.error = InputError.at(folder.name, "publish.bug", name=type(error).__name__)
+    return found
+
+
+def drafted(
+    saved: Outcome, steps: Sequence[Step], by: str = "", reason: str = ""
+) -> tuple[list[Rewrite], list[Change]]:
+    """The files that these steps make, and the rows of the change log that tell of it."""
+    folder = Folder(saved.folder.name, saved.folder.path, saved.folder.root)
+    if saved.settings is None:
+        raise saved.error or InputError()
+    shared = (
+        saved.settings.model_dump(mode="json", exclude_defaults=True) if saved.settings.reference.file else {}
+    )
+    settings = SettingsFile(folder, shared)
+    roles: dict[str, str] = {}
+    times: dict[tuple[str, str], float | None] = {}
+    for step in steps:
+        if isinstance(step, Role):
+            roles[step.run] = step.role
+        elif isinstance(step, Assignment):
+            times[step.column, step.compound] = step.time
+        else:
+            settings.apply(step)
+    if roles:
+        for name in _no_longer_batches(saved, roles):
+            settings.apply(Member(do="omit", key=("reference", "batches"), value=name))
+    rewrite = settings.rewrite(by, reason, datetime.date.today())
+    changes = list(_differences(settings.contents(rewrite.before), settings.contents(rewrite.after)))
+    rewrites = [rewrite] if changes else []
+    if changed := list(_role_changes(saved, roles)):
+        rewrites.append(lists.with_roles(folder, saved.samples, {c.batch: c.after for c in changed}))
+    if assigned := dict(_assignment_changes(saved, times)):
+        rewrites.append(lists.with_assignments(folder, {key: times[key] for key in assigned}))
+    return rewrites, [*changes, *changed, *assigned.values()]
+
+
+def require_roles_alone(saved: Outcome, draft: Outcome, steps: Sequence[Step]) -> None:
+    """Listing a run must change its role and nothing else, such as a mass that stood beside its data."""
+    roles = {step.run: step.role for step in steps if isinstance(step, Role)}
+    now = {sample.entry.label: sample.entry for sample in draft.samples}
+    for entry in (sample.entry for sample in saved.samples if roles and sample.entry.label in now):
+        new = now[entry.label]
+        if replace(entry, role=roles.get(entry.label, entry.role), line=new.line, details=new.details) != new:
+            raise InputError.at(saved.folder.called(saved.folder.named("batches") or ""), "editor.odd_list")
+
+
+def _no_longer_batches(saved: Outcome, roles: dict[str, str]) -> set[str]:
+    entries = [sample.entry for sample in saved.samples]
+    return {e.name for e in entries} - {e.name for e in entries if roles.get(e.label, e.role) == "batch"}
+
+
+def _role_changes(saved: Outcome, roles: dict[str, str]) -> Iterator[Change]:
+    before = {sample.entry.label: sample.entry.role for sample in saved.samples}
+    for run, role in roles.items():
+        if run not in before or role not in lists.ROLES:
+            raise InputError.at(saved.folder.name, "editor.unknown_run", name=run)
+        if role != before[run]:
+            yield Change(batch=run, change="role", before=before[run], after=role)
+
+
+def _assignment_changes(
+    saved: Outcome, times: dict[tuple[str, str], float | None]
+) -> Iterator[tuple[tuple[str, str], Change]]:
+    study = saved.study if isinstance(saved.study, StandardStudy) else None
+    for (column, compound), time in times.items():
+        found = [c for c in study.columns if c.name == column and len(c.assigned)] if study else []
+        if not (study and found):
+            raise InputError.at(saved.folder.name, "editor.unknown_run", name=column)
+        old = dict(zip(study.compounds, found[0].assigned.tolist(), strict=True)).get(compound)
+        before, after = (f"{t:g}" if t is not None and t > 0 else "" for t in (old, time))
+        if before != after:
+            row = Change(batch=column, change=f"compound: {compound}", before=before, after=after)
+            yield (column, compound), row
+
+
+def _differences(before: dict[str, Any], after: dict[str, Any]) -> Iterator[Change]:
+    old, new = dict(_flat(before)), dict(_flat(after))
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            yield Change(change=key, before=old.get(key, ""), after=new.get(key, ""))
+    gone, come = _edits(before) - _edits(after), _edits(after) - _edits(before)
+    for batch, action in dict.fromkeys(edit[:2] for edit in [*gone, *come]):
+        texts = ("; ".join(e[2] for e in edits if e[:2] == (batch, action)) for edits in (gone, come))
+        yield Change("", "", batch, action, *texts)
+
+
+def _flat(content: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for section, keys in content.items():
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            if isinstance(value, dict):
+                yield from ((f"[{section}] {key}: {name}", setting_text(key, v)) for name, v in value.items())
+            elif key != "edits":
+                yield f"[{section}] {key}", setting_text(key, value)
+
+
+def _edits(content: dict[str, Any]) -> Counter[tuple[str, str, str]]:
+    return Counter(
+        (str(edit["batch"]), action, edit_text(action, value))
+        for edit in content.get("peaks", {}).get("edits", [])
+        for action in ACTIONS
+        for value in edit.get(action, [])
+    )

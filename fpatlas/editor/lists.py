@@ -1,0 +1,158 @@
+"""Changing cells of a user's list, and adding to the change log. Every other character stays."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from fpatlas.editor.files import Rewrite, TextFile, content_of
+from fpatlas.editor.workbooks import Cells, with_cells
+from fpatlas.errors import InputError
+from fpatlas.readers import workbook
+from fpatlas.readers.source import Source
+from fpatlas.readers.table import Table, read_list
+from fpatlas.render.spreadsheets import cell_text, csv_bytes
+from fpatlas.study import change_log
+from fpatlas.study.batch_list import as_typed, entries_of
+from fpatlas.study.change_log import Change
+from fpatlas.study.folder import Folder
+from fpatlas.study.loading import Sample, hints_of
+from fpatlas.wording import Words
+
+ROLES = (
+    "batch", "standard", "blank", "precision", "repeatability", "stability", "calibration", "recovery",
+    "suitability",
+)  # fmt: skip
+_LINES = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
+
+def with_roles(folder: Folder, samples: Sequence[Sample], roles: dict[str, str]) -> Rewrite:
+    """``roles`` are by the run's label. A new list names no files, so that later runs are still taken up."""
+    entry = folder.named("batches")
+    if entry is None:
+        details = list(dict.fromkeys(key for sample in samples for key in sample.run.details))
+        rows = [[s.name, *(s.run.details.get(key, "") for key in details)] for s in samples]
+        source = Source(folder.path, folder.called("batches.csv"))
+        source.data = csv_bytes(["batch", *details], rows)
+    else:
+        source = _source(folder, entry)
+    table = read_list(source, "batch", "sample")
+    names = table.find("batch", "sample")
+    assert names is not None
+    lines = {e.label: e.line for e in entries_of(table, names, folder.settings.data.date_order)}
+    words = Words("en" if table.headings[names].text.isascii() else "zh")
+    cells: dict[tuple[int, int], str | float] = {}
+    if (column := table.find("role")) is None:
+        column = len(table.headings)
+        cells[table.line - 1, column] = words("editor.role_heading")
+    last = max([table.line, *table.body.lines])
+    for label, role in roles.items():
+        if not (line := lines.get(label)):
+            line = last = last + 1
+            cells[line - 1, names] = label
+        cells[line - 1, column] = role if words.language == "en" else words(f"role.{role}")
+    return Rewrite(entry or "batches.csv", source.data if entry else None, _with_cells(table, cells))
+
+
+def with_assignments(folder: Folder, times: dict[tuple[str, str], float | None]) -> Rewrite:
+    """``times`` are by column and compound; None means not separated. A new compound gets a row."""
+    entry = folder.named("assignments")
+    assert entry is not None
+    table = read_list(_source(folder, entry), "name")
+    names = table.find("name")
+    assert names is not None
+    lines = dict(zip(map(as_typed, table.body.texts(names)), table.body.lines, strict=True))
+    columns = {as_typed(heading.text): i for i, heading in enumerate(table.headings)}
+    cells: dict[tuple[int, int], str | float] = {}
+    for (column, compound), time in times.items():
+        if compound not in lines:
+            lines[compound] = max(lines.values()) + 1
+            cells[lines[compound] - 1, names] = compound
+        one = replace(table, body=replace(table.body, rows=[["1"] * len(table.headings)], lines=[0]))
+        unit = float(one.minutes(columns[column])[0])
+        cells[lines[compound] - 1, columns[column]] = "" if time is None else round(time / unit, 4)
+    return Rewrite(entry, table.source.data, _with_cells(table, cells))
+
+
+def with_log(folder: Folder, changes: Iterable[Change]) -> Rewrite:
+    entry = folder.named("changes", (".csv",)) or change_log.NAME
+    before = content_of(folder, entry)
+    file = TextFile.of(folder.called(entry), before or csv_bytes(Change._fields, []))
+    if not (delimiter := change_log.delimiter_of(file.text)):
+        raise InputError.at(file.name, "editor.foreign_log")
+    out = io.StringIO()
+    out.write(file.text if file.text.endswith(("\r", "\n")) else file.text + file.line_end)
+    rows = (map(cell_text, change) for change in changes)
+    csv.writer(out, delimiter=delimiter, lineterminator=file.line_end).writerows(rows)
+    return Rewrite(entry, before, file.holding(out.getvalue(), for_excel=True))
+
+
+def _source(folder: Folder, entry: str) -> Source:
+    return folder.source(entry, replace(hints_of(folder.settings), sheet=None))
+
+
+def _with_cells(table: Table, cells: Cells) -> bytes:
+    """``cells`` count their columns as the table does, which leaves out empty ones at its left."""
+    source = table.source
+    if not workbook.is_workbook(source.data):
+        return _text_with_cells(table, cells)
+    for sheet, rows in workbook.sheets(source).items():
+        if table.line <= len(rows) and (left := _margin(table, rows[table.line - 1])) is not None:
+            moved = {(row, left + column): value for (row, column), value in cells.items()}
+            overwrites = any(any(rows[row]) for row, _ in cells if _is_new(table, row) and row < len(rows))
+            if not overwrites and (data := with_cells(source.data, sheet, moved)):
+                return data
+            break
+    raise source.error("editor.workbook")
+
+
+def _is_new(table: Table, row: int) -> bool:
+    return row + 1 > max([table.line, *table.body.lines])
+
+
+def _margin(table: Table, row: list[str]) -> int | None:
+    """How many columns stand to the left of the table, if this is its row of headings."""
+    headings = [heading.text for heading in table.headings]
+    found = [cell.strip(' "\ufeff\u200b\u00a0\u3000').replace('""', '"') for cell in row]
+    return next((i for i in range(len(row)) if found[i : i + len(headings)] == headings), None)
+
+
+def _text_with_cells(table: Table, cells: Cells) -> bytes:
+    source, delimiter = table.source, table.body.delimiter
+    file = TextFile.of(source.name, source.data, source.hints.encoding)
+    records = _records(file.text, delimiter)
+    left = _margin(table, records.get(table.line - 1, []))
+    if left is None or delimiter == " ":
+        raise source.error("editor.odd_list")
+    added: dict[int, list[str]] = {}
+    for (row, column), value in cells.items():
+        record = added.setdefault(row, []) if _is_new(table, row) else records[row]
+        record += [""] * (left + max(column + 1, len(table.headings)) - len(record))
+        text = (
+            cell_text(value) if isinstance(value, str) else f"{value}".replace(".", table.body.decimal or ".")
+        )
+        quoted = any(mark in text for mark in (delimiter, '"', "\r", "\n"))
+        record[left + column] = '"' + text.replace('"', '""') + '"' if quoted else text
+    width = len(records[table.line - 1])
+    for line in table.body.lines if width > left + len(table.headings) else ():
+        records[line - 1] += [""] * (width - len(records[line - 1]))
+    ordered = list(records.values())
+    end = sum(not _is_new(table, row) for row in records)
+    ordered[end:end] = added.values()
+    text = file.line_end.join(delimiter.join(record) for record in ordered) + file.line_end
+    return file.holding(text, for_excel=True)
+
+
+def _records(text: str, delimiter: str) -> dict[int, list[str]]:
+    """Each row's cells as they are written, quotes and all, by the line that the row starts on."""
+    mark = re.escape(delimiter)
+    cell = re.compile(rf'((?: *"(?:[^"]|"")*")?[^{mark}\r\n]*)({mark}|\r\n|\r|\n|\Z)')
+    records: dict[int, list[str]] = {}
+    line = 0
+    for found in cell.finditer(text):
+        if found[0] or line in records:
+            records.setdefault(line, []).append(found[1])
+        if found[2] != delimiter and line in records:
+            line += len(_LINES.findall("".join(records[line]) + "."))
+    return records

@@ -1,0 +1,79 @@
+"""What the editor's page may ask for. A change to a study is a list of these steps."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from fpatlas.study.settings.kinds import Model, Number, Range
+
+Line = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=500, pattern=r"^[^\x00-\x1f\x7f]*$")
+]
+Name = Annotated[Line, StringConstraints(min_length=1)]
+Key = Annotated[tuple[str, ...], Field(min_length=2, max_length=4)]
+"""A setting's section and key, then any keys within it."""
+
+Action = Literal["add", "delete", "split", "drop", "assign", "anchors"]
+Value = bool | float | str | list[float | str]
+
+
+class Put(Model):
+    """Give a setting a value, or with None its default. Limits are text, so that they keep their digits."""
+
+    do: Literal["put"]
+    key: Key
+    value: Value | None
+
+
+class Member(Model):
+    """Put a value into a setting's list, or take it out."""
+
+    do: Literal["include", "omit"]
+    key: Key
+    value: Value
+
+
+class Naming(Model):
+    """Name the reference's peak at ``time``, which was called ``old``. An empty name removes it."""
+
+    do: Literal["name"]
+    time: Number
+    name: Line
+    old: str = ""
+
+
+class Correction(Model):
+    """An edit of one run. ``peak`` is the start and end of the peak that it is about, if there is one."""
+
+    do: Literal["edit", "withdraw"]
+    batch: str
+    action: Action
+    value: Number | Range | tuple[Number, str | float]
+    peak: tuple[Number, Number] | None = None
+
+
+class Role(Model):
+    do: Literal["role"]
+    run: str
+    role: str
+
+
+class Assignment(Model):
+    do: Literal["compound"]
+    column: str
+    compound: Name
+    time: Number | None
+
+
+Step = Annotated[Put | Member | Naming | Correction | Role | Assignment, Field(discriminator="do")]
+
+
+class Request(Model):
+    """``run`` is the run or column to draw. ``version`` is the state of the folder that the user has seen."""
+
+    study: str
+    steps: list[Step] = []
+    run: str | None = None
+    version: str = ""
+    by: Line = ""
+    reason: Line = ""

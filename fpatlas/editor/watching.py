@@ -1,0 +1,158 @@
+"""Keeping the atlas up to date with its folder. While a study is broken, the last good pages stay."""
+
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import watchfiles
+
+from fpatlas.build import build
+from fpatlas.editor.desk import Desk, version_of
+from fpatlas.editor.drafts import stamp
+from fpatlas.errors import InputError
+from fpatlas.study.folder import is_atlas, is_system_file
+
+_QUIET_SECONDS = 1.0  # A file that has not grown for this long is taken to be whole.
+_RETRY_SECONDS = 5.0  # A locked file gives no sign when it is let go.
+
+
+@dataclass(frozen=True)
+class Status:
+    """``edition`` counts the builds that were published, and ``turn`` all that were tried."""
+
+    state: Literal["current", "copying", "building", "held"] = "building"
+    edition: int = 0
+    turn: int = 0
+    messages: list[str] = field(default_factory=list)
+
+
+class _Outdated(BaseException):
+    """Ends a build that a newer change has overtaken. It is no Exception, which would fail one study."""
+
+
+class Watcher:
+    def __init__(self, desk: Desk, output: Path, jobs: int | None, tell: Callable[[str], None]) -> None:
+        """Raises InputError for what no change to a study can mend."""
+        desk.folders()
+        if desk.path.resolve().is_relative_to(output.resolve()):
+            raise InputError.at(str(output), "publish.holds_input")
+        held = [child.name for child in output.iterdir()] if output.is_dir() else []
+        if output.is_file() or not (is_atlas(output) or all(map(is_system_file, held))):
+            raise InputError.at(str(output), "publish.foreign")
+        self.desk, self.output, self.jobs, self.tell = desk, output, jobs, tell
+        self.status = Status()
+        self._changed, self._stopped = threading.Event(), threading.Event()
+        self._built: dict[str, object] = {}
+        self._good: set[str] = set()
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        threads = [threading.Thread(target=job, daemon=True) for job in (self._watch, self._keep_up)]
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            self._stopped.set()
+            self._changed.set()
+            for thread in threads:
+                thread.join()
+
+    def nudge(self) -> None:
+        """After a save, the pages count as outdated at once."""
+        self.status = replace(self.status, state="building")
+        self._changed.set()
+
+    def _watch(self) -> None:
+        root, output = self.desk.path.resolve(), self.output.resolve()
+
+        def matters(_: watchfiles.Change, name: str) -> bool:
+            path = Path(name)
+            inside = path.relative_to(root).parts if path.is_relative_to(root) else ()
+            return not path.is_relative_to(output) and not any(map(is_system_file, inside))
+
+        # A share or a full table of watches gives no events, so the files are then looked at in turn.
+        for polling in (True if root.drive.startswith("\\\\") else None, True):
+            with suppress(OSError, RuntimeError):
+                for _ in watchfiles.watch(
+                    root, watch_filter=matters, debounce=300, stop_event=self._stopped, force_polling=polling
+                ):
+                    self._changed.set()
+                return
+
+    def _keep_up(self) -> None:
+        while not self._stopped.is_set():
+            self._changed.clear()
+            again = False
+            try:
+                self.refresh()
+            except _Outdated:
+                continue
+            except InputError as error:
+                self._hold(error.lines(self.desk.words))
+                again = True
+            except Exception as error:
+                traceback.print_exc()
+                self._hold([self.desk.words("publish.bug", name=type(error).__name__)])
+            self._changed.wait(_RETRY_SECONDS if again else None)
+
+    def _versions(self) -> dict[str, object]:
+        versions: dict[str, object] = {base: version_of(f) for base, f in self.desk.folders().items()}
+        return versions | {"": stamp(self.desk.path / "atlas.toml")}
+
+    def refresh(self) -> None:
+        """Build, unless nothing has changed or a study that has good pages would lose them."""
+        versions = self._versions()
+        while versions != self._built and self._built:
+            if self.status.state == "current":
+                self.status = replace(self.status, state="building")
+            if self._stopped.wait(_QUIET_SECONDS):
+                return
+            self._changed.clear()
+            if versions == (versions := self._versions()):
+                break
+            self.status = replace(self.status, state="copying", messages=[])
+        if versions == self._built:
+            self.status = replace(self.status, state="current", messages=[])
+            return
+        folders = self.desk.folders()
+        for base, folder in folders.items():
+            if base in self._good and versions.get(base) != self._built.get(base):
+                with self.desk.lock:
+                    if problems := self.desk.attention(base, folder)["problems"]:
+                        raise InputError.at("", "text.as_is", text="\n".join(problems))
+        self.status = replace(self.status, state="building", messages=[])
+        result = build(
+            self.desk.path,
+            self.output,
+            language=self.desk.language,
+            jobs=self.jobs,
+            strict=self._good >= set(folders),
+            progress=lambda *_: self._give_way(versions),
+        )
+        self._built, self._good = versions, {b for b, f in folders.items() if f.name not in result.failures}
+        state: Literal["building", "current"] = "building" if self._changed.is_set() else "current"
+        self.status = Status(state, self.status.edition + 1, self.status.turn + 1)
+        for name, said in result.states.items():
+            self.tell(f"{name}: {said}")
+
+    def _give_way(self, versions: dict[str, object]) -> None:
+        """A build waits while a request is answered, so that a preview has the processor to itself."""
+        with self.desk.lock:
+            if self._stopped.is_set():
+                raise _Outdated
+            if self._changed.is_set():
+                self._changed.clear()
+                if self._versions() != versions:
+                    raise _Outdated
+
+    def _hold(self, messages: list[str]) -> None:
+        lines = [line for message in messages for line in message.split("\n")]
+        news = lines != self.status.messages
+        self.status = Status("held", self.status.edition, self.status.turn + news, lines)
+        for line in lines if news else ():
+            self.tell(self.desk.words("cli.error", text=line))
