@@ -96,7 +96,7 @@ export function chart(options, pane) {
         const [x1, x2] = [a, b].map((t) => X(clamp(t, zoom.low, zoom.high))).sort((p, q) => p - q);
         return svg("rect", { class: "shaded", x: x1, width: x2 - x1, y: 0, height: foot });
       }),
-      ticks(zoom.low, zoom.high, width).map((t) => [upright(t, { class: "grid" }), svg("text", { x: X(t), y: foot + 14 }, `${t}`)]),
+      ticks(zoom.low, zoom.high, width).map((t) => [upright(t, { class: "grid" }), svg("text", { class: "tick", x: X(t), y: foot + 14 }, `${t}`)]),
       svg("text", { x: width / 2, y: height - 4 }, say(falling ? "wavenumber_axis" : "time_axis")),
       outside.map(([low, high]) => {
         const part = { ...zoom, low: Math.max(low, zoom.low), high: Math.min(high, zoom.high) };
@@ -105,8 +105,8 @@ export function chart(options, pane) {
       links.map((link) => svg("line", { class: `link ${link.class}`, x1: X(link.from), x2: X(link.to), y1: middle + 4, y2: middle + 24 })),
       mirror && svg("g", { class: "mirror" }, layer(mirror, zoom, X, scale(mirror, zoom, middle + 26, foot - 20), -1)),
       layer(options, zoom, X, Y, 1),
-      svg("text", { class: "title", x: SIDE, y: 13 }, options.title),
-      mirror && svg("text", { class: "title", x: SIDE, y: foot - 6 }, say("reference")),
+      svg("text", { class: "title", x: width - SIDE, y: 13 }, options.title),
+      mirror && svg("text", { class: "title", x: width - SIDE, y: foot - 6 }, say("reference")),
       handles.map(({ at }, i) =>
         svg("g", { class: "handle", "data-handle": i }, upright(at, { y2: middle }), svg("rect", { x: X(at) - 5, y: middle / 2 - 14, width: 10, height: 28, rx: 3 })),
       ),

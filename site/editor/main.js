@@ -79,8 +79,8 @@ state.draw = (whole = true) => {
   drawBar(names, current);
   if (!sheet.hidden) {
     changes.replaceChildren(...shown(pending(view)));
+    pane.dataset.tab = current; // It sets the pane's height, which a chart fills.
     pane.replaceChildren(...shown(PANES[current](view, pane)));
-    pane.dataset.tab = current;
     pane.scrollTop = top;
   }
   if (focused?.name && !focused.isConnected) {
