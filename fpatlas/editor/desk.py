@@ -15,7 +15,7 @@ from fpatlas.editor.effects import effect
 from fpatlas.editor.files import Rewrite, write_all
 from fpatlas.editor.lists import with_log
 from fpatlas.editor.steps import Request
-from fpatlas.editor.views import attention, study_view, worded
+from fpatlas.editor.views import study_view, worded
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
 from fpatlas.report.writer import Writer
@@ -62,7 +62,6 @@ class Desk:
         self.words = Words(language or "en")
         self._open: dict[str, _Open] = {}
         self._undo: defaultdict[str, list[_Saved]] = defaultdict(list)
-        self._attention: dict[str, tuple[object, Json]] = {}
 
     def folders(self) -> dict[str, Folder]:
         """By the address of each study's pages."""
@@ -71,14 +70,8 @@ class Desk:
         slugs = file_names(folder.name for folder in collection.folders)
         return {f"studies/{slugs[folder.name]}": folder for folder in collection.folders}
 
-    def attention(self, base: str, folder: Folder) -> Json:
-        """What needs review in a study. It is kept for all of them, being small."""
-        key = (version_of(folder), self.words.language)
-        known = self._attention.get(base)
-        if not known or known[0] != key or known[1]["problems"]:
-            known = key, attention(Writer(self.words, base), self._outcome(folder, key[0], []))
-            self._attention[base] = known
-        return {"study": folder.name, "base": base} | known[1]
+    def saved(self, folder: Folder) -> Outcome:
+        return self._outcome(folder, version_of(folder), [])
 
     def preview(self, request: Request) -> Json:
         folder = self._folder(request)
@@ -99,10 +92,11 @@ class Desk:
         folder = self._folder(request)
         if not (request.by and request.reason):
             raise InputError.at("", "editor.unsigned")
-        saved = self._outcome(folder, version_of(folder), [])
-        draft, _ = self._draft(saved, version_of(folder), request)
+        version = version_of(folder)
+        saved = self._outcome(folder, version, [])
+        draft, _ = self._draft(saved, version, request)
         rewrites, changes = drafted(saved, request.steps, request.by, request.reason)
-        if version_of(folder) != request.version:
+        if not request.version == version == version_of(folder):
             raise InputError.at(folder.name, "editor.changed_meanwhile")
         if draft.error and not saved.error:
             raise draft.error

@@ -37,7 +37,7 @@ _OWN_FILES = (NAME, "batches", "columns", "assignments", "amounts")
 def study_view(w: Writer, outcome: Outcome, run: str | None) -> Json:
     """Whatever can be shown: a study that fails still has its files, and perhaps its runs and settings."""
     results, study, settings = outcome.results, outcome.study, outcome.settings
-    view = attention(w, outcome) | {
+    view = _attention(w, outcome) | {
         "kind": "standard" if isinstance(study, StandardStudy) else study.kind if study else "",
         "warnings": warning_lines(w.words, outcome.folder)[:_MOST_LINES],
         "settings": settings and settings.model_dump(mode="json", context=AS_WRITTEN),
@@ -59,7 +59,7 @@ def study_view(w: Writer, outcome: Outcome, run: str | None) -> Json:
     return view
 
 
-def attention(w: Writer, outcome: Outcome) -> Json:
+def _attention(w: Writer, outcome: Outcome) -> Json:
     """Why the study has no results, or else its batches that need review, then those that fail."""
     batches = [batch for batch in _batches(outcome) if not batch.conforms]
     pages = file_names(batch.name for batch in _batches(outcome))

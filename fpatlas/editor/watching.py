@@ -18,6 +18,7 @@ from fpatlas.study.folder import is_atlas, is_system_file
 
 _QUIET_SECONDS = 1.0  # A file that has not grown for this long is taken to be whole.
 _RETRY_SECONDS = 5.0  # A locked file gives no sign when it is let go.
+_PASSING = ("read.unreadable", "study.changed", "publish.locked", "publish.not_written")
 
 
 @dataclass(frozen=True)
@@ -94,11 +95,12 @@ class Watcher:
                 continue
             except InputError as error:
                 self._hold(error.lines(self.desk.words))
-                again = True
+                again = any(message.key in _PASSING for message in error.messages)
             except Exception as error:
                 traceback.print_exc()
                 self._hold([self.desk.words("publish.bug", name=type(error).__name__)])
-            self._changed.wait(_RETRY_SECONDS if again else None)
+            if not self._stopped.is_set():
+                self._changed.wait(_RETRY_SECONDS if again else None)
 
     def _versions(self) -> dict[str, object]:
         versions: dict[str, object] = {base: version_of(f) for base, f in self.desk.folders().items()}
@@ -113,7 +115,8 @@ class Watcher:
             if self._stopped.wait(_QUIET_SECONDS):
                 return
             self._changed.clear()
-            if versions == (versions := self._versions()):
+            earlier, versions = versions, self._versions()
+            if versions == earlier:
                 break
             self.status = replace(self.status, state="copying", messages=[])
         if versions == self._built:
@@ -123,8 +126,8 @@ class Watcher:
         for base, folder in folders.items():
             if base in self._good and versions.get(base) != self._built.get(base):
                 with self.desk.lock:
-                    if problems := self.desk.attention(base, folder)["problems"]:
-                        raise InputError.at("", "text.as_is", text="\n".join(problems))
+                    if error := self.desk.saved(folder).error:
+                        raise error
         self.status = replace(self.status, state="building", messages=[])
         result = build(
             self.desk.path,
@@ -150,8 +153,7 @@ class Watcher:
                 if self._versions() != versions:
                     raise _Outdated
 
-    def _hold(self, messages: list[str]) -> None:
-        lines = [line for message in messages for line in message.split("\n")]
+    def _hold(self, lines: list[str]) -> None:
         news = lines != self.status.messages
         self.status = Status("held", self.status.edition, self.status.turn + news, lines)
         for line in lines if news else ():

@@ -10,13 +10,14 @@ from typing import Any
 from fpatlas.naming import printable
 from fpatlas.report.blocks import Column, Facts, Inline, Section, Text
 from fpatlas.report.change_log import changes_blocks, edits_table
-from fpatlas.report.writer import Writer
+from fpatlas.report.writer import Writer, shown_only
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.version import __version__
 from fpatlas.wording import Words
 
 _LIBRARIES = ("numpy", "scipy", "pybaselines", "matplotlib", "netCDF4", "python-calamine", "mkdocs", "typst")
+_SHORT = 8  # Rows; a longer table is folded away.
 
 
 @cache
@@ -56,6 +57,18 @@ def _flat(settings: dict[str, Any]) -> Iterator[tuple[str, str]]:
                 yield f"[{section}] {key}", json.dumps(value, ensure_ascii=False)
 
 
+def _how_read(w: Writer, folder: Folder) -> Table | None:
+    """What was inferred in reading, each thing once with the files that it holds for."""
+    files: dict[str, dict[str, None]] = {}
+    for note in (note for note in folder.notes if note.key.startswith("note.")):
+        files.setdefault(w(note.key, **note.values), {})[note.file.removeprefix(f"{folder.name}/")] = None
+    if not files:
+        return None
+    names = w.column("file", [w.words.join(own) for own in files.values()])
+    columns = shown_only(names, w.column("understood", [*files]))
+    return w.table("notes", w("caption.understood"), *columns, folded=len(files) > _SHORT)
+
+
 def provenance_section(
     w: Writer, folder: Folder, settings: Settings, kind: str, checksums: dict[str, str]
 ) -> Section:
@@ -65,6 +78,7 @@ def provenance_section(
     files = [name for name in checksums if name in used or name.rpartition("/")[0] in used]
     ignored = {printable(entry): w.words.say(reason) for entry, reason in folder.ignored.items()}
     said = list(dict.fromkeys(w.words.say(note) for note in folder.notes))
+    warned = warning_lines(w.words, folder)
     keys, values = zip(*_flat(settings_in_force(settings, kind)), strict=True)
     digests = Column("sha256", "SHA-256", [checksums[name] for name in files])
     return w.section(
@@ -74,6 +88,7 @@ def provenance_section(
             n=len(files),
             versions=[f"{name} {number}" for name, number in versions().items()],
         ),
+        _how_read(w, folder),
         None if kind == "infrared" else edits_table(w, settings),
         *changes,
         w.table(
@@ -92,5 +107,13 @@ def provenance_section(
         )
         if ignored
         else None,
-        w.table("notes", w("caption.notes"), w.column("note", said), folded=len(said) > 8) if said else None,
+        w.table("notes", "", Column("note", None, said)) if said else None,
+        w.table(
+            "notes",
+            w("caption.all_warnings"),
+            *shown_only(w.column("note", warned)),
+            folded=len(warned) > _SHORT,
+        )
+        if warned
+        else None,
     )

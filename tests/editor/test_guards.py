@@ -35,7 +35,9 @@ def server(study, tmp_path):
 def saving(server, **headers):
     client = TestClient(server.app, ORIGIN)
     asked = {"study": "studies/herb", "steps": STEPS, "by": "L.W.", "reason": "Checked"}
-    version = client.post("/.editor/preview", json=asked, headers={TOKEN_HEADER: server.token}).json()["version"]
+    version = client.post("/.editor/preview", json=asked, headers={TOKEN_HEADER: server.token}).json()[
+        "version"
+    ]
     sent = {TOKEN_HEADER: server.token, "Origin": ORIGIN} | headers
     return client.post("/.editor/save", json=asked | {"version": version}, headers=sent).status_code
 
@@ -68,7 +70,9 @@ def test_a_change_needs_the_token_and_the_own_address(server, study, headers):
 def test_pages_get_the_editor_but_not_the_token(server):
     client = TestClient(server.app, ORIGIN)
     page = client.get("/")
-    assert "Home" in page.text and "/.editor/main.js" in page.text and page.headers["X-Frame-Options"] == "DENY"
+    assert (
+        "Home" in page.text and "/.editor/main.js" in page.text and page.headers["X-Frame-Options"] == "DENY"
+    )
     assert server.token not in page.text + client.get("/.editor/status").text
     assert client.get("/", headers={"Host": "other.example:8321"}).status_code == 403
 
@@ -154,8 +158,8 @@ def test_the_last_good_pages_stay_while_a_study_is_broken(tmp_path, monkeypatch)
     watcher.refresh()
     before = contents(tmp_path / "atlas")
     write(good / "study.toml", "[limits]\nsimilarty = 0.9")
-    watcher.refresh()
-    assert watcher.status.state == "held" and "similarty" in watcher.status.messages[0]
+    with pytest.raises(InputError, match="similarty"):
+        watcher.refresh()
     assert contents(tmp_path / "atlas") == before
     shutil.rmtree(good)
     watcher.refresh()

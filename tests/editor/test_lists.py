@@ -8,7 +8,7 @@ import xlsxwriter
 
 from fpatlas import InputError
 from fpatlas.editor.lists import ROLES
-from tests.builders import contents, peak_study, results, rows_of, varied, write
+from tests.builders import contents, peak_study, results, trace_study, varied, write, write_trace
 from tests.editor.desks import Chemist, put, role
 
 LISTS = [
@@ -50,7 +50,10 @@ def test_a_new_list_keeps_what_stood_beside_the_data(tmp_path):
     write(tmp_path / "areas.csv", "batch,date,group,2.5,4.5,8.5\n" + rows)
     chemist = Chemist(tmp_path)
     chemist.save(role("C", "precision"))
-    assert [(b.name, b.entry.date.day, b.entry.group) for b in results(tmp_path).batches] == [("A", 1, "G"), ("B", 2, "G")]
+    assert [(b.name, b.entry.date.day, b.entry.group) for b in results(tmp_path).batches] == [
+        ("A", 1, "G"),
+        ("B", 2, "G"),
+    ]
     chemist.undo()
     assert sorted(contents(tmp_path)) == ["areas.csv", "changes.csv"]
 
@@ -76,13 +79,19 @@ def test_a_plain_workbook_changes_in_one_sheet_alone(tmp_path):
     before, chemist = parts(path), Chemist(tmp_path)
     chemist.save(role("S2", "precision"), role("S4", "stability"))
     assert roles_of(chemist) == {"S1": "batch", "S2": "precision", "S3": "batch", "S4": "stability"}
-    assert [name for name, content in parts(path).items() if content != before[name]] == ["xl/worksheets/sheet2.xml"]
+    assert [name for name, content in parts(path).items() if content != before[name]] == [
+        "xl/worksheets/sheet2.xml"
+    ]
     assert results(tmp_path).batches[0].entry.details == {"origin": "山东"}
 
 
 @pytest.mark.parametrize(
     "spoil",
-    [lambda s: s.write_formula(4, 2, "=3+4", None, 7), lambda s: s.protect(), lambda s: s.merge_range(4, 2, 4, 3, "x")],
+    [
+        lambda s: s.write_formula(4, 2, "=3+4", None, 7),
+        lambda s: s.protect(),
+        lambda s: s.merge_range(4, 2, 4, 3, "x"),
+    ],
     ids=["formula", "protected", "merged"],
 )
 def test_another_workbook_is_left_alone(tmp_path, spoil):
@@ -119,7 +128,7 @@ def test_a_log_that_excel_has_saved_is_continued(tmp_path):
 
 
 def test_a_run_that_is_called_changes_stays_a_run(tmp_path):
-    write(peak_study(tmp_path, varied(2)) / "changes.csv", "time,area\n2,300\n4.5,1200\n10,2500\n")
+    before = write_trace(trace_study(tmp_path, 2) / "changes.csv").read_bytes()
     with pytest.raises(InputError, match="changes.csv: The editor keeps its log under this name"):
         Chemist(tmp_path).save(put("limits.grade", "3"))
-    assert len(rows_of(tmp_path / "changes.csv")) == len(results(tmp_path).batches) == 3
+    assert (tmp_path / "changes.csv").read_bytes() == before and len(results(tmp_path).batches) == 3

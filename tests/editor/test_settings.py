@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 
 from fpatlas import InputError
-from tests.builders import AREAS, contents, keyed, peak_study, results, rows_of, tables, trace_study, varied, write
+from tests.builders import (
+    AREAS,
+    contents,
+    keyed,
+    peak_study,
+    results,
+    rows_of,
+    tables,
+    trace_study,
+    varied,
+    write,
+)
 from tests.editor.desks import Chemist, edit, name, put
 
 EDIT = 'batch = "S1"\ndelete = [2.0]\nreason = "Old"'
@@ -17,9 +28,9 @@ LAYOUTS = {
     "scattered": f"[peaks]\nwindow = 0.5\n[limits]\npm = [50, 150]\n[[peaks.edits]]\n{EDIT}\n",
     "edits first": f"[[peaks.edits]]\n{EDIT}\n[limits]\npm = [50, 150]\n[peaks]\nwindow = 0.5\n",
     "names as a section": "[peaks.names]\nB = 4.5  # sure\n",
-    "inline": 'peaks = { window = 0.5 }\nlimits = { pm = [50, 150] }\n',
+    "inline": "peaks = { window = 0.5 }\nlimits = { pm = [50, 150] }\n",
     "inline edits": '[peaks]\nedits = [{ batch = "S1", delete = [2.0] }]\n',
-    "dotted": 'peaks.window = 0.5\nlimits.pm = [50, 150]\nherb = "D"\n',
+    "dotted": "[peaks]\nnames.B = 4.5\nwindow = 0.5\n",
 }
 
 
@@ -33,9 +44,17 @@ def test_any_layout_takes_the_change_and_keeps_what_it_had(tmp_path, layout):
     folder = peak_study(tmp_path, varied(3), before)
     chemist = Chemist(folder)
     chemist.save(name(10.0, 'A "1".x'), put("peaks.marker", 'A "1".x'), edit("S2", "delete", 7.0))
-    chemist.save(put("limits.similarity", "0.950"), put("reference.batches", ["S1", "S3"]), edit("S3", "delete", 2.0))
-    text, old, new = (folder / "study.toml").read_text(encoding="utf-8"), tomllib.loads(before), settings_of(folder)
-    assert "0.950" in text and all(line[line.index("#") :] in text for line in before.split("\n") if "#" in line)
+    chemist.save(
+        put("limits.similarity", "0.950"), put("reference.batches", ["S1", "S3"]), edit("S3", "delete", 2.0)
+    )
+    text, old, new = (
+        (folder / "study.toml").read_text(encoding="utf-8"),
+        tomllib.loads(before),
+        settings_of(folder),
+    )
+    assert "0.950" in text and all(
+        line[line.index("#") :] in text for line in before.split("\n") if "#" in line
+    )
     assert new["peaks"]["names"] == old.get("peaks", {}).get("names", {}) | {'A "1".x': 10.0}
     assert (new["peaks"]["marker"], new["reference"]) == ('A "1".x', {"batches": ["S1", "S3"]})
     assert new["peaks"]["edits"][:-2] == old.get("peaks", {}).get("edits", [])
@@ -43,7 +62,9 @@ def test_any_layout_takes_the_change_and_keeps_what_it_had(tmp_path, layout):
         ("S2", [7.0], "L.W."),
         ("S3", [2.0], "L.W."),
     ]
-    assert new["limits"] == old.get("limits", {}) | {"similarity": 0.95} and new.get("herb") == old.get("herb")
+    assert new["limits"] == old.get("limits", {}) | {"similarity": 0.95} and new.get("herb") == old.get(
+        "herb"
+    )
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "utf-8-sig", "utf-16"])
@@ -55,7 +76,9 @@ def test_encoding_and_line_ends_stay(tmp_path, encoding):
     assert (folder / "study.toml").read_bytes() == text.replace("0.9 ", "0.90 ").encode(encoding)
 
 
-@pytest.mark.parametrize(("typed", "written"), [("0.90", "0.90"), ("0,90", "0.90"), (".900", "0.900"), ("０。９", "0.9")])
+@pytest.mark.parametrize(
+    ("typed", "written"), [("0.90", "0.90"), ("0,90", "0.90"), (".900", "0.900"), ("０。９", "0.9")]
+)
 def test_limits_keep_their_digits(tmp_path, typed, written):
     chemist = Chemist(peak_study(tmp_path, varied(3)))
     chemist.save(put("limits.similarity", typed))
@@ -82,7 +105,9 @@ def test_what_would_break_the_study_is_not_saved(tmp_path, step, said):
 
 def test_the_preview_tells_the_effect_and_touches_nothing(tmp_path):
     without = AREAS * (AREAS < 2500)
-    folder = peak_study(tmp_path, {"A": AREAS, "B": 1.1 * AREAS, "C": 0.9 * AREAS}, "[reference]\nbatches = ['A', 'B']")
+    folder = peak_study(
+        tmp_path, {"A": AREAS, "B": 1.1 * AREAS, "C": 0.9 * AREAS}, "[reference]\nbatches = ['A', 'B']"
+    )
     stamps = {path: path.stat().st_mtime_ns for path in [folder, *folder.iterdir()]}
     view = Chemist(folder).preview(edit("C", "delete", 10.0))
     (row,) = view["effect"]["rows"]
@@ -92,7 +117,9 @@ def test_the_preview_tells_the_effect_and_touches_nothing(tmp_path):
 
 
 def test_a_renamed_peak_keeps_its_parts(tmp_path):
-    settings = "[peaks]\nnames = {A = 10.0}\nmarker = 'A'\nanchors = ['A']\n[limits]\nareas = {A = [1.0, 9000.00]}"
+    settings = (
+        "[peaks]\nnames = {A = 10.0}\nmarker = 'A'\nanchors = ['A']\n[limits]\nareas = {A = [1.0, 9000.00]}"
+    )
     chemist = Chemist(peak_study(tmp_path, varied(3), settings))
     chemist.save(name(10.0, "丹酚酸 B", "A"))
     assert settings_of(tmp_path) == tomllib.loads(settings.replace("'A'", "A").replace("A", "'丹酚酸 B'"))
@@ -147,3 +174,13 @@ def test_undo_restores_the_bytes_and_the_log_shows_both(tmp_path):
     ]
     found = tables(tmp_path)
     assert found["changes"] == log and set(keyed(found["batches"])) == {"S1", "S2", "S3"}
+
+
+def test_a_layout_that_would_be_garbled_is_left_alone_or_written_rightly(tmp_path):
+    before = contents(peak_study(tmp_path, varied(3), 'peaks.window = 0.5\nlimits.grade = 8\nherb = "D"\n'))
+    try:
+        Chemist(tmp_path).save(edit("S2", "delete", 7.0))
+    except InputError as error:
+        assert "left alone" in str(error) and contents(tmp_path) == before
+    else:
+        assert (settings_of(tmp_path)["herb"], settings_of(tmp_path)["limits"]) == ("D", {"grade": 8})
