@@ -137,7 +137,7 @@ class Desk:
         return draft, changes
 
     def _outcome(self, folder: Folder, version: str, rewrites: list[Rewrite]) -> Outcome:
-        study = self._open[folder.name] = self._open.pop(folder.name, None) or _Open()
+        study = self._open[folder.name] = self._open.pop(folder.name, _Open())
         if len(self._open) > _MOST_OPEN:
             del self._open[next(iter(self._open))]
         key, outcome = study.outcomes.get(bool(rewrites), (None, None))

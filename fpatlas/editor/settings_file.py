@@ -150,11 +150,7 @@ class SettingsFile:
         for edit in self._edits(step.batch):
             for action in (action for action in ACTIONS if action in edit):
                 for index, earlier in reversed(list(enumerate(edit[action]))):
-                    if step.do == "withdraw":
-                        rest = [] if (action, earlier) == (step.action, value) else None
-                    else:
-                        rest = _what_remains(action, earlier, step)
-                    if rest is not None:
+                    if (rest := _what_remains(action, earlier, step)) is not None:
                         del edit[action][index]
                         left += [(action, part) for part in rest]
                 if not edit[action]:
@@ -203,6 +199,10 @@ def _filled(content: dict[str, Any]) -> dict[str, Any]:
 
 def _what_remains(action: str, earlier: Any, step: Correction) -> list[Any] | None:
     """What a new edit leaves of an earlier one of the same run; None if it does not touch it."""
+    if step.do == "withdraw":
+        # A range may have been written from its end to its start.
+        same = (tuple(earlier), tuple(earlier)[::-1]) if isinstance(earlier, list) else (earlier,)
+        return [] if action == step.action and step.value in same else None
     if step.action == "add" and isinstance(step.value, tuple):
         start, end = map(float, step.value)
         old_start, old_end = step.peak or (start, end)

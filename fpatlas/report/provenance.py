@@ -8,7 +8,7 @@ from importlib import metadata
 from typing import Any
 
 from fpatlas.naming import printable
-from fpatlas.report.blocks import Column, Facts, Inline, Section, Text
+from fpatlas.report.blocks import Column, Facts, Inline, Section, Table, Text
 from fpatlas.report.change_log import changes_blocks, edits_table
 from fpatlas.report.writer import Writer, shown_only
 from fpatlas.study.folder import Folder

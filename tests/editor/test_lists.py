@@ -13,10 +13,20 @@ from tests.editor.desks import Chemist, put, role
 
 LISTS = [
     ("utf-8", "batch,role,origin\nS1,,x\nS2,batch,y\nS3,,z\n", "S2,batch", "S2,precision"),
-    ("gbk", "丹参批号表\r\n批号;用途;产地\r\nS1;;山东\r\n\r\nS2;;\"河南;\"\"新\"\"\"\r\nS3;;四川\r\n", "S2;", "S2;精密度"),
-    ("utf-16", "\tBatch\tNote\tRole\r\n\tS1\t\"two\nlines\"\t\r\n\tS2\t007\t\r\n\tS3\t\t\r\n", "007\t", "007\tprecision"),
+    (
+        "gbk",
+        '丹参批号表\r\n批号;用途;产地\r\nS1;;山东\r\n\r\nS2;;"河南;""新"""\r\nS3;;四川\r\n',
+        "S2;",
+        "S2;精密度",
+    ),
+    (
+        "utf-16",
+        '\tBatch\tNote\tRole\r\n\tS1\t"two\nlines"\t\r\n\tS2\t007\t\r\n\tS3\t\t\r\n',
+        "007\t",
+        "007\tprecision",
+    ),
     ("utf-8-sig", '"batch","role"\n"S1",""\n"S2",""\n"S3",""\n', '"S2",""', '"S2",precision'),
-]  # fmt: skip
+]
 
 
 def roles_of(chemist):

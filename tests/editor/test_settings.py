@@ -23,7 +23,7 @@ from tests.editor.desks import Chemist, edit, name, put
 EDIT = 'batch = "S1"\ndelete = [2.0]\nreason = "Old"'
 LAYOUTS = {
     "empty": "",
-    "comments": '# 丹参\nherb = "D"  # ours\n\n[peaks]\n# range = [2, 45]\n\n[limits]\nsimilarity = 0.9  # ChP\n# end',
+    "comments": '# 丹参\nherb = "D" #x\n\n[peaks]\n# range\n\n[limits]\nsimilarity = 0.9  # ChP\n# end',
     "edits alone": f"[[peaks.edits]]\n{EDIT}\n",
     "scattered": f"[peaks]\nwindow = 0.5\n[limits]\npm = [50, 150]\n[[peaks.edits]]\n{EDIT}\n",
     "edits first": f"[[peaks.edits]]\n{EDIT}\n[limits]\npm = [50, 150]\n[peaks]\nwindow = 0.5\n",
