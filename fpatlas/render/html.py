@@ -1,7 +1,7 @@
 """A page's sections as HTML. The theme puts the header, the title and the footer around it."""
 
 import operator
-import posixpath
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -54,12 +54,15 @@ def url(target: str, page: str) -> str:
     path, mark, fragment = target.partition("#")
     if path == page and mark:
         return mark + quote(fragment)
-    return _relative(path, posixpath.dirname(page)) + mark + quote(fragment)
+    return _relative(path, page.rpartition("/")[0]) + (mark and mark + quote(fragment))
 
 
 @cache
 def _relative(path: str, folder: str) -> str:
-    return quote(posixpath.relpath(f"/{path}", f"/{folder}"))
+    """Both are plain paths from the top, so posixpath.relpath's slower care is not needed."""
+    there, here = path.split("/"), folder.split("/") if folder else []
+    shared = len(os.path.commonprefix([there[:-1], here]))
+    return "../" * (len(here) - shared) + quote("/".join(there[shared:]))
 
 
 def _is_long(cells: list[str]) -> bool:

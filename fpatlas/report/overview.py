@@ -29,6 +29,7 @@ class Overview:
         for herb in self.herbs:
             for ingredient in self.described(herb).ingredients:
                 self.formulas.setdefault(ingredient, []).append(herb)
+        self._links: dict[str, Link] = {}
         self.has_columns = any(study.columns for study in studies)
         self.has_compounds = any(study.peaks for study in studies)
 
@@ -59,8 +60,10 @@ class Overview:
         return next((name for name in names if name != self.herb_link(herb).text), "")
 
     def study_link(self, study: Summary) -> Link:
-        title = self.words("home.simulated_study", title=study.title) if study.simulated else study.title
-        return Link(title, study.path)
+        if study.base not in self._links:
+            title = self.words("home.simulated_study", title=study.title) if study.simulated else study.title
+            self._links[study.base] = Link(title, study.path)
+        return self._links[study.base]
 
     def search_entries(self) -> list[tuple[str, str, str, str]]:
         """Name, further words to find it by, what it is, and its page."""
