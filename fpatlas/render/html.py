@@ -25,7 +25,7 @@ _MOST_COLUMNS = 80
 _MOST_CELLS = 30_000
 _MOST_ROWS = 5000
 _LONG_TEXT = 60  # Characters; a column with more may wrap.
-_MANY_ROWS, _MANY_CELLS = 300, 8000
+_FIRST_ROWS, _FIRST_CELLS = 300, 8000
 
 _TAG, _SPECIAL = re.compile("<[^>]*>"), re.compile("[<>&\"']")
 Role = Literal["first", "method", "member"]
@@ -123,10 +123,9 @@ class _Tools:
         rows = min(len(table), _MOST_ROWS)
         return table.shown[: min(_MOST_COLUMNS, max(_MOST_CELLS // max(rows, 1), 14))], rows
 
-    def is_large(self, table: Table) -> bool:
-        """Such a table is laid out only when the reader comes to it."""
-        columns, rows = self.visible(table)
-        return bool(columns) and (rows > _MANY_ROWS or rows * len(columns) > _MANY_CELLS)
+    def at_first(self, columns: list[Column]) -> int:
+        """The rows shown until the reader asks for all: laying out 5,000 takes a browser seconds."""
+        return min(_FIRST_ROWS, _FIRST_CELLS // len(columns))
 
     def rows(self, table: Table, columns: list[Column], count: int) -> Markup:
         """Built here, since a template is too slow for tens of thousands of cells."""
@@ -135,11 +134,12 @@ class _Tools:
             "<td>" if column.numeric else '<td class="t long">' if _is_long(shown) else '<td class="t">'
             for column, shown in zip(columns[1:], cells[1:], strict=True)
         ]
-        lines = []
+        lines, at_first = [], self.at_first(columns)
         for row, (first, *rest) in enumerate(zip(*cells, strict=True)):
             anchor = f' id="{table.anchor}{escape(columns[0].values[row])}"' if table.anchor else ""
             body = "".join(map(operator.add, opening, rest))
-            lines.append(f'<tr{anchor}><th scope="row">{first}{body}')
+            later = ' class="later"' if row >= at_first else ""
+            lines.append(f'<tr{anchor}{later}><th scope="row">{first}{body}')
         return Markup("\n".join(lines))
 
     def size(self, figure: Figure) -> tuple[int, int]:
@@ -158,8 +158,7 @@ def page_body(
     page: Page, words: Words, figures: Mapping[str, bytes], moved: Mapping[str, str] | None = None
 ) -> str:
     tools = _Tools(page.path, figures, moved or {})
-    heavy = any(tools.is_large(block) for block in page.blocks() if isinstance(block, Table))
-    return _template().render(page=page, w=words, tools=tools, heavy=heavy)
+    return _template().render(page=page, w=words, tools=tools)
 
 
 def study_bodies(

@@ -25,6 +25,8 @@ from fpatlas.report.writer import Writer
 
 _MOST_CARDS = 96
 _PM_EDGES = [100.0 + side * limit for limit in PM_LIMITS for side in (-1, 1)]
+_EDGES = ([f"{v:.2f}" for v in SM_LIMITS], [f"±{v}" for v in PM_LIMITS], [f"{v:.2f}" for v in ALPHA_LIMITS])
+_BAND_MARGIN = 0.08  # Of a band's width, so that the pointer is never on the line between two grades.
 
 
 def tone_of(grade: int) -> Tone:
@@ -53,14 +55,10 @@ def _card(w: Writer, name: str, grade: Grade) -> GradeCard:
         ("Pm", numbers.fixed(grade.pm, 1, _PM_EDGES) + " %", abs(grade.pm - 100), PM_LIMITS, 100),
         ("α", numbers.fixed(grade.alpha, 3, ALPHA_LIMITS), grade.alpha, ALPHA_LIMITS, 1),
     )
-    edges = (
-        [f"{v:.2f}" for v in SM_LIMITS],
-        [f"±{v}" for v in PM_LIMITS],
-        [f"{v:.2f}" for v in ALPHA_LIMITS],
-    )
     scales = []
-    for (label, shown, distance, limits, end), part, marks in zip(figures, grade.parts, edges, strict=True):
-        band = float(np.clip(np.interp(distance, [0, *limits, end], range(9)), part - 0.92, part - 0.08))
+    for (label, shown, distance, limits, end), part, marks in zip(figures, grade.parts, _EDGES, strict=True):
+        low, high = [0, *limits, end][part - 1 : part + 1]
+        band = part - 1 + min(max((distance - low) / (high - low), _BAND_MARGIN), 1 - _BAND_MARGIN)
         scales.append(Scale(label, shown, part, band / 8, marks, part == grade.grade > 1))
     note = w("grade.set_by", names=_deciding(grade)) if grade.grade > 1 else w("grade.all_best")
     return GradeCard(
@@ -71,9 +69,9 @@ def _card(w: Writer, name: str, grade: Grade) -> GradeCard:
 def grade_verdict(w: Writer, batch: BatchResult) -> list[Card]:
     if not isinstance(batch.grade, Grade):
         return [Card(w("head.grade"), w("verdict.not_applicable"), w.words.say(batch.grade))]
-    card = _card(w, batch.name, batch.grade)
     if any(check.figure == "grade" for check in batch.checks):
         return []
+    card = _card(w, batch.name, batch.grade)
     return [
         Card(
             w("head.grade"), f"{card.grade} {card.name}", card.note, card.tone, f"{w.pages[batch.name]}#grade"

@@ -96,7 +96,13 @@ def _peaks(w: Writer, study: Summary) -> Table | None:
     columns = shown_only(
         None if is_band else w.column("peak", [line.label for line in lines]),
         w.column("name", lines, lambda line: Link(line.name, line.target)),
-        Column(None, place_label, places, lambda place: numbers.fixed(place, 0 if is_band else 3), True)
+        Column(
+            None,
+            place_label,
+            places,
+            lambda place: f"{place:.0f}" if is_band else numbers.fixed(place, 3),
+            True,
+        )
         if any(place is not None for place in places)
         else None,
         w.number("relative_retention", relative, 3) if any(relative) else None,

@@ -118,6 +118,10 @@ def _infrared(w: Writer, study: Infrared, report: Report, summary: Summary) -> C
     caption = w("monograph.spectrum", how=w(f"page.{study.reference.method}"), n=len(study.reference.names))
     draw = partial(traces.spectrum, curve=curve, bands=_drawn_with(overlay, "bands"))
     _add_plate(w, report, summary, caption, draw)
+    summary.peaks = [
+        PeakLine(name=name, label="", target=w.anchor(f"band-{number}"), place=wavenumber)
+        for number, (name, wavenumber) in enumerate(study.bands.items(), 1)
+    ]
     return curve
 
 

@@ -1,6 +1,7 @@
 """The atlas in Chromium, from disk and offline."""
 
 import html
+import json
 import os
 import re
 from urllib.parse import unquote
@@ -10,6 +11,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import fpatlas
+from fpatlas.render.html import page_body
+from fpatlas.report.blocks import Column, Page, Section, Table
+from fpatlas.resources import SITE
+from fpatlas.wording import Words
 from studies.simulate import write_table
 from tests.browser import EXECUTABLE, chromium
 from tests.builders import AREAS, column, parse, peak_study, rows_of, run, varied, write
@@ -260,3 +265,22 @@ def test_users_text_stays_text(tmp_path, page):
     page.fill("[role=search] input", "a#b")
     page.click(".results a")
     assert page.inner_text("h1") == "a#b?c%20"
+
+
+def test_a_long_table_holds_rows_back_but_sorts_and_filters_them_all(tmp_path, page):
+    table = Table("", "Rows", [Column("n", "Number", range(1, 1001), numeric=True)])
+    body = page_body(Page("index.html", "", [Section("rows", "", [table])]), Words(), {})
+    words = html.escape(json.dumps(Words().section("script")))
+    page.goto(write(tmp_path / "index.html", f'<!doctype html><body data-words="{words}">{body}').as_uri())
+    page.add_style_tag(path=SITE / "theme/assets/fpatlas.css")
+    for script in ("common", "tables"):
+        page.add_script_tag(path=SITE / f"theme/assets/{script}.js")
+    shown = page.locator("tbody tr:visible")
+    assert shown.count() == 300
+    page.click("thead th", click_count=2)
+    assert (shown.count(), shown.first.inner_text()) == (300, "1000")
+    page.fill(".filters input", "111")
+    assert shown.all_inner_texts() == ["111"]
+    page.fill(".filters input", "")
+    page.check(".all-rows input")
+    assert shown.count() == 1000

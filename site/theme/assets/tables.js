@@ -6,6 +6,13 @@
   const textOf = (row, column) => row.cells[column].textContent.trim();
   const numberOf = (text) => parseFloat(text.replace("−", "-").replace(/[,<±\s]/g, ""));
 
+  // A long table shows only its first rows, as they are now sorted and filtered.
+  function holdBack(table) {
+    if (!table.dataset.first) return;
+    let shown = 0;
+    for (const row of [...table.tBodies[0].rows]) row.classList.toggle("later", !row.hidden && ++shown > table.dataset.first);
+  }
+
   function sort(table, head) {
     const column = head.cellIndex;
     const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
@@ -18,6 +25,7 @@
     table.querySelectorAll("[aria-sort]").forEach((other) => other.removeAttribute("aria-sort"));
     head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     table.tBodies[0].append(...keyed.map(({ row }) => row));
+    holdBack(table);
   }
 
   function addFilters(table) {
@@ -45,6 +53,7 @@
     }
     bar.addEventListener("input", () => {
       rows.forEach((row) => (row.hidden = !tests.every((test) => test(row))));
+      holdBack(table);
       count.textContent = words.shown.replace("{n}", rows.filter((row) => !row.hidden).length).replace("{total}", rows.length);
     });
     bar.append(count);
