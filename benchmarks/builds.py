@@ -1,130 +1,213 @@
-"""Whole builds through the command line, on simulated studies: time, memory and size."""
+"""Whole builds through the command line, on simulated studies: time, memory and size.
+
+Each ratio is between figures of one run. Builds have two workers, and all but rebuilds an empty cache.
+"""
 
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+import timeit
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
-import psutil
 
+from benchmarks.running import RELEASED, ROOT, Cost, install_released, run
 from benchmarks.traces import TIME, Herb
+from fpatlas import readers
+from fpatlas.data import Array
+from fpatlas.readers.source import Source
 from studies.simulate import write_andi
 from tests.browser import chromium
 
-_EXAMPLES = Path(__file__).parents[1] / "studies"
+_DISTINCT_STUDIES = 10  # Larger atlases repeat them by hard links. Each is still read and computed.
+_DISTINCT_RUNS = 250  # A larger study repeats them, each time with its own amount, delay and noise.
 
 
 @dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float
+class Options:
+    """``released`` is a Python that has the released commit. ``toy`` shrinks all, to try the script."""
 
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+    released: Path | None = None
+    toy: bool = False
 
+    def size(self, full: int, toy: int) -> int:
+        return toy if self.toy else full
 
-def _run(cache: Path, *arguments: object) -> Cost:
-    """Memory is the largest sum of the resident sizes of all the command's processes."""
-    command, start, most = [sys.executable, "-m", "fpatlas", *map(str, arguments)], time.perf_counter(), 0
-    quiet = subprocess.DEVNULL
-    process = psutil.Popen(
-        command, env=os.environ | {"FPATLAS_CACHE": str(cache)}, stdout=quiet, stderr=quiet
-    )
-    while True:
-        with suppress(psutil.Error):
-            most = max(
-                most, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)])
-            )
-        with suppress(psutil.TimeoutExpired):
-            if process.wait(0.5):
-                raise RuntimeError(f"failed: {command}")
-            return Cost(time.perf_counter() - start, most / 1e6)
+    @property
+    def batches(self) -> int:
+        return self.size(20, 3)
+
+    def typical(self, measure: Callable[[], Cost], times: int = 3) -> Cost:
+        return median_low(measure() for _ in range(self.size(times, 1)))
 
 
-def _write_study(folder: Path, seed: int, batches: int) -> None:
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as scratch:
+        yield Path(scratch)
+
+
+def _write_text(path: Path, signal: Array) -> None:
+    lines = map("{:.5f},{:.3f}\n".format, TIME.tolist(), signal.tolist())
+    path.with_suffix(".csv").write_text("time,signal\n" + "".join(lines))
+
+
+def _write_cdf(path: Path, signal: Array) -> None:
+    write_andi(path.with_suffix(".cdf"), TIME, signal)
+
+
+def _signals(seed: int, count: int) -> Iterator[Array]:
     rng = np.random.default_rng(seed)
-    herb = Herb.drawn(rng)
-    folder.mkdir(parents=True, exist_ok=True)
+    herb, made = Herb.drawn(rng), []
+    for number in range(count):
+        if number < _DISTINCT_RUNS:
+            made.append(herb.batch(rng))
+            yield made[-1]
+        else:
+            delayed = np.interp(TIME - rng.normal(0, 0.02), TIME, made[number % _DISTINCT_RUNS])
+            yield rng.lognormal(0, 0.05) * delayed + rng.normal(0, 0.01, len(TIME))
+
+
+def _write_study(folder: Path, seed: int, batches: int, write: Callable[[Path, Array], None]) -> Path:
+    folder.mkdir(parents=True)
     (folder / "study.toml").write_text("simulated = true\n")
-    for number in range(batches):
-        write_andi(folder / f"B{number + 1}.cdf", TIME, herb.batch(rng))
+    for number, signal in enumerate(_signals(seed, batches), 1):
+        write(folder / f"B{number}", signal)
+    return folder
 
 
-def _megabytes(folder: Path) -> float:
-    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+def _write_studies(folder: Path, count: int, batches: int, write: Callable[[Path, Array], None]) -> Path:
+    for number in range(count):
+        study = folder / f"herb{number}"
+        if number < _DISTINCT_STUDIES:
+            _write_study(study, number, batches, write)
+        else:
+            shutil.copytree(folder / f"herb{number % _DISTINCT_STUDIES}", study, copy_function=os.link)
+    return folder
+
+
+def _build(root: Path, studies: Path, atlas: Path | None = None, python: Path | None = None) -> Cost:
+    """With no ``atlas``, into a new one, for which the cache has nothing."""
+    atlas = atlas or Path(tempfile.mkdtemp(dir=root))
+    return run(root, "-m", "fpatlas", "build", studies, "-o", atlas, "--jobs", 2, python=python)
+
+
+def _ratio(cost: Cost, against: Cost, target: float) -> str:
+    return f"{cost.seconds / against.seconds:.2f} times (target: at most {target})"
+
+
+def _kilobytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e3
 
 
 def _page_times(atlas: Path, study: str) -> str:
     """Seconds until each kind of page has loaded from disk, and until a search has answered."""
+    pages = {"home": atlas / "index.html", "herb": atlas / "herbs" / study / "index.html"}
+    pages |= {f"study's {path.stem}": path for path in sorted((atlas / "studies" / study).glob("*.html"))}
+    pages["batch"] = atlas / "studies" / study / "batches" / "B1.html"
     timed = {}
     with chromium() as browser:
         page = browser.new_page()
         page.goto("data:text/html,ready")
-        pages = {"home": "index", "herb": f"herbs/{study}/index", "study": f"studies/{study}/index"}
-        for name, path in (pages | {"batch": f"studies/{study}/batches/B1"}).items():
+        for name, path in pages.items():
             start = time.perf_counter()
-            page.goto((atlas / f"{path}.html").as_uri())
+            page.goto(path.as_uri(), timeout=120_000)
             page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
             timed[name] = time.perf_counter() - start
         start = time.perf_counter()
-        page.fill("[role=search] input", "B17")
+        page.fill("[role=search] input", "B2")
         page.wait_for_selector(".results a")
         timed["search"] = time.perf_counter() - start
     return ", ".join(f"{name} {seconds:.2f} s" for name, seconds in timed.items())
 
 
-def examples() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch)
-        times = []
-        for _ in range(5):
-            start = time.perf_counter()
-            subprocess.run([sys.executable, "-m", "fpatlas", "--help"], check=True, capture_output=True)
-            times.append(time.perf_counter() - start)
-        yield f"--help: {np.median(times):.2f} s"
-        cost = _run(root / "cache", "build", _EXAMPLES, "-o", root / "atlas", "--jobs", 2)
-        yield f"build studies, cold: {cost}"
+def examples(options: Options) -> Iterator[str]:
+    with _scratch() as root:
+        yield f"--help: {options.typical(lambda: run(root, '-m', 'fpatlas', '--help'), 5).seconds:.2f} s"
+        yield f"build studies: {_build(root, ROOT / 'studies' / ('houttuynia-oil' if options.toy else ''))}"
 
 
-def many_studies() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch)
-        for number in range(100):
-            _write_study(root / "hundred" / f"herb{number}", number, 20)
-        for number in range(10):
-            shutil.copytree(root / "hundred" / f"herb{number}", root / "ten" / f"herb{number}")
-
-        def build(name: str, jobs: int) -> Cost:
-            return _run(root / "cache", "build", root / name, "-o", root / f"{name}-{jobs}", "--jobs", jobs)
-
-        ten, cold = build("ten", 2), build("hundred", 2)
-        yield f"10 studies of 20, cold: {ten}"
-        yield f"100 studies of 20, cold: {cold}; {cold.seconds / ten.seconds:.1f} times 10 studies"
-        yield f"Size: {1000 * _megabytes(root / 'hundred-2') / 2000:.0f} kB per batch"
-        yield f"Pages: {_page_times(root / 'hundred-2', 'herb0')}"
-        alone = build("hundred", 1)
-        yield f"The same with one worker: {alone}; two are {alone.seconds / cold.seconds:.2f} times as fast"
-        _write_study(root / "hundred" / "herb0", 0, 21)
-        again = build("hundred", 2)
-        yield f"After adding one batch: {again}; {100 * again.seconds / cold.seconds:.1f} % of the cold time"
+def one_file(options: Options) -> Iterator[str]:
+    with _scratch() as root:
+        study = _write_study(root / "herb", 0, options.batches + 1, _write_text)
+        file = (study / "B1.csv").rename(root / "B1.csv")
+        readings = (
+            lambda: readers.read(Source(file, file.name)),
+            lambda: np.loadtxt(file, delimiter=",", skiprows=1),
+        )
+        ours, floor = (Cost(median_low(timeit.repeat(read, number=1, repeat=31)), 0) for read in readings)
+        times = f"{1000 * ours.seconds:.1f} ms; numpy.loadtxt {1000 * floor.seconds:.1f} ms"
+        yield f"Reading {len(TIME)} points: {times}; {_ratio(ours, floor, 3)}"
+        _build(root, study, root / "atlas")
+        command = ("-m", "fpatlas", "check", file, "--reference", root / "atlas/studies/herb/reference.json")
+        ours = options.typical(lambda: run(root, *command), 5)
+        floor = options.typical(lambda: run(root, "-c", "import numpy, scipy.signal"), 5)
+        times = f"{ours.seconds:.2f} s; importing numpy and scipy.signal {floor.seconds:.2f} s"
+        yield f"check of one file: {times}; {_ratio(ours, floor, 2)}"
 
 
-def large_study() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as scratch:
-        root, costs = Path(scratch), {}
-        for batches in (100, 1000):
-            _write_study(root / str(batches) / "herb", 0, batches)
-            costs[batches] = _run(
-                root / "cache", "build", root / str(batches), "-o", root / f"atlas-{batches}", "--jobs", 2
-            )
-            yield f"One study of {batches}: {costs[batches]}"
-        yield f"1,000 take {costs[1000].seconds / costs[100].seconds:.1f} times as long as 100"
-        yield f"Size: {_megabytes(root / 'atlas-1000'):.0f} kB per batch"
-        yield f"Pages: {_page_times(root / 'atlas-1000', 'herb')}"
+def against_released(options: Options) -> Iterator[str]:
+    with _scratch() as root:
+        released, count = options.released or install_released(root), options.size(10, 2)
+        first = _write_study(root / "first", 0, 1, _write_cdf)
+        for python in (None, released):
+            _build(root, first, python=python)  # So that neither finds its libraries cold on the disk.
+        for form, write in (("text", _write_text), ("ANDI", _write_cdf)):
+            studies = _write_studies(root / form, count, options.batches, write)
+            ours, before = (_build(root, studies, python=python) for python in (None, released))
+            what = f"{count} studies of {options.batches} {form} files"
+            yield f"{what}: {ours}; {RELEASED} {before}; {_ratio(ours, before, 0.75)}"
+
+
+def _atlas_of(root: Path, count: int, options: Options, target: float) -> Generator[str, None, Cost]:
+    """A cold build, whose cost is returned, then rebuilds with one more batch each."""
+    studies, atlas = root / f"studies-{count}", root / f"atlas-{count}"
+    cold = _build(root, _write_studies(studies, count, options.batches, _write_text), atlas)
+    yield f"{count} studies of {options.batches}: {cold}"
+    again, alone = [], []
+    for number, signal in list(enumerate(_signals(0, options.batches + options.size(3, 1)), 1))[
+        options.batches :
+    ]:
+        _write_text(studies / "herb0" / f"B{number}", signal)
+        again.append(_build(root, studies, atlas))
+        alone.append(_build(root, studies / "herb0"))
+    more, own = median_low(again), median_low(alone)
+    yield f"One more batch: {more}; its study alone {own}; {_ratio(more, own, target)}"
+    return cold
+
+
+def _hundred(root: Path, options: Options) -> Generator[str, None, Cost]:
+    count = options.size(100, 2)
+    cold = yield from _atlas_of(root, count, options, 1.4)
+    yield f"Size: {_kilobytes(root / f'atlas-{count}') / count / options.batches:.0f} kB per batch"
+    yield f"Pages: {_page_times(root / f'atlas-{count}', 'herb0')}"
+    return cold
+
+
+def hundred_studies(options: Options) -> Iterator[str]:
+    with _scratch() as root:
+        yield from _hundred(root, options)
+
+
+def thousand_studies(options: Options) -> Iterator[str]:
+    """It begins with the hundred, which it is measured against."""
+    with _scratch() as root:
+        hundred = yield from _hundred(root, options)
+        count = options.size(1000, 11)
+        thousand = yield from _atlas_of(root, count, options, 3)
+        yield f"Against a tenth as many: {_ratio(thousand, hundred, 11)}; memory's target: under 2000 MB"
+        yield f"Pages: {_page_times(root / f'atlas-{count}', 'herb0')}"
+
+
+def largest_study(options: Options) -> Iterator[str]:
+    with _scratch() as root:
+        batches = options.size(5000, 5)
+        cost = _build(root, _write_study(root / "herb", 0, batches, _write_cdf), root / "atlas")
+        yield f"One study of {batches}: {cost} (target: under 8000 MB)"
+        yield f"Size: {_kilobytes(root / 'atlas') / batches:.0f} kB per batch"
+        yield f"Pages: {_page_times(root / 'atlas', 'herb')}"
