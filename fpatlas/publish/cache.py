@@ -4,6 +4,7 @@ The cache is in the user's cache folder, or in FPATLAS_CACHE, with a part for ea
 inside the atlas or the inputs.
 """
 
+import gc
 import hashlib
 import json
 import os
@@ -41,11 +42,30 @@ Make = Callable[[StudyTask, Inputs, Workers], Rendered]
 @contextmanager
 def store_for(atlas: Path | None) -> Iterator[Path]:
     """The folder for an atlas's bundles. With no ``atlas``, or no cache to write to, nothing is kept."""
-    if store := atlas and _store_of(atlas):
-        yield store
-    else:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            yield Path(scratch)
+    try:
+        if store := atlas and _store_of(atlas):
+            yield store
+        else:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                yield Path(scratch)
+    finally:
+        gc.unfreeze()
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """The summaries of a large atlas are a million objects, and searching them for garbage takes seconds.
+
+    They are left out of that search until the store is closed.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
 
 
 def bundles(
@@ -62,7 +82,8 @@ def bundles(
         _task(folder, f"studies/{slugs[folder.name]}", own, options, store)
         for folder, own in zip(collection.folders, checksums, strict=True)
     ]
-    found = {task.base: None if anew else open_bundle(task) for task in tasks}
+    with _uncollected():
+        found = {task.base: None if anew else open_bundle(task) for task in tasks}
     waiting = sorted((task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums))
     kept = {LEDGER} | {task.path.stem for task in tasks if found[task.base]}
     for name in os.listdir(store):
