@@ -1,12 +1,15 @@
 """What a formula's page needs to know of each study's peak families. It is cached with the study's files."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from pydantic import BaseModel
 
 from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.methods._statistics import column_mean, column_sd, rsd
 from fpatlas.wording import Message
+
+if TYPE_CHECKING:
+    from fpatlas.evaluation.chromatography.results import Chromatography
 
 Known = list[float | None]
 
@@ -24,7 +27,10 @@ class FamilySummary(BaseModel):
     probability: Known
 
 
-def family_summary(study: Chromatography) -> FamilySummary | None:
+def family_summary(study: "Chromatography") -> FamilySummary | None:
+    # Here, so that reading the cache does not import scipy.
+    from fpatlas.methods._statistics import column_mean, column_sd, rsd
+
     found = study.families
     if isinstance(found, Message):
         return None

@@ -167,3 +167,19 @@ def test_a_formula_is_set_beside_its_herbs(tmp_path):
     assert means["sd_before"][totals] == pytest.approx(AREAS.sum() * np.array([1, 3]) / np.sqrt(2))
     pictures = [drawn(b.draw, Style("en")) for b in blocks if isinstance(b, Figure)]
     assert len(pictures) == 4 and all(b"Herb" in svg and b"nan" not in svg for svg in pictures)
+
+
+def test_a_table_without_times_gives_no_number_that_needs_them(tmp_path):
+    runs = varied(9)
+    rows = [[name, *areas] for name, areas in runs.items()]
+    write_table(write(tmp_path / "areas.csv", ""), ["batch", *(f"Peak {n + 1}" for n in range(6))], rows)
+    roles = "".join(f"{name},{'precision' * (name > 'S7')}\n" for name in runs)
+    write(tmp_path / "batches.csv", "batch,role\n" + roles)
+    write(tmp_path / "study.toml", CHARACTERISTIC.replace("10", "4"))
+    found = tables(tmp_path)
+    assert [found[name] for name in ("moments", "tqsms", "families", "characteristic")] == [[]] * 4
+    assert {row["moments"] for row in found["batches"]} == {""}
+    judged = {row["figure"] for row in found["validation"]}
+    assert judged == {"peaks", "auc", "entropy", "information", "relative_area"}
+    assert len(found["consistency"]) == len(found["percent_areas"]) == 7
+    assert said(tmp_path).count("This needs retention times") >= 3
