@@ -11,7 +11,7 @@ from fpatlas.editor.drafts import Outcome
 from fpatlas.editor.effects import significant
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
-from fpatlas.evaluation.chromatography.peak_lookup import find_peak
+from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
@@ -88,8 +88,8 @@ def reference_chart(outcome: Outcome) -> Json | None:
         "unit": trace.unit if trace else "",
         "peaks": _rows(
             time=_listed(reference.time, _DECIMALS),
-            # Settings name a peak by a time at which it elutes, which the aligned time need not be.
-            typed=_listed(np.nanmedian(reference.times, axis=0), _DECIMALS),
+            measured=_listed(np.nanmedian(reference.times, axis=0), _DECIMALS),
+            typed=(_time_to_write(results, peak) for peak in range(count)),
             label=results.labels[:count],
             name=(reference.names.get(peak, "") for peak in range(count)),
             size=_listed(reference.fingerprint),
@@ -101,6 +101,16 @@ def reference_chart(outcome: Outcome) -> Json | None:
         ),
         "marker_chosen": settings.marker is not None,
     }
+
+
+def _time_to_write(results: Chromatography, peak: int) -> float | None:
+    """A time that the settings will take to mean this peak. Where runs drift, its usual one may not do."""
+    reference = results.reference
+    own = reference.times[np.isfinite(reference.times[:, peak]), peak]
+    typed = results.folder.settings.peaks.names.get(reference.names.get(peak, ""))
+    usual = np.median(own)
+    found = np.r_[usual, reference.time[peak], own[np.argsort(np.abs(own - usual))]].round(_DECIMALS).tolist()
+    return next((time for time in [typed, *found] if time and peak_at(reference, time) == peak), None)
 
 
 def _written_for(results: Chromatography, written: list[str | float], meant: list[str | float]) -> list[Any]:

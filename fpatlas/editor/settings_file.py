@@ -96,14 +96,21 @@ class SettingsFile:
         elif step.key[1] not in _OPEN.get(step.key[0], ()):
             raise InputError.at(self.file.name, "editor.closed_setting", name=".".join(step.key))
         elif isinstance(step, Member):
-            self._list(step)
+            self._list(
+                step.model_copy(update={"value": self._by_name(step)}) if step.do == "include" else step
+            )
         elif step.value is not None and step.key[0] == "limits" and step.key[1] in NUMERIC_LIMITS:
             typed, name = step.value, self.file.name
             self.set(
                 step.key, [number(t, name) for t in typed] if isinstance(typed, list) else number(typed, name)
             )
         else:
-            self.set(step.key, step.value)
+            self.set(step.key, self._by_name(step))
+
+    def _by_name(self, step: Put | Member) -> Any:
+        """A peak that has been given a name is referred to by it."""
+        names = (self.get("peaks", "names") or {}) if step.key in _NAME_HOLDERS else {}
+        return next((str(name) for name, time in names.items() if time == step.value), step.value)
 
     def _list(self, step: Member) -> None:
         own = self.get(*step.key)
@@ -169,7 +176,7 @@ class SettingsFile:
         for batch, actions in self.new_edits.items():
             if actions:
                 self._append({"batch": batch, **actions, "reason": reason, "by": by, "date": day})
-        text = tomlkit.dumps(self.document)
+        text = tomlkit.dumps(self.document).replace(f"\ndate = {day}\n[", f"\ndate = {day}\n\n[")
         try:
             sound = _filled(tomllib.loads(text)) == _filled(self.document.unwrap())
         except tomllib.TOMLDecodeError:

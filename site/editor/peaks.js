@@ -4,7 +4,7 @@ import { alert, button, fields, h, label, note, row, say, select, tick } from ".
 import { kept, member, put, show, state, take } from "./session.js";
 
 const CLOSE_UP = 0.12; // Of the run: enough to see a doubtful peak's neighbours.
-const choose = (peak) => show({ peak: peak?.time ?? null });
+const choose = (peak) => show({ peak: peak?.measured ?? peak?.time ?? null });
 const called = (peak) => [peak.label, peak.name].filter(Boolean).join(" ");
 const withTime = (peak) => [`${peak.time.toFixed(2)} min`, called(peak)].filter(Boolean).join(" · ");
 const gap = () => h("span", { class: "gap" });
@@ -13,7 +13,7 @@ const failure = (view) => [alert(say("failed"), view.problems)];
 // The peak that was selected, also where an edit has shifted it a little.
 function chosenOf(peaks) {
   if (kept.peak == null) return undefined;
-  const distance = (peak) => Math.abs(peak.time - kept.peak);
+  const distance = (peak) => Math.abs((peak.measured ?? peak.time) - kept.peak);
   const [nearest] = peaks.toSorted((a, b) => distance(a) - distance(b));
   const inside = nearest?.start <= kept.peak && kept.peak <= nearest.end;
   return nearest && (inside || distance(nearest) <= 0.005 * kept.peak) ? nearest : undefined;
@@ -81,16 +81,15 @@ export function reference(view, pane) {
 }
 
 function aboutPeak(peak, markerChosen) {
-  const meant = peak.name || peak.typed;
-  const listed = (key, value) => tick(key, peak[key] !== null, (on) => member(["peaks", key], on ? value : peak[key], on));
+  if (peak.typed === null) return h("small", {}, say("crowded"));
+  const listed = (key) => tick(key, peak[key] !== null, (on) => member(["peaks", key], on ? peak.typed : peak[key], on));
   const rename = ([name]) => take({ do: "name", time: peak.typed, name, old: peak.name });
-  // A name that is still on its way to the server cannot be referred to; the time always can.
-  const mark = (on) => put(["peaks", "marker"], on ? (state.busy ? peak.typed : meant) : null);
+  const mark = (on) => put(["peaks", "marker"], on ? peak.typed : null);
   return [
     label(say("name"), fields("name", [peak.name], rename)),
     label(tick("marker", peak.marker && markerChosen, mark), say("marker")),
-    label(listed("anchors", peak.typed), say("anchor")),
-    label(listed("leave_out", peak.typed), say("leave_out")),
+    label(listed("anchors"), say("anchor")),
+    label(listed("leave_out"), say("leave_out")),
     h("small", {}, [say("peak_facts", peak), say("found_in", peak), peak.marker && !markerChosen && say("default_marker")].filter(Boolean).join(" · ")),
   ];
 }
@@ -103,7 +102,7 @@ export function run(view, pane) {
   const doubt = doubts[peaks.indexOf(chosen)];
   const limits = (peak) => (peak?.start != null && peak.start < peak.end ? [peak.start, peak.end] : null);
   const edit = (action, value, peak) => take({ do: "edit", batch: name, action, value, peak: limits(peak) });
-  const assign = (slot) => edit("assign", [chosen.time, slot < 0 ? "none" : theirs[slot].name || theirs[slot].typed], chosen);
+  const assign = (slot) => edit("assign", [chosen.time, slot < 0 ? "none" : theirs[slot].name || (theirs[slot].typed ?? theirs[slot].time)], chosen);
   const kind = (peak, i) => `${peak === chosen ? "chosen" : ""} ${doubts[i] ? "doubt" : ""}`;
   const meant = doubt?.slot ?? chosen?.slot;
   const movable = integrated && state.tool === "pick" && limits(chosen);

@@ -6,6 +6,8 @@ const MOST_ROWS = 200;
 
 export const fromTo = ({ before, after }) => [h("s", {}, before), before && " → ", h("b", {}, after || say("unset"))];
 
+const change = (c) => h("div", { class: "figure" }, c.batch && `${c.batch} · `, c.change, h("span", {}, fromTo(c)));
+
 function effect({ rows, turned, warnings }) {
   const told = ({ name, before, after, figures }) => {
     const turns = before?.text !== after?.text;
@@ -23,9 +25,8 @@ function effect({ rows, turned, warnings }) {
 }
 
 export const pending = (view) => [
-  h("h2", {}, say("unsaved")),
-  view.changes.map((c) => h("div", { class: "entry" }, c.batch && `${c.batch} · `, c.change, h("div", {}, fromTo(c)))),
-  view.problems.length ? alert(say("would_fail"), view.problems) : view.effect ? effect(view.effect) : note(say("no_effect")),
+  h("div", { class: "steps" }, h("h2", {}, say("unsaved")), view.changes.map(change)),
+  h("div", {}, alert(say("would_fail"), view.problems) || (view.effect ? effect(view.effect) : note(say("no_effect")))),
 ];
 
 // This form is made once, so that a preview never disturbs the typing of a reason.
