@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,16 @@ from fpatlas.data import Array, PeakTable, Trace
 from fpatlas.editor.drafts import Outcome
 from fpatlas.editor.effects import significant
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.standard.column_peaks import ColumnPeaks, column_peaks
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.readers.channels import choose
+from fpatlas.study.columns import StandardStudy
 from fpatlas.wording import Words
+from fpatlas.workers import Workers
 
 Json = dict[str, Any]
 _MOST_POINTS = 20_000  # Enough for some thirty points across a narrow peak.
@@ -147,15 +151,28 @@ def run_chart(words: Words, results: Chromatography, label: str | None) -> Json:
     }
 
 
-def column_chart(results: StandardResult, name: str | None) -> Json | None:
-    columns = {column.peaks.column.name: column.peaks for column in results.columns}
-    if not columns:
+def _column_peaks(outcome: Outcome, study: StandardStudy) -> list[ColumnPeaks]:
+    """A standard that has no results yet still shows its columns, since clicking them is the way to some."""
+    if isinstance(outcome.results, StandardResult):
+        return [column.peaks for column in outcome.results.columns]
+    unassigned = [replace(c, assigned=np.full(len(c.assigned), np.nan)) for c in study.columns if c.run]
+    for columns in (study.columns, unassigned) if study.printed_times is None else ():
+        with suppress(InputError):
+            return column_peaks(replace(study, columns=columns), Workers())
+    return []
+
+
+def column_chart(outcome: Outcome, study: StandardStudy, name: str | None) -> Json | None:
+    measured = {peaks.column.name: peaks.measured for peaks in _column_peaks(outcome, study)}
+    if not measured:
         return None
-    peaks = columns.get(name or "") or next(iter(columns.values()))
-    compounds = dict(zip(peaks.truth.tolist(), results.study.compounds, strict=True))
-    table = peaks.measured.peaks
-    return _run(peaks.measured, table, name=(compounds.get(i, "") for i in range(len(table)))) | {
-        "name": peaks.column.name,
-        "names": list(columns),
-        "compounds": results.study.compounds,
+    name = name if name in measured else next(iter(measured))
+    assigned = next(column.assigned for column in study.columns if column.name == name)
+    peaks = measured[name].peaks
+    at = [snap(peaks, time) if time > 0 else None for time in assigned]
+    names = ([c for c, own in zip(study.compounds, at, strict=True) if own == i] for i in range(len(peaks)))
+    return _run(measured[name], peaks, compounds=names) | {
+        "name": name,
+        "names": list(measured),
+        "compounds": study.compounds,
     }

@@ -74,12 +74,13 @@ def _figures(w: Writer, batch: BatchResult) -> dict[str, str]:
 
 
 def _of_standard(w: Writer, results: StandardResult) -> dict[str, Standing]:
-    found = {
-        name: Standing(
-            None, {w(f"standard.{method}"): w(f"editor.{said}") for method, said in methods.items()}
+    found = {}
+    for name, methods in results.recommendations.items():
+        good = [*methods.values()].count("positive")
+        verdict = Badge(w("editor.positive_for", good=good, n=len(methods)), "good" if good else "bad")
+        found[name] = Standing(
+            verdict, {w(f"standard.{m}"): w(f"editor.{said}") for m, said in methods.items()}
         )
-        for name, methods in results.recommendations.items()
-    }
     times = zip(results.standard.compounds, results.standard.model.standard_time, strict=True)
     return found | {w("head.standard_time"): Standing(None, {name: f"{time:.3f}" for name, time in times})}
 

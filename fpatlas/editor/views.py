@@ -54,8 +54,8 @@ def study_view(w: Writer, outcome: Outcome, run: str | None) -> Json:
         view["log"] = [worded(w, change) for change in logged(outcome.folder)[: -_MOST_LINES - 1 : -1]]
     if isinstance(results, Chromatography):
         view |= {"run": run_chart(w.words, results, run), "assay": results.assay is not None}
-    elif isinstance(results, StandardResult):
-        view["run"] = column_chart(results, run)
+    elif isinstance(study, StandardStudy):
+        view["run"] = column_chart(outcome, study, run)
     return view
 
 

@@ -2,7 +2,7 @@
 import { button, h, say, svg } from "./dom.js";
 import { kept, state } from "./session.js";
 
-const [SIDE, TOP, FOOT] = [12, 26, 34];
+const [SIDE, TOP, FOOT] = [12, 34, 34];
 const CLICK_PX = 4; // A shorter drag is a click.
 const NEAR_PX = 10;
 const LETTER_PX = 7;

@@ -4,8 +4,9 @@ import { alert, button, fields, h, label, note, row, say, select, tick } from ".
 import { kept, member, put, show, state, take } from "./session.js";
 
 const CLOSE_UP = 0.12; // Of the run: enough to see a doubtful peak's neighbours.
+const STEPS = 8;
 const choose = (peak) => show({ peak: peak?.measured ?? peak?.time ?? null });
-const called = (peak) => [peak.label, peak.name].filter(Boolean).join(" ");
+const called = (peak) => [peak.label, peak.name, ...(peak.compounds ?? [])].filter(Boolean).join(" ");
 const withTime = (peak) => [`${peak.time.toFixed(2)} min`, called(peak)].filter(Boolean).join(" · ");
 const gap = () => h("span", { class: "gap" });
 const failure = (view) => [alert(say("failed"), view.problems)];
@@ -156,12 +157,19 @@ export function run(view, pane) {
 export function column(view, pane) {
   const { name, line, peaks, compounds } = view.run;
   const chosen = chosenOf(peaks);
-  const shown = peaks.map((peak) => ({ ...peak, text: peak.name, class: peak === chosen ? "chosen" : peak.name ? "" : "plain" }));
+  let named = 0;
+  const shown = peaks.map((peak) => ({
+    ...peak,
+    text: peak.compounds.join(" + "),
+    class: peak === chosen ? "chosen" : peak.compounds.length ? "" : "plain",
+    // Peaks of no known size stand in steps, so that every name has room.
+    size: peak.size ?? (peak.compounds.length ? STEPS + 1 - (named++ % STEPS) : 1),
+  }));
   const { picture, controls } = chart({ id: "column", title: name, line, peaks: shown, clicked: (_, peak) => choose(peak) }, pane);
-  const step = (compound, time) => ({ do: "compound", column: name, compound, time });
-  const assign = (compound) => take(...[chosen.name && step(chosen.name, null), compound && step(compound, chosen.time)].filter(Boolean));
+  const step = (time) => (compound) => ({ do: "compound", column: name, compound, time });
+  const assign = (compound) => take(...chosen.compounds.map(step(null)), ...[compound].filter(Boolean).map(step(chosen.time)));
   const choices = [["", say("unmatched")], ...compounds.map((compound) => [compound, compound])];
-  const missing = compounds.filter((compound) => !peaks.some((peak) => peak.name === compound));
+  const missing = compounds.filter((compound) => !peaks.some((peak) => peak.compounds.includes(compound)));
   return [
     row(runPicker(view.run, "column"), gap(), controls),
     note(say("help_pick")),
@@ -169,8 +177,8 @@ export function column(view, pane) {
     row(
       picker(peaks, chosen),
       chosen && [
-        label(say("compound"), select("compound", choices, chosen.name, assign)),
-        label(say("new_compound"), fields("new-compound", [""], ([text]) => Boolean(text) && assign(text))),
+        label(say("compound"), select("compound", choices, chosen.compounds[0] ?? "", assign)),
+        label(say("new_compound"), fields("new-compound", [""], ([text]) => void (text && assign(text)))),
       ],
     ),
     missing.length > 0 && note(say("unassigned", { names: missing.join(", ") })),

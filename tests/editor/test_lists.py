@@ -125,7 +125,24 @@ def test_a_compound_is_assigned_in_the_lists_own_notation(tmp_path):
     assert ("B", "5.000", "5.250") in chemist.preview(steps[0])["effect"]["rows"][-1]["figures"]
     chemist.save(*steps)
     assert path.read_text() == text.replace("5,0;", "5,0;5,5") + '"D;1";7,0;\n'
-    assert [peak["name"] for peak in chemist.preview(run="C1")["run"]["peaks"]] == ["A", "B", "D;1", "C"]
+    assert [p["compounds"] for p in chemist.preview(run="C1")["run"]["peaks"]] == [
+        ["A"],
+        ["B"],
+        ["D;1"],
+        ["C"],
+    ]
+
+
+def test_a_standard_can_be_begun_with_no_times_at_all(tmp_path):
+    write(tmp_path / "assignments.csv", "compound,C1\nA,\nB,\n")
+    write(tmp_path / "columns.csv", "column,file\nC1,run.csv\n")
+    write_trace(tmp_path / "run.csv")
+    chemist = Chemist(tmp_path)
+    view = chemist.preview()
+    assert view["problems"]
+    for compound, peak in zip("AB", view["run"]["peaks"][1::2], strict=False):
+        chemist.save({"do": "compound", "column": "C1", "compound": compound, "time": peak["time"]})
+    assert results(tmp_path).standard.model.standard_time == pytest.approx([4.5, 10.0], abs=0.005)
 
 
 def test_a_log_that_excel_has_saved_is_continued(tmp_path):
