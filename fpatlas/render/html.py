@@ -1,10 +1,11 @@
 """A page's sections as HTML. The theme puts the header, the title and the footer around it."""
 
+import itertools
 import operator
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal
 from urllib.parse import quote
@@ -95,6 +96,10 @@ class _Tools:
     page: str
     figures: Mapping[str, bytes]
     moved: Mapping[str, str]
+    ids: Iterator[int] = field(default_factory=itertools.count)
+
+    def new_id(self) -> str:
+        return f"control-{next(self.ids)}"
 
     def url(self, target: str) -> str:
         return url(self.moved.get(target, target), self.page)

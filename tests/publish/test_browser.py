@@ -282,5 +282,5 @@ def test_a_long_table_holds_rows_back_but_sorts_and_filters_them_all(tmp_path, p
     page.fill(".filters input", "111")
     assert shown.all_inner_texts() == ["111"]
     page.fill(".filters input", "")
-    page.check(".all-rows input")
+    page.check("input.all-rows")
     assert shown.count() == 1000
