@@ -7,7 +7,6 @@ import os
 import shutil
 import tempfile
 import time
-import timeit
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,9 +17,7 @@ import numpy as np
 
 from benchmarks.running import RELEASED, ROOT, Cost, install_released, run
 from benchmarks.traces import TIME, Herb
-from fpatlas import readers
 from fpatlas.data import Array
-from fpatlas.readers.source import Source
 from studies.simulate import write_andi
 from tests.browser import chromium
 
@@ -132,17 +129,10 @@ def examples(options: Options) -> Iterator[str]:
         yield f"build studies: {_build(root, ROOT / 'studies' / ('houttuynia-oil' if options.toy else ''))}"
 
 
-def one_file(options: Options) -> Iterator[str]:
+def check(options: Options) -> Iterator[str]:
     with _scratch() as root:
         study = _write_study(root / "herb", 0, options.batches + 1, _write_text)
         file = (study / "B1.csv").rename(root / "B1.csv")
-        readings = (
-            lambda: readers.read(Source(file, file.name)),
-            lambda: np.loadtxt(file, delimiter=",", skiprows=1),
-        )
-        ours, floor = (Cost(median_low(timeit.repeat(read, number=1, repeat=31)), 0) for read in readings)
-        times = f"{1000 * ours.seconds:.1f} ms; numpy.loadtxt {1000 * floor.seconds:.1f} ms"
-        yield f"Reading {len(TIME)} points: {times}; {_ratio(ours, floor, 3)}"
         _build(root, study, root / "atlas")
         command = ("-m", "fpatlas", "check", file, "--reference", root / "atlas/studies/herb/reference.json")
         ours = options.typical(lambda: run(root, *command), 5)

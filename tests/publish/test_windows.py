@@ -116,3 +116,10 @@ def test_ordinary_names_keep_their_addresses():
     study, batch = "Salvia miltiorrhiza, root and rhizome, HPLC at 286 nm, Sichuan 2019 to 2024", "丹参" * 20
     assert file_names([study]) == {study: study}
     assert file_names([batch, "S1"], f"studies/{study}") == {batch: batch, "S1": "S1"}
+
+
+@pytest.mark.parametrize("length", [88, 120])
+def test_two_long_names_leave_a_hundred_characters_for_the_atlas(tmp_path, length):
+    study = peak_study(tmp_path / ("s" * length), {"b" * length: AREAS, "b" * (length - 1) + "c": AREAS * 2})
+    made = contents(fpatlas.build(study, tmp_path / "atlas", strict=True).index.parent)
+    assert max(map(len, made)) <= 160 and sum("/batches/b" in name for name in made) >= 4
