@@ -8,6 +8,7 @@ import numpy as np
 
 from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
+from fpatlas.evaluation.assay.compounds import Runs, find_standards, named_peak
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
@@ -20,6 +21,8 @@ from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
 
+_SUBSTANTIAL = 0.1  # Of a standard's main peak: a second compound, and not an impurity.
+
 
 def with_names(
     folder: Folder,
@@ -27,14 +30,15 @@ def with_names(
     reference: Reference,
     members: Sequence[MatchedRun],
     standards: Sequence[tuple[Sample, MeasuredRun]],
-    runs: Sequence[tuple[Sample, MeasuredRun, MatchedRun]] = (),
+    runs: Runs = (),
 ) -> Reference:
-    """Typed names go first, then standard runs, inherited names, the files' own and a digital standard."""
+    """Typed names go first, then calibration and standard runs, inherited names, the files' own, and a
+    digital standard. Each of those helps to tell the compounds of a mixed calibration run apart.
+    """
     names: dict[int, str] = {}
     claims = [(name, time, 0.02) for name, time in settings.names.items()]
     for sample, run in standards:
-        if len(run.peaks):
-            claims.append((sample.name, _main_peak(run.peaks, reference), 0.005))
+        claims += [(name, time, 0.005) for name, time in _standard_peaks(sample, run.peaks, reference)]
     for name, time, slack in claims:
         peak = peak_at(reference, time, slack)
         if name in names.values():
@@ -51,7 +55,9 @@ def with_names(
         if name not in names.values():
             names.setdefault(peak, name)
     if settings.standard:
+        names |= _calibrated(folder, settings, replace(reference, names=names), runs, every=False)
         names = _from_standard(folder, settings.standard, reference, names) | names
+    names |= _calibrated(folder, settings, replace(reference, names=names), runs, every=True)
     reference = replace(reference, names=dict(sorted(names.items())))
     if settings.marker is not None:
         return replace(reference, marker=find_peak(folder, reference, settings.marker, "[peaks] marker"))
@@ -60,6 +66,35 @@ def with_names(
             reference, marker=int(reference.common[reference.fingerprint[reference.common].argmax()])
         )
     return reference
+
+
+def _calibrated(
+    folder: Folder, peaks: Peaks, reference: Reference, runs: Runs, every: bool
+) -> dict[int, str]:
+    """The peaks that calibration runs name beyond doubt, and that had another name or none."""
+    found = find_standards(
+        folder, folder.settings.model_copy(update={"peaks": peaks}), reference, runs, every
+    )
+    return {
+        compound.peak: compound.name
+        for compound in (found.compounds if found else [])
+        if compound.peak >= 0 and not compound.doubt and named_peak(reference, compound.name) is None
+    }
+
+
+def _standard_peaks(sample: Sample, peaks: PeakTable, reference: Reference) -> list[tuple[str, float]]:
+    """A standard run names its main peak, or, if its own table shows a mixture, every peak named there."""
+    if not len(peaks):
+        return []
+    time = _main_peak(peaks, reference)
+    named = peaks.take(np.array([_is_name(name) for name in peaks.name], bool))
+    if (named.area >= _SUBSTANTIAL * peaks.area[np.abs(peaks.time - time).argmin()]).sum() > 1:
+        return [(as_typed(name), float(at)) for name, at in zip(named.name, named.time, strict=True)]
+    return [(sample.name, time)]
+
+
+def _is_name(name: str) -> bool:
+    return bool(name) and not name.startswith("RT:")
 
 
 def _main_peak(peaks: PeakTable, reference: Reference) -> float:
@@ -76,7 +111,7 @@ def _given_names(members: Sequence[MatchedRun]) -> list[tuple[int, str]]:
         (int(slot), as_typed(name))
         for run in members
         for slot, name in zip(run.slot, run.peaks.name, strict=True)
-        if slot >= 0 and name and not name.startswith("RT:")
+        if slot >= 0 and _is_name(name)
     )
     return sorted(votes, key=lambda vote: (-votes[vote], vote))
 

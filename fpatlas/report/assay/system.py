@@ -1,0 +1,97 @@
+"""Recovery and system suitability."""
+
+import numpy as np
+
+from fpatlas.evaluation.assay.results import AssayResult
+from fpatlas.evaluation.assay.suitability import Suitability
+from fpatlas.evaluation.verdict import Check
+from fpatlas.report import numbers
+from fpatlas.report.assay.marks import figures, marked
+from fpatlas.report.blocks import Column, Section, Text
+from fpatlas.report.writer import Writer
+
+_DIGITS = {"plates": 0, "resolution": 2, "tailing": 2, "rsd": 2, "recovery": 1}
+
+
+def _value(check: Check) -> str:
+    return numbers.fixed(check.value, _DIGITS[check.figure], (check.low, check.high))
+
+
+def _against_limits(w: Writer, checks: list[Check]) -> list[Column]:
+    limited = [check.low is not None or check.high is not None for check in checks]
+    passed = [check.passed if own else None for check, own in zip(checks, limited, strict=True)]
+    columns = [
+        Column("low", None, [check.low for check in checks]),
+        Column("high", None, [check.high for check in checks]),
+        Column(None, w("head.content_limit"), [w.limit(check.low, check.high) for check in checks]),
+        w.flag("passed", passed, "passes", "fails"),
+    ]
+    return columns if any(limited) else []
+
+
+def recovery_section(w: Writer, assay: AssayResult) -> Section:
+    found, unit = assay.recoveries, assay.unit
+    told = [w("assay.recovered", name=one.compound, value=_value(one.check)) for one in found]
+    known = any(np.isfinite(one.check.value) for one in found)
+    spikes = [spike for one in found for spike in one.spikes]
+    summary = w.table(
+        "recovery_summary",
+        w("caption.recovery_summary"),
+        w.column("compound", [one.compound for one in found]),
+        w.number("runs", [len(one.spikes) for one in found], 0, "assay_runs"),
+        Column("recovery", None, [one.check.value for one in found]),
+        Column(None, w("head.recovery"), [_value(one.check) for one in found], numeric=True),
+        w.number("rsd", [one.rsd for one in found], 2),
+        *_against_limits(w, [one.check for one in found]),
+    )
+    runs = w.table(
+        "recovery",
+        w("caption.recovery"),
+        w.column("batch", [spike.run for spike in spikes], head="assay_run"),
+        w.column("compound", [one.compound for one in found for _ in one.spikes]),
+        w.column("spiked", [spike.source for spike in spikes], w.link),
+        figures(w, "native", [spike.native for spike in spikes], 4, unit=unit),
+        figures(w, "added", [spike.added for spike in spikes], 4, "spike_added", unit=unit),
+        Column("found", None, [spike.found.concentration for spike in spikes]),
+        Column("mark", None, [spike.found.mark for spike in spikes]),
+        Column(
+            None,
+            w("head.spike_found", unit=unit),
+            [marked(w, spike.found.concentration, spike.found.mark) for spike in spikes],
+            numeric=True,
+        ),
+        w.number("recovery", [spike.recovery for spike in spikes], 1),
+    )
+    lead = w.text("assay.recovery", values=told) if known else Text([w("warn.which_spiked")])
+    return w.section("recovery", lead, summary, runs, w.method("recovery"))
+
+
+def suitability_section(w: Writer, found: Suitability, internal: str) -> Section:
+    told = {"name": found.peak, "n": len(found.runs), "causes": found.failed}
+    key = (
+        "assay.unsuitable"
+        if found.failed
+        else "assay.suitable"
+        if found.limited
+        else "assay.no_suitability_limits"
+    )
+    checks = found.checks
+    summary = w.table(
+        "suitability",
+        w("caption.suitability", name=found.peak),
+        w.column("figure", [check.figure for check in checks], lambda figure: w(f"assay.figure_{figure}")),
+        Column("value", None, [check.value for check in checks]),
+        Column(None, w("head.value"), [_value(check) for check in checks], numeric=True),
+        *_against_limits(w, checks),
+    )
+    runs = w.table(
+        "suitability_runs",
+        w("caption.suitability_runs"),
+        w.column("batch", found.runs, head="assay_run"),
+        w.number("time", found.time, 3),
+        w.number("area", found.area, head="area_ratio" if internal else "area"),
+        w.number("plates", found.plates, 0, "plate_number"),
+        w.number("resolution", found.resolution, 2),
+        w.number("tailing", found.tailing, 2),
+    )
+    return w.section("suitability", w.text(key, **told), summary, runs, w.method("suitability"))
