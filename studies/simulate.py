@@ -18,6 +18,11 @@ from scipy.stats import exponnorm
 
 Array = NDArray[Any]
 SOURCE = "Simulated by simulate.py in the fpatlas examples; nothing was measured"
+_ABOUT_DANSHEN = """Danshen is the dried root and rhizome of *Salvia miltiorrhiza*.
+Its water-soluble constituents are phenolic acids, chief among them salvianolic acid B.
+
+The runs of this study are simulated, and its limits are examples: none is a pharmacopoeia's.
+"""
 
 
 def peak_shapes(time: Array, centres: Array, sigmas: Array, tailing: float = 0.6) -> Array:
@@ -105,6 +110,7 @@ def danshen(root: Path) -> None:
 [conditions]
 column = "C18, 250 x 4.6 mm (simulated)"
 detection = "288 nm"
+limits = "Examples only, not those of any pharmacopoeia"
 
 [peaks]
 marker = "Salvianolic acid B"
@@ -113,8 +119,28 @@ names = {{ Danshensu = 2.98, "Protocatechuic aldehyde" = 5.41, "Rosmarinic acid"
 [reference]
 batches = {_quoted(names[:10])}
 
+# Every limit and factor here is an invented example. None is a pharmacopoeia's.
 [limits]
 similarity = 0.95
+rounding = "half-even"
+
+[limits.contents]
+"Salvianolic acid B" = {{ min = 3.0 }}
+"Minor acids" = {{ sum = ["Rosmarinic acid", "Lithospermic acid"], min = 0.60 }}
+
+[assay]
+unit = "µg/mL"
+volume = 50
+report = "%"
+purity = {{ "Salvianolic acid B" = 97.5 }}
+factors = {{ "Lithospermic acid" = {{ against = "Rosmarinic acid", factor = 1.24 }} }}
+
+[suitability]
+peak = "Salvianolic acid B"
+plates = 6000
+resolution = 1.5
+tailing = [0.8, 1.5]
+rsd = 2.0
 
 [characteristic]
 tolerance = 5
@@ -130,6 +156,7 @@ peaks = [
     )
     usual = np.array([620, 90, 410, 130, 60, 210, 260, 180, 900, 720, 70, 5200, 240, 330, 0.0])
     time = np.linspace(0, 30, 4501)
+    simulated = {}
     for name in names:
         areas = usual * rng.lognormal(0, 0.06, len(usual)) * rng.lognormal(0, 0.04)
         areas[4] *= rng.random() > 0.3
@@ -138,8 +165,48 @@ peaks = [
         areas *= 0.62 if name == "S15" else 1
         signal = chromatogram(rng, time, drifted(rng, centres, 0.1), areas, 0.045 + 0.003 * centres)
         write_andi(folder / f"{name}.cdf", time, signal, 288)
-    rows = [(name, f"{name}.cdf", _day(n, 24), f"Farm {'ABC'[n % 3]}") for n, name in enumerate(names)]
-    write_table(folder / "batches.csv", ["batch", "file", "date", "origin"], rows)
+        simulated[name] = areas
+    _danshen_assay(folder, time, centres, simulated)
+    (folder / "about.md").write_bytes(_ABOUT_DANSHEN.encode())
+
+
+def _danshen_assay(folder: Path, time: Array, centres: Array, batches: dict[str, Array]) -> None:
+    """The lists, and the runs that only the assay needs. S1 is the batch that is spiked."""
+    rng, places, slopes = np.random.default_rng(6), [8, 11], np.array([26.0, 16.0])  # Area per µg/mL.
+    purity, sigmas = np.array([1, 0.975]), 0.045 + 0.003 * centres
+    rows: list[dict[str, Any]] = []
+    amounts = []
+    for n, name in enumerate(batches):
+        made = {"mass (mg)": round(rng.normal(300, 1.5), 1), "moisture": round(rng.normal(8, 0.7), 1)}
+        rows.append(
+            {"batch": name, "file": f"{name}.cdf", "date": _day(n, 24), "origin": f"Farm {'ABC'[n % 3]}"}
+            | made
+        )
+
+    def inject(name: str, role: str, held: Array, sample: Array | float = 0.0, **more: Any) -> None:
+        areas = np.zeros(len(centres)) + sample
+        areas[places] += held * purity * slopes
+        areas *= rng.normal(1, 0.004)
+        file = f"assay/{name.lower().replace(' ', '-')}.cdf"
+        write_andi(
+            folder / file, time, chromatogram(rng, time, drifted(rng, centres, 0.03), areas, sigmas), 288
+        )
+        rows.append({"batch": name, "file": file, "role": role} | more)
+        if role in ("calibration", "recovery"):
+            amounts.append((name, *(f"{value:g}" for value in held)))
+
+    (folder / "assay").mkdir(exist_ok=True)
+    inject("Rosmarinic acid", "standard", np.array([30, 0]))
+    for number, level in enumerate((50, 100, 200, 300, 400, 500), 1):
+        inject(f"Mix {number}", "calibration", level * np.array([0.1, 1]))
+    for number in range(1, 6):
+        inject(f"System {number}", "suitability", np.array([30, 300]))
+    for number, level in enumerate((130, 160, 190), 1):
+        half = {"mass (mg)": round(rows[0]["mass (mg)"] / 2, 1)}
+        inject(f"S1 spiked {number}", "recovery", level * np.array([0.1, 1]), batches["S1"] / 2, **half)
+    headings = ["batch", "file", "date", "origin", "role", "mass (mg)", "moisture"]
+    write_table(folder / "batches.csv", headings, ([row.get(key, "") for key in headings] for row in rows))
+    write_table(folder / "amounts.csv", ["batch", "Rosmarinic acid", "Salvianolic acid B"], amounts)
 
 
 def _peak_rows(
@@ -247,14 +314,15 @@ def ginkgo(root: Path) -> None:
     shapes = np.exp(-0.5 * ((axis[:, None] - centres) / widths) ** 2)
     masses, spectra = rng.normal(1.0, 0.04, 14).round(2), []
     for number, (content, mass) in enumerate(zip(contents, masses, strict=True)):
-        bands = heights * rng.lognormal(0, 0.02 if number < 6 else 0.1, len(heights))
+        bands = heights * rng.lognormal(0, 0.1 if number == 9 else 0.02, len(heights))
         absorbance = (shapes @ bands + 0.09) * content * mass + rng.normal(0, 0.0005, len(axis))
         spectra.append([f"{value:.3f}" for value in 100 * 10**-absorbance])
     write_table(folder / "spectra.csv", ["wavenumber", *names], zip(axis, *spectra, strict=True))
     rows = [(name, _day(n, 30), mass) for n, (name, mass) in enumerate(zip(names, masses, strict=True))]
     write_table(folder / "batches.csv", ["batch", "date", "mass"], rows)
     with (folder / "study.toml").open("ab") as file:
-        file.write(b'\n[data]\nsignal = "transmittance"\n')
+        bands_named = '{ "O–H" = 3400, "C–H" = 2925, "Aromatic ring" = 1515, "C–O" = 1025 }'
+        file.write(f'\n[data]\nsignal = "transmittance"\n\n[infrared]\nbands = {bands_named}\n'.encode())
 
     settings = '\n[data]\nchannel = "260"\n\n[dad]\nwavelengths = [230, 260, 310, 360]\n'
     folder = _study(
