@@ -157,7 +157,11 @@ def _unrecognised(amounts: Amounts, search: Search, missing: list[str]) -> list[
         run = search.top(name)
         together = [other for other in missing if other in run.held and other not in search.expected]
         peaks = sorted(search.candidates(name, run)[: len(together) + 1])
-        values = {"name": name, "run": run.entry.label, "times": [f"{run.peaks.time[i]:.2f}" for i in peaks]}
+        values: dict[str, object] = {
+            "name": name,
+            "run": run.entry.label,
+            "times": [f"{run.peaks.time[i]:.2f}" for i in peaks],
+        }
         if name in search.expected and peaks:
             key, values = "assay.not_at_time", values | {"time": search.expected[name]}
         elif len(peaks) < max(len(together), 1):

@@ -33,7 +33,9 @@ def specification(folder: Folder, settings: Settings, measured: Sequence[str], u
     """``measured`` are the compounds that have a content, which is in ``unit``."""
     is_own = "contents" in folder.settings.limits.model_fields_set
     known = {name.casefold() for name in measured}
-    limits, sums, untested = {}, {}, []
+    limits: dict[str, ContentLimit] = {}
+    sums: dict[str, list[str]] = {}
+    untested: list[str] = []
     for name, limit in settings.limits.contents.items():
         parts = limit.sum or [name]
         if not is_own and not all(part.casefold() in known for part in parts):

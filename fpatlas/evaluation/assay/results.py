@@ -95,7 +95,7 @@ class AssayResult:
             )
             basis = {c.batch: c.value for c in own if c.batch in self.members and not c.mark}
             values = MarkedValues(np.array([c.value for c in own]), [c.mark for c in own])
-            figures.append(("content", name, values, basis, limit and (limit.min, limit.max)))
+            figures.append(("content", name, values, basis, (limit.min, limit.max) if limit else None))
         return figures
 
     def shown(self, batch: str) -> dict[str, tuple[float | None, str]]:

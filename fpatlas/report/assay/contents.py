@@ -56,7 +56,7 @@ def contents_section(w: Writer, assay: AssayResult) -> Section:
     if assay.specification.limits:
         worst = ["fails" if b in unmet else "review" if b in undecided else "passes" for b in batches]
         columns.append(Column(None, w("head.content_limits"), worst, lambda outcome: _badge(w, outcome)))
-    exported = {
+    exported: dict[str, Sequence[object]] = {
         "batch": [c.batch for c in rows],
         "compound": [c.name for c in rows],
         "concentration": [c.concentration for c in rows],
