@@ -39,3 +39,9 @@ addEventListener("beforeprint", () => {
   addEventListener("hashchange", forward);
   addEventListener("load", forward);
 })();
+
+// On a phone the contents are a strip; it starts at the page in hand.
+if (matchMedia("(max-width: 900px)").matches) {
+  const here = document.querySelector(".contents [aria-current]");
+  if (here) here.parentElement.scrollLeft = here.offsetLeft - innerWidth / 3;
+}
