@@ -134,9 +134,8 @@ def drafted(
             times[step.column, step.compound] = step.time
         else:
             settings.apply(step)
-    if roles:
-        for name in _no_longer_batches(saved, roles):
-            settings.apply(Member(do="omit", key=("reference", "batches"), value=name))
+    for name in (name for name, role in roles.items() if role != "batch"):
+        settings.apply(Member(do="omit", key=("reference", "batches"), value=name))
     rewrite = settings.rewrite(by, reason, datetime.date.today())
     changes = list(_differences(settings.contents(rewrite.before), settings.contents(rewrite.after)))
     rewrites = [rewrite] if changes else []
@@ -153,17 +152,12 @@ def require_roles_alone(saved: Outcome, draft: Outcome, steps: Sequence[Step]) -
     now = {sample.entry.label: sample.entry for sample in draft.samples}
     for entry in (sample.entry for sample in saved.samples if roles and sample.entry.label in now):
         new = now[entry.label]
-        if replace(entry, role=roles.get(entry.label, entry.role), line=new.line, details=new.details) != new:
+        if replace(entry, role=roles.get(entry.name, entry.role), line=new.line, details=new.details) != new:
             raise InputError.at(saved.folder.called(saved.folder.named("batches") or ""), "editor.odd_list")
 
 
-def _no_longer_batches(saved: Outcome, roles: dict[str, str]) -> set[str]:
-    entries = [sample.entry for sample in saved.samples]
-    return {e.name for e in entries} - {e.name for e in entries if roles.get(e.label, e.role) == "batch"}
-
-
 def _role_changes(saved: Outcome, roles: dict[str, str]) -> Iterator[Change]:
-    before = {sample.entry.label: sample.entry.role for sample in saved.samples}
+    before = {sample.name: sample.entry.role for sample in saved.samples}
     for run, role in roles.items():
         if run not in before or role not in lists.ROLES:
             raise InputError.at(saved.folder.name, "editor.unknown_run", name=run)

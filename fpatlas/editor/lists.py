@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from fpatlas.editor.files import Rewrite, TextFile, content_of
 from fpatlas.editor.workbooks import Cells, with_cells
 from fpatlas.errors import InputError
 from fpatlas.readers import workbook
+from fpatlas.readers.headers import heading
 from fpatlas.readers.source import Source
 from fpatlas.readers.table import Table, read_list
 from fpatlas.render.spreadsheets import cell_text, csv_bytes
@@ -24,35 +26,44 @@ ROLES = (
     "batch", "standard", "blank", "precision", "repeatability", "stability", "calibration", "recovery",
     "suitability",
 )  # fmt: skip
+_NAMING = ("batch", "sample", "number")
 _LINES = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
 def with_roles(folder: Folder, samples: Sequence[Sample], roles: dict[str, str]) -> Rewrite:
-    """``roles`` are by the run's label. A new list names no files, so that later runs are still taken up."""
+    """``roles`` are by batch, since its replicates must agree."""
     entry = folder.named("batches")
     if entry is None:
-        details = list(dict.fromkeys(key for sample in samples for key in sample.run.details))
-        rows = [[s.name, *(s.run.details.get(key, "") for key in details)] for s in samples]
-        source = Source(folder.path, folder.called("batches.csv"))
-        source.data = csv_bytes(["batch", *details], rows)
-    else:
-        source = _source(folder, entry)
-    table = read_list(source, "batch", "sample")
-    names = table.find("batch", "sample")
-    assert names is not None
-    lines = {e.label: e.line for e in entries_of(table, names, folder.settings.data.date_order)}
+        return Rewrite("batches.csv", None, _new_list(samples, roles))
+    table = read_list(_source(folder, entry), *_NAMING)
+    names = table.all(*_NAMING)[0]
+    with suppress(InputError):
+        entries_of(table, names, None)  # It finds a role column that is headed Type.
     words = Words("en" if table.headings[names].text.isascii() else "zh")
     cells: dict[tuple[int, int], str | float] = {}
     if (column := table.find("role")) is None:
         column = len(table.headings)
         cells[table.line - 1, column] = words("editor.role_heading")
     last = max([table.line, *table.body.lines])
-    for label, role in roles.items():
-        if not (line := lines.get(label)):
-            line = last = last + 1
-            cells[line - 1, names] = label
-        cells[line - 1, column] = role if words.language == "en" else words(f"role.{role}")
-    return Rewrite(entry or "batches.csv", source.data if entry else None, _with_cells(table, cells))
+    for name, role in roles.items():
+        lines = {sample.entry.line for sample in samples if sample.name == name} & {*table.body.lines}
+        if not lines:
+            lines = {last := last + 1}
+            cells[last - 1, names] = name
+        for line in filter(None, lines):
+            cells[line - 1, column] = role if words.language == "en" else words(f"role.{role}")
+    return Rewrite(entry, table.source.data, _with_cells(table, cells))
+
+
+def _new_list(samples: Sequence[Sample], roles: dict[str, str]) -> bytes:
+    """With what stood beside the data. It names no files, so that later runs are still taken up."""
+    beside = dict.fromkeys(key for sample in samples for key in sample.run.details)
+    details = [key for key in beside if heading(key).meaning != "role"]
+    rows = [
+        [s.name, roles.get(s.name, s.entry.role), *(s.run.details.get(key, "") for key in details)]
+        for s in samples
+    ]
+    return csv_bytes(["batch", "role", *details], rows)
 
 
 def with_assignments(folder: Folder, times: dict[tuple[str, str], float | None]) -> Rewrite:
@@ -63,7 +74,7 @@ def with_assignments(folder: Folder, times: dict[tuple[str, str], float | None])
     names = table.find("name")
     assert names is not None
     lines = dict(zip(map(as_typed, table.body.texts(names)), table.body.lines, strict=True))
-    columns = {as_typed(heading.text): i for i, heading in enumerate(table.headings)}
+    columns = {as_typed(head.text): i for i, head in enumerate(table.headings)}
     cells: dict[tuple[int, int], str | float] = {}
     for (column, compound), time in times.items():
         if compound not in lines:
@@ -113,7 +124,7 @@ def _is_new(table: Table, row: int) -> bool:
 
 def _margin(table: Table, row: list[str]) -> int | None:
     """How many columns stand to the left of the table, if this is its row of headings."""
-    headings = [heading.text for heading in table.headings]
+    headings = [head.text for head in table.headings]
     found = [cell.strip(' "\ufeff\u200b\u00a0\u3000').replace('""', '"') for cell in row]
     return next((i for i in range(len(row)) if found[i : i + len(headings)] == headings), None)
 

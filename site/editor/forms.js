@@ -43,7 +43,7 @@ export function runs(view) {
     }),
     run.label,
     run.file,
-    select(`role-${run.label}`, roles, run.role, (role) => take({ do: "role", run: run.label, role }), {
+    select(`role-${run.label}`, roles, run.role, (role) => take({ do: "role", run: run.name, role }), {
       "aria-label": `${say("role")} ${run.label}`,
     }),
     run.cosine,

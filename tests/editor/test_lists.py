@@ -7,7 +7,9 @@ import pytest
 import xlsxwriter
 
 from fpatlas import InputError
-from fpatlas.editor.lists import ROLES
+from fpatlas.editor.lists import ROLES, with_roles
+from fpatlas.readers.source import Source
+from fpatlas.study.batch_list import read_batch_list
 from tests.builders import contents, peak_study, results, trace_study, varied, write, write_trace
 from tests.editor.desks import Chemist, put, role
 
@@ -51,8 +53,19 @@ def test_a_missing_column_and_row_are_added(tmp_path):
 @pytest.mark.parametrize("heading", ["batch", "批号"])
 def test_every_role_is_written_so_that_it_is_read_back(tmp_path, heading):
     write(peak_study(tmp_path, varied(2)) / "batches.csv", f"{heading}\nS1\nS2\n")
-    for wanted in ROLES:
-        assert Chemist(tmp_path).preview(role("S2", wanted))["runs"][1]["role"] == wanted
+    for wanted in ROLES[1:]:
+        chemist, path = Chemist(tmp_path), tmp_path / "draft.txt"
+        folder = chemist.desk.folders()[chemist.study]
+        rewrite = with_roles(folder, chemist.desk.saved(folder).samples, {"S2": wanted})
+        assert read_batch_list(Source(write(path, rewrite.after), "list"), None)[1].role == wanted
+        path.unlink()
+
+
+def test_replicates_change_their_role_together(tmp_path):
+    text = "batch,replicate,file,type\nA,1,S1.csv,sample\nB,1,S2.csv,precision\n,2,S3.csv,precision\n"
+    path = write(trace_study(tmp_path) / "batches.csv", text)
+    Chemist(tmp_path).save(role("B", "stability"))
+    assert path.read_text() == text.replace("precision", "stability")
 
 
 def test_a_new_list_keeps_what_stood_beside_the_data(tmp_path):
