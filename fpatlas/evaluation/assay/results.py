@@ -32,9 +32,8 @@ class Comparison:
 
     @property
     def error(self) -> float:
-        """In percent. Only contents within both lines' ranges can be compared."""
-        in_range = self.own.in_range and self.by_factor.in_range
-        return 100 * (self.by_factor.value / self.own.value - 1) if in_range else np.nan
+        """In percent. Only a content that its own line vouches for can serve as the truth."""
+        return np.nan if self.own.mark else 100 * (self.by_factor.value / self.own.value - 1)
 
 
 @dataclass(frozen=True)

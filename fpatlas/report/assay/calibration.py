@@ -38,7 +38,7 @@ def calibration_section(w: Writer, assay: AssayResult) -> Section:
             figures(w, key, [getattr(fit, key) for fit in fits], 6, f"line_{key}")
             for key in ("slope", "intercept")
         ),
-        w.number("r", [fit.r for fit in fits], 5, "line_r", [LEAST_R]),
+        w.number("r", [fit.r for fit in fits], 5, "line_r", [LEAST_R, 1]),
         *(figures(w, key, [getattr(fit, key) for fit in fits], 3) for key in ("residual_sd", "lod", "loq")),
         *(figures(w, key, [getattr(fit, key) for fit in fits], 4, f"range_{key}") for key in ("low", "high")),
         w.number("levels", [line.levels for line in lines], 0),

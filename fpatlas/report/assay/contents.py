@@ -10,7 +10,7 @@ from fpatlas.evaluation.assay.results import AssayResult
 from fpatlas.evaluation.verdict import Check
 from fpatlas.report import numbers
 from fpatlas.report.assay.marks import marked, significant
-from fpatlas.report.blocks import Block, Column, Inline, Section, Table, Text, Tone
+from fpatlas.report.blocks import Badge, Block, Column, Inline, Section, Table, Text, Tone
 from fpatlas.report.writer import Writer, shown_only
 from fpatlas.study.settings.kinds import decimals_of
 
@@ -49,7 +49,11 @@ def contents_section(w: Writer, assay: AssayResult) -> Section:
         digits, limit = numbers.digits_for([c.value for c in own]), assay.specification.limits.get(name)
         label = f"{name} ({unit})" + (f" {w.limit(limit.min, limit.max)}" if limit else "")
         texts = [_shown(w, content, checks[content.batch].get(name), digits) for content in own]
-        columns.append(Column(None, label, texts, numeric=True))
+        cells = [
+            text if outcomes[batch, name] in ("", "passes") else Badge(text, _TONES[outcomes[batch, name]])
+            for batch, text in zip(batches, texts, strict=True)
+        ]
+        columns.append(Column(None, label, cells, lambda cell: cell, numeric=True))
     unmet, undecided = (
         [b for b in batches if any(outcomes[b, n] == o for n in assay.names)] for o in ("fails", "review")
     )
@@ -145,6 +149,9 @@ def batch_contents_section(w: Writer, assay: AssayResult, batch: str) -> Section
     doubts = dict.fromkeys(w.words.say(doubt) for content in contents for doubt in content.doubts)
     blocks += [Text([doubt], "note") for doubt in doubts]
     blocks.append(w.text("assay.arithmetic" if assay.settings.assay.report else "assay.arithmetic_solution"))
+    made = contents[0].parts[0][0].preparation
+    if made.report and made.to_milligrams != 1:
+        blocks.append(w.note("assay.to_milligrams", factor=_digits(made.to_milligrams), unit=assay.unit))
     blocks += [w.note("assay.relative", name=assay.internal)] if assay.internal else []
     analytes = {analyte.name: analyte for analyte in assay.analytes}
     for content, check in pairs:
@@ -216,7 +223,7 @@ def _steps(w: Writer, assay: AssayResult, analyte: Analyte, reading: Reading) ->
     product = concentration + (f" × {_digits(made.dilution)}" if made.dilution != 1 else "")
     if made.report and made.volume and made.entry.mass:
         product = product.replace(concentration, f"{concentration} × {_digits(made.volume)} mL", 1)
-        product += f" × {made.to_milligrams:.10g}" if made.to_milligrams != 1 else ""
+        product += f" × {_digits(made.to_milligrams)}" if made.to_milligrams != 1 else ""
         mass = f"{_digits(made.entry.mass)} mg"
         mass = f"[{mass} × (1 − {_digits(made.entry.moisture)} / 100)]" if made.entry.moisture else mass
         product += f" / {mass} × {WHOLE[made.report]:g}"

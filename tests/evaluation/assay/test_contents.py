@@ -130,7 +130,7 @@ def test_a_value_below_the_loq_is_marked_on_every_page(tmp_path):
     assert float(tables(tmp_path)["calibration"][0]["loq"]) == pytest.approx(2 * 2**0.5)
     for page in described(tmp_path)[0].pages:
         table = next(b for b in page.blocks() if getattr(b, "path", "").endswith("/contents.csv"))
-        assert table.shown[1].values == ["2.500 (below the LOQ)"]
+        assert list(table.shown[1].values) == ["2.500 (below the LOQ)"]
 
 
 def test_one_level_in_two_weighings_is_a_line_through_the_origin(tmp_path):
