@@ -199,9 +199,8 @@ class Plate:
 
 @dataclass(frozen=True)
 class Particulars:
-    """Titled lists of labels and values, side by side."""
-
-    lists: Sequence[tuple[str, Sequence[tuple[str, str]]]]
+    title: str
+    rows: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from functools import partial
 
 from fpatlas.naming import natural
 from fpatlas.report import numbers
+from fpatlas.report.assay.marks import marked
 from fpatlas.report.blocks import (
     Badge,
     Block,
@@ -77,7 +78,8 @@ def _study(w: Writer, overview: Overview, study: Summary, number: int, appendix:
         w.note("monograph.warnings", n=len(study.warnings)) if study.warnings else None,
         Plate(study.plate.target, study.plate.text, study.path) if study.plate else None,
         _peaks(w, study),
-        Particulars([(w("section.conditions"), study.conditions), (w("monograph.limits"), study.limits)]),
+        Particulars(w("section.conditions"), study.conditions) if study.conditions else None,
+        Particulars(w("monograph.limits"), study.limits) if study.limits else None,
         _best_columns(w, study),
         downloads(w.words, study, appendix),
     ]
@@ -172,7 +174,7 @@ def _history(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Secti
         Column("cosine", None, [batch.cosine for batch in batches]),
         Column(None, w("head.cosine"), range(len(rows)), cosine, numeric=True),
         w.column("grade", [batch.grade for batch in batches], partial(grade_badge, w)),
-        *_contents(w, batches),
+        *_contents(w, studies, batches),
         Column(
             "study",
             w("head.study") if several else None,
@@ -189,26 +191,30 @@ def _history(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Secti
     )
 
 
-def _contents(w: Writer, batches: Sequence[BatchLine]) -> list[Column]:
+def _contents(w: Writer, studies: Sequence[Summary], batches: Sequence[BatchLine]) -> list[Column]:
     """A content with a mark is never a plain number: in the CSV file, too, it is text."""
-    columns, english = [], Words("en")
+    columns, english = [], Writer(Words("en"), w.base)
+    ranges = (
+        own for study in studies for own in study.settings.get("limits", {}).get("contents", {}).values()
+    )
+    limits = [own.get(side) for own in ranges for side in ("min", "max")]
     for key in dict.fromkeys(key for batch in batches for key in batch.contents):
         found = [batch.contents.get(key) for batch in batches]
         digits = numbers.digits_for([pair[0] for pair in found if pair and pair[0] is not None])
-        exported = [pair and (_marked(english, *pair, digits) if pair[1] else pair[0]) for pair in found]
+        exported = [
+            pair and (marked(english, *pair, digits, limits) if pair[1] else pair[0]) for pair in found
+        ]
         columns += [
             Column(key, None, exported),
-            Column(None, key, found, partial(_content, w, digits), True),
+            Column(None, key, found, partial(_content, w, digits, limits), True),
         ]
     return columns
 
 
-def _marked(words: Words, value: float | None, mark: str, digits: int) -> str:
-    said = words(f"mark.{mark}")
-    return said if value is None else words("text.marked", value=numbers.fixed(value, digits), mark=said)
-
-
-def _content(w: Writer, digits: int, pair: tuple[float | None, str] | None) -> Inline:
+def _content(
+    w: Writer, digits: int, limits: Sequence[float | None], pair: tuple[float | None, str] | None
+) -> Inline:
     if pair is None:
         return ""
-    return Badge(_marked(w.words, *pair, digits), "warn") if pair[1] else numbers.fixed(pair[0], digits)
+    text = marked(w, *pair, digits, limits)
+    return Badge(text, "warn") if pair[1] else text

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fpatlas.study.settings.kinds import Written, decimals_of
+
 UNDEFINED = "—"
 
 
@@ -42,5 +44,7 @@ def probability(value: float, level: float = 0.05) -> str:
 
 
 def plain(value: float) -> str:
-    """A setting, with the digits that it was given; a fraction has at least two, as in 0.90."""
+    """A setting, with the digits that it was given; if they are lost, a fraction has at least two."""
+    if isinstance(value, Written) and math.isfinite(value):
+        return f"{value:,.{decimals_of(value)}f}"
     return f"{value:.2f}" if 0 < value < 1 and round(value, 2) == value else f"{value:,.10g}"

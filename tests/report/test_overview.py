@@ -111,7 +111,7 @@ def test_the_compound_index_joins_spellings_and_tells_herbs_standards_and_spectr
 
 
 def test_a_monograph_has_the_fingerprint_its_named_peaks_conditions_and_limits(tmp_path):
-    settings = "[conditions]\ncolumn = 'C18'\n[limits]\nsimilarity = 0.95\n"
+    settings = "[conditions]\ncolumn = 'C18'\n[limits]\nsimilarity = 0.950\n"
     settings += "[peaks]\nmarker = 'M'\nnames = {M = 10, Early = 4.5}"
     report, summary = described(peak_study(tmp_path / "s", varied(3), settings))
     assert [(p.label, p.name, p.place, p.relative_retention, p.target) for p in summary.peaks] == [
@@ -124,7 +124,7 @@ def test_a_monograph_has_the_fingerprint_its_named_peaks_conditions_and_limits(t
     for part in (
         summary.plate.target,
         "C18",
-        "≥\u00a00.95",
+        "≥\u00a00.950",
         "fpatlas check run.cdf --reference reference.json",
     ):
         assert part in text
