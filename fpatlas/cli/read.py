@@ -1,6 +1,5 @@
 """The commands init and read."""
 
-import sys
 from pathlib import Path
 
 import click
@@ -10,10 +9,13 @@ from fpatlas.cli.console import (
     FOLDER,
     channel_option,
     language_option,
+    output_option,
     reporting,
+    results_to,
     tell,
     time_unit_option,
 )
+from fpatlas.errors import InputError
 
 
 @click.command()
@@ -40,12 +42,27 @@ def init(folder: Path, language: str | None) -> None:
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."
 )
 @click.option("--table", type=click.Choice(["traces", "areas"]), help="For a table that could be either.")
+@click.option(
+    "--batches-in", type=click.Choice(["rows", "columns"]), help="For a table that could be either way round."
+)
 @click.option("--sheet", help="The sheet, where a workbook has data on several.")
+@output_option
 @language_option
-def read(file: Path, channel: str | None, peaks: bool, language: str | None, **data: str | None) -> None:
+def read(
+    file: Path,
+    channel: str | None,
+    peaks: bool,
+    output: Path | None,
+    language: str | None,
+    **data: str | None,
+) -> None:
     """Print what fpatlas reads from a file, as clean CSV."""
     from fpatlas.commands.read import print_file
 
     with reporting(language) as words:
-        for note in print_file(file, channel, peaks, data, sys.stdout):
+        if output and output.exists() and output.samefile(file):
+            raise InputError.at(str(output), "read.same_file")
+        with results_to(output) as out:
+            notes = print_file(file, channel, peaks, data, out)
+        for note in notes:
             tell(words.say(note))

@@ -20,17 +20,23 @@ from fpatlas.workers import Workers
 _SETTINGS = {
     "chromatography": {
         "conditions": ['column = "C18, 250 x 4.6 mm"'],
-        "data": ['time_unit = "min"'],
-        "peaks": ["range = [2, 45]", 'names = { "Compound A" = 12.5 }', 'marker = "Compound A"'],
-        "reference": ['batches = ["S1", "S2"]'],
-        "limits": ["similarity = 0.90"],
+        "data": ['time_unit = "min"', 'headings = { RI = "ignore" }'],
+        "peaks": [
+            "range = [2, 45]",
+            'names = { "Compound A" = 12.5 }',
+            'marker = "Compound A"',
+            'leave_out = ["Compound B"]',
+            'internal_standard = "Compound C"',
+        ],
+        "reference": ['batches = ["S1", "S2"]', "common = 0.9"],
+        "limits": ["similarity = 0.90", "foreign_percent = 5"],
     },
     "infrared": {
         "conditions": ['sampling = "KBr disc"'],
         "data": ['signal = "absorbance"'],
         "infrared": ["exclude = [[2300, 2400]]", 'baseline = "rubberband"'],
         "reference": ['batches = ["S1", "S2"]'],
-        "limits": ["similarity = 0.90"],
+        "limits": ["similarity = 0.90", "identity = true"],
     },
     "standard": {"conditions": ['gradient = "..."'], "standard": ["window = 0.8"]},
 }
@@ -53,7 +59,7 @@ def initialise(path: Path, words: Words) -> list[Message]:
     several = len(channels) > 1 and folder.settings.data.channel is None
     files = {has_settings or "study.toml": _study_file(folder.name, kind, channels if several else [], words)}
     if runs:
-        files[batch_list or "batches.csv"] = _batch_list(runs)
+        files[batch_list or "batches.csv"] = _batch_list(runs, kind)
     told = list(folder.notes)
     for name, content in files.items():
         try:
@@ -86,17 +92,15 @@ def _study_file(name: str, kind: str, channels: list[str], words: Words) -> byte
     return "\n".join([*lines, ""]).encode()
 
 
-def _batch_list(runs: list[tuple[str, Run]]) -> bytes:
+def _batch_list(runs: list[tuple[str, Run]], kind: str) -> bytes:
     """Files that would give one name keep their endings, to tell them apart."""
-    uses = Counter(run_name(file, run) for file, run in runs)
+    uses = Counter(name for name, _ in {(run_name(file, run), file) for file, run in runs})
     with_samples = any(run.sample for _, run in runs)
     details = list(dict.fromkeys(key for _, run in runs for key in run.details))
     given = {heading(key).meaning for key in details}
-    headings = [
-        "batch",
-        "file",
-        *(h for h in ("date", "mass (mg)", "group", "role") if heading(h).meaning not in given),
-    ]
+    offered = ["date", "mass (mg)", "group", "role", "replicate"]
+    offered += ["volume (mL)", "dilution", "moisture (%)"] if kind == "chromatography" else []
+    headings = ["batch", "file", *(own for own in offered if heading(own).meaning not in given)]
     rows = []
     for file, run in runs:
         name = run_name(file, run) if uses[run_name(file, run)] == 1 or run.name else file

@@ -12,7 +12,9 @@ from fpatlas.processing.spectra import to_absorbance
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
 from fpatlas.render.spreadsheets import write_csv
+from fpatlas.study.batch_list import Entry
 from fpatlas.study.folder import Folder
+from fpatlas.study.joining import replicate_of, with_replicates
 from fpatlas.study.loading import hints_of
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
@@ -37,8 +39,9 @@ def print_file(
     file: Path, channel: str | None, peaks: bool, given: Mapping[str, str | None], out: TextIO
 ) -> list[Message]:
     source, settings = open_file(file, given)
-    runs = readers.read(source)
-    if len(runs) > 1 and channel:
+    runs = with_replicates(readers.read(source))
+    # In a table of several batches with several channels each, the channel is the same for all.
+    if len(runs) > 1 and channel and (len(runs[0].channels) < 2 or channel in map(_label, runs)):
         runs, channel = [_one_of(source, runs, channel)], None
     if runs[0].spectrum is not None and not peaks:
         columns = _spectra(source, runs, settings.data.signal)
@@ -55,14 +58,18 @@ def print_file(
 
 
 def _one_of(source: Source, runs: list[Run], wanted: str) -> Run:
-    by_name = {str(number): run for number, run in enumerate(runs, 1)} | {run.name: run for run in runs}
+    by_name = {str(number): run for number, run in enumerate(runs, 1)} | {_label(run): run for run in runs}
     if wanted not in by_name:
         raise source.error("read.no_channel", wanted=wanted, names=_listed(runs))
     return by_name[wanted]
 
 
+def _label(run: Run) -> str:
+    return Entry(run.name, replicate=replicate_of(run)).label.strip()
+
+
 def _listed(runs: list[Run]) -> list[str]:
-    return [f'{number} "{run.name}"' for number, run in enumerate(runs, 1)]
+    return [f'{number} "{_label(run)}"' for number, run in enumerate(runs, 1)]
 
 
 def _side_by_side(
@@ -76,7 +83,7 @@ def _side_by_side(
     table = np.full((len(runs), len(axis)), np.nan)
     for row, (x, y) in zip(table, curves, strict=True):
         row[np.searchsorted(axis, x)] = y
-    return [(heads[0], axis), *((run.name, row) for run, row in zip(runs, table, strict=True))]
+    return [(heads[0], axis), *((_label(run), row) for run, row in zip(runs, table, strict=True))]
 
 
 def _spectra(source: Source, runs: list[Run], signal: str | None) -> Columns:
@@ -106,5 +113,9 @@ def _chromatograms(source: Source, runs: list[Run], channel: str | None, peaks: 
         for key, v in joined.items()
         if key in ("time", "area") or (v.any() if key == "name" else np.isfinite(v).any())
     ]
-    owners = [run.name for run, table in zip(runs, tables, strict=True) for _ in range(len(table))]
-    return [(key, joined[key]) for key in known] + ([("batch", owners)] if any(owners) else [])
+    owners = [run for run, c in zip(runs, channels, strict=True) for _ in (c.peaks.time if c.peaks else ())]
+    labels = {"batch": [run.name for run in owners], "replicate": [replicate_of(run) for run in owners]}
+    columns: Columns = [(key, joined[key]) for key in known]
+    if not runs[0].timed:
+        columns[0] = ("peak", joined["time"].astype(int))
+    return columns + [(key, own) for key, own in labels.items() if any(own)]

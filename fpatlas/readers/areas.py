@@ -33,6 +33,7 @@ _NOT_BATCHES = (
 _RISING_BY_CHANCE = 4
 _UNLIKE_COSINE = 0.8
 _UNLIKE_SIZE = 20
+_MOST_MINUTES = 200  # Whole numbers beyond this, under an unknown heading, are more likely an index.
 
 
 def read_areas(matrix: Matrix) -> list[Run]:
@@ -104,7 +105,8 @@ def _time_series(matrix: Matrix, labels: list[Series]) -> Series | None:
     for one in labels:
         if one.is_numeric and not roles.is_numbering(one.values):
             whole = (one.values == np.round(one.values)).all()
-            if not whole or (not one.head.meaning and (source.hints.time_unit or one.values.max() < 200)):
+            is_unknown = not one.head.meaning and not re.search(r"(?i)峰|[号號]|peak|\bno\b|num", one.name)
+            if not whole or (is_unknown and (source.hints.time_unit or one.values.max() < _MOST_MINUTES)):
                 return one
     return None
 
@@ -137,6 +139,9 @@ def _positions(matrix: Matrix, labels: list[Series], clock: Series | None) -> tu
         time = time / (unit or per_minute(source.hints.time_unit or "") or 1.0)
         if len(timeless := np.flatnonzero(~(time >= 0))):
             raise source.error("read.no_time", clock.lines[timeless[0]])
+        if len(set(time)) <= len(time) / 2:
+            again = next(i for i, own in enumerate(time) if own in time[:i])
+            raise source.error("read.second_table", clock.lines[again])
     elif all(inside := [_TIME_IN_LABEL.fullmatch(name) for name in names]):
         time = np.array([float(found[2]) for found in inside if found])
         names = [found[1] for found in inside if found]

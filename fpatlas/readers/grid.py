@@ -12,6 +12,7 @@ from fpatlas.readers import aligned, cells, workbook
 from fpatlas.readers.source import MOST_CELLS, MOST_POINTS, Source
 
 _QUOTED = re.compile(r'"[^"]*"')
+_COMMA_NUMBER = re.compile(r"[-+]?([\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+(\.\d+)?)")
 _INVISIBLE = "\ufeff\u200b\u00a0\u3000 \t\n"
 _SAMPLE = 400
 _EVEN_ROWS = 60  # So many rows do not have the same number of decimals by chance.
@@ -150,6 +151,8 @@ def _delimiter(lines: list[str]) -> str:
     spaced = [line.split() for line in body]
     if all(cells.is_number(cell) and not cell.endswith(",") for row in spaced for cell in row):
         return " " if all(cell.count(".") < 2 for row in spaced for cell in row) else ","
+    if all(any("," in cell and not _COMMA_NUMBER.fullmatch(cell) for cell in row) for row in spaced):
+        return ","
     width = Counter(map(len, spaced)).most_common(1)[0][0]
     headed = any(
         len(line.split()) == width and "," not in line for line in sample[: max(len(sample) // 2, 1)]

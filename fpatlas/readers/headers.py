@@ -21,8 +21,8 @@ _WORDS = {
     "replicate": "replicate replicates replicateno rep injection injectionno injectionnumber injection# inj "
     "inj# injno 平行 平行样 平行樣 平行号 平行样号 重复 重複 重复号 "
     "进样 進樣 进样号 进样序号 进样编号 进样次数 进样针数 针 针数 针次 针号",
-    "injection": "vial vialno run runno injectionid resultid dateacquired acquired injectiondate injectiontime "
-    "样品瓶 样品瓶号 瓶号 进样时间 进样日期 采集日期 采集时间",
+    "injection": "vial vialno run runno injectionid resultid dateacquired acquired injectiondate "
+    "injectiontime 样品瓶 样品瓶号 瓶号 进样时间 进样日期 采集日期 采集时间",
     "channel": "channel channelname channeldescription detector wavelength signalname signaldescription "
     "通道 通道名称 检测器 檢測器 波长 波長 检测波长 信号名称",
     "number": "id code 编号 編號 编码 代号",

@@ -1,6 +1,8 @@
 """Which rows of a long list belong together: one batch, one injection, one channel."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +17,7 @@ Key = tuple[str, str, str]
 _LIST_FILES = ("peaks", "peak", "results", "data", "峰表")
 # Two injections put each peak within this share of the usual distance between peaks.
 _SAME_PEAK = 0.15
-_FEWEST_PEAKS = 3
+FEWEST_PEAKS = 3
 _TWINS = 0.01  # Of the retention time: what repeated injections are allowed to differ by.
 _MOST = 0.85
 
@@ -45,6 +47,27 @@ def rows_by_run(table: Table, time: Array | None) -> tuple[dict[Key, list[int]],
         groups.setdefault(key, []).append(row)
     table.source.limit(len(groups), 2 * MOST_BATCHES, "limit.batches")
     return groups, used
+
+
+def without_summaries(table: Table) -> Table:
+    """Less the rows that stand under Mean, RSD or the reference, and titles such as "Name: rutin"."""
+    owner, body = _owner_column(table), table.body
+    if owner is None or table.headings[owner].meaning == "column":
+        return table
+    names = _filled(table, owner, [], "")
+    distinct = list(dict.fromkeys(names))
+    found = zip(distinct, roles.roles_among(table.source, distinct), strict=True)
+    summaries = [name for name, role in found if role in ("summary", "reference")]
+    if summaries:
+        table.source.note("warn.summary_columns", names=summaries)
+    left_out = summaries + [name for name in distinct if table.source.hints.role_of(name) == "ignore"]
+    kept = [
+        i
+        for i, (name, row) in enumerate(zip(names, body.rows, strict=True))
+        if name not in left_out and not (len(row) == 1 and re.search("[:：]", row[0]))
+    ]
+    body = replace(body, rows=[body.rows[i] for i in kept], lines=[body.lines[i] for i in kept])
+    return replace(table, body=body, left_out=table.left_out + left_out)
 
 
 def _cell(table: Table, row: int, column: int) -> str:
@@ -110,14 +133,14 @@ def second_injection(time: Array, labels: list[list[str]]) -> int:
                 return column.index(repeated[0], column.index(repeated[0]) + 1)
     for restart in np.flatnonzero(np.diff(time) < 0)[:1] + 1:
         first, again = time[:restart], time[restart:]
-        if min(len(first), len(again)) >= _FEWEST_PEAKS:
+        if min(len(first), len(again)) >= FEWEST_PEAKS:
             nearest = np.abs(again[:, None] - first[None, :]).min(axis=1)
             if np.median(nearest) < _SAME_PEAK * np.median(np.diff(first)):
                 return int(restart)
     # Sorted by time, every peak has a twin much nearer than any column could resolve.
     order = np.argsort(time, kind="stable")
     gaps = np.diff(time[order])
-    if len(time) >= 2 * _FEWEST_PEAKS:
+    if len(time) >= 2 * FEWEST_PEAKS:
         nearest = np.minimum(np.r_[gaps, np.inf], np.r_[np.inf, gaps])
         apart = gaps[gaps > _TWINS * time[order][1:]]
         twinned = np.mean(nearest <= _TWINS * time[order]) > _MOST

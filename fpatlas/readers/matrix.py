@@ -10,9 +10,10 @@ from fpatlas.readers import cells, roles
 from fpatlas.readers.grid import Grid
 from fpatlas.readers.headers import Heading
 from fpatlas.readers.source import MOST_BATCHES, Source
-from fpatlas.readers.table import Table, heading_in, note_code_page, note_layout, table_at
+from fpatlas.readers.table import Table, heading_in, merged_with, note_code_page, note_layout, table_at
 
 LABELS = ("time", "wavenumber", "peak", "number", "name")
+_DIVIDING = ("channel", "replicate", "injection")
 _FOOTNOTE = re.compile(r"(?i)(注|备注|说明|notes?\b|\*).*|.*[:：。].*|.{25,}")
 
 
@@ -65,15 +66,14 @@ class Matrix:
         source = self.source
         alike = roles.named_alike([one.name for one in candidates])
         kept, doubtful, summaries = [], [], []
-        for one, is_alike in zip(candidates, alike, strict=True):
-            role = "" if roles.is_listed(source, one.name) else roles.role(one.name)
-            # SD among HN and SC is a province, and R among P and Q a batch, unless the values say otherwise.
-            is_code = is_alike and re.fullmatch("[A-Z]{1,3}", one.name) and not _all_roles(candidates, one)
-            if source.hints.role_of(one.name) == "ignore" or (
-                role in ("about", "instrument") and not is_code
-            ):
+        found = roles.roles_among(source, [one.name for one in candidates])
+        for one, is_alike, role in zip(candidates, alike, found, strict=True):
+            if one.head.meaning in _DIVIDING and len(set(one.cells) - {""}) > 1:
+                raise source.error("read.wide_parts", self.line, name=one.name)
+            is_about = role in ("about", "instrument") or (role == "detail" and not one.is_text)
+            if is_about or one.head.meaning in (*_DIVIDING, "ignore"):
                 self.left_out.append(one.name)
-            elif role in ("summary", "reference") and not is_code:
+            elif role in ("summary", "reference"):
                 summaries.append(one)
             elif not any(one.cells):
                 if one.name:
@@ -84,7 +84,7 @@ class Matrix:
                 self.left_out.append(one.name)
             else:
                 kept.append(one)
-                if (role or not is_alike) and not roles.is_listed(source, one.name):
+                if (roles.role(one.name) or not is_alike) and not roles.is_listed(source, one.name):
                     doubtful.append(one)
         source.limit(len(kept), MOST_BATCHES, "limit.batches")
         summaries += _statistics(kept, doubtful)
@@ -113,12 +113,6 @@ class Matrix:
         note_layout(self.source, key, self.left_out, where, n=len(set(names)), size=size, **values)
 
 
-def _all_roles(candidates: list[Series], one: Series) -> bool:
-    """Are the other codes of this length all statistics too, as SD and CV are?"""
-    codes = [other.name for other in candidates if re.fullmatch(f"[A-Z]{{{len(one.name)}}}", other.name)]
-    return all(map(roles.role, codes))
-
-
 def _statistics(kept: list[Series], doubtful: list[Series]) -> list[Series]:
     """Statistics follow what they are of, so each is tried against the batches before it."""
     found: list[Series] = []
@@ -144,7 +138,9 @@ def from_columns(table: Table) -> Matrix:
         role = roles.role(label)
         if label and any(label == heads[i].text for i in lead):
             raise source.error("read.second_table", body.lines[at])
-        if role == "detail" and source.hints.role_of(label) != "ignore":
+        if (role == "detail" or heading_in(source, label).meaning == "channel") and source.hints.role_of(
+            label
+        ) != "ignore":
             details[label] = row + [""] * len(heads)
         elif role in ("summary", "reference") or source.hints.role_of(label) == "ignore" or _is_footnote(row):
             left_out.append(label[:40])
@@ -167,17 +163,19 @@ def _is_footnote(row: list[str]) -> bool:
 
 def _described(one: Series, details: dict[str, str]) -> Series:
     for label, cell in details.items():
-        if heading_in(one.source, label).meaning == "replicate":
+        meaning = heading_in(one.source, label).meaning
+        if meaning == "replicate":
             one.head = replace(one.head, replicate=cell)
+        elif meaning == "channel":
+            one.head = replace(one.head, channel=cell)
         else:
             one.details[label] = cell
     return one
 
 
-def from_rows(grid: Grid, row: int) -> Matrix:
+def from_rows(grid: Grid) -> Matrix:
     """The heading row is the first series. Columns that are about the batches become their details."""
     source = grid.source
-    grid = _with_upper_headings(grid, row)
     table = table_at(grid, 0)
     names = grid.rows[0]
     rows = [own + [""] * (len(names) - len(own)) for own in table.body.rows]
@@ -188,11 +186,13 @@ def from_rows(grid: Grid, row: int) -> Matrix:
     owner = _owner_column(source, heads, rows)
     first = next((i for i, name in enumerate(names) if i > owner and _is_position(source, name)), len(names))
     on_axis = sum(map(cells.is_number, names[first:])) > (len(names) - first) / 2
-    left_out, data, details = list(table.left_out), [], []
+    left_out = list(table.left_out)
+    data: list[int] = []
+    details: list[int] = []
     for i, head in enumerate(heads):
         column = Series(source, head, [own[i] for own in rows], table.body.lines, grid.decimal)
         role = roles.role(head.text)
-        if i == owner or not (head.text or any(column.cells)):
+        if i == owner or not (head.text or (i and any(column.cells))):
             continue
         if not head.text:
             raise source.error("read.no_heading", table.line, column=i + 1)
@@ -209,7 +209,7 @@ def from_rows(grid: Grid, row: int) -> Matrix:
     )
     series = [Series(source, corner, [names[i] for i in data], [table.line] * len(data), grid.decimal)]
     table.others(*(i for i in range(len(heads)) if i not in details))
-    has_replicates = any(heads[i].meaning == "replicate" for i in details)
+    has_replicates = any(heads[i].meaning in ("replicate", "channel") for i in details)
     for own, line in zip(rows, table.body.lines, strict=True):
         if _is_footnote([cell for cell in own if cell]):
             left_out.append("".join(own)[:40])
@@ -232,13 +232,11 @@ def from_rows(grid: Grid, row: int) -> Matrix:
     return Matrix(source, series, True, table.line, left_out)
 
 
-def _with_upper_headings(grid: Grid, row: int) -> Grid:
-    """The table from this row on. A cell merged with the one above it has its text there."""
+def with_upper_headings(grid: Grid, row: int) -> Grid:
+    """The table from this row on."""
     part = grid.part(row)
-    if row and not grid.rows[row][0] and len(grid.rows[row - 1]) > 1:
-        upper, lower = grid.rows[row - 1], grid.rows[row]
-        lower = lower + [""] * (len(upper) - len(lower))
-        part.rows[0] = [cell or "".join(upper[i : i + 1]) for i, cell in enumerate(lower)]
+    if row:
+        part.rows[0] = merged_with(grid.rows[row - 1], grid.rows[row])
     return part
 
 
@@ -251,7 +249,7 @@ def _owner_column(source: Source, heads: list[Heading], rows: list[list[str]]) -
     """Of a lot, a sample number and a row number: the one that is listed, or else tells the rows apart."""
     order = ("batch", "sample", "name", "number")
     columns = [i for meaning in order for i, head in enumerate(heads) if head.meaning == meaning] or [0]
-    has_replicates = any(head.meaning == "replicate" for head in heads)
+    has_replicates = any(head.meaning in ("replicate", "channel") for head in heads)
 
     def merit(column: int) -> tuple[bool, bool]:
         names = [row[column] for row in rows if row[column]]

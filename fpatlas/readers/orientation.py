@@ -10,7 +10,7 @@ from fpatlas.readers import roles
 from fpatlas.readers.cells import is_number
 from fpatlas.readers.grid import Grid
 from fpatlas.readers.headers import heading, infrared_signal, is_unit, squeeze, wavelength
-from fpatlas.readers.table import HEADER_ROWS, heading_in
+from fpatlas.readers.table import HEADER_ROWS, heading_in, merged_with
 
 _AXES = ("time", "wavenumber")
 _LOOKED_AT = 200
@@ -24,7 +24,9 @@ def axis_row(grid: Grid) -> int | None:
         axes = [j for j, cell in enumerate(row[:8]) if heading_in(grid.source, cell).meaning in _AXES]
         below = [cell for later in grid.rows[i + 1 : i + 4] for j in axes[:1] for cell in later[j : j + 1]]
         is_setting = len(row) == 2 and re.fullmatch(r"\d\d?:\d\d.*", row[1])
-        if len(row) > 1 and any(map(is_number, below)) and not is_setting:
+        # Beside a compound and among numbers, "tr" means traces.
+        is_data = axes and axes[0] and row[0] and not heading(row[0]).meaning and any(map(is_number, row))
+        if len(row) > 1 and any(map(is_number, below)) and not (is_setting or is_data):
             return i
     return None
 
@@ -33,9 +35,12 @@ def first_full_row(grid: Grid) -> int | None:
     """The first row about as wide as the rows of numbers, which a title is not."""
     widths = Counter(len(row) for row in grid.rows[:_LOOKED_AT] if any(map(is_number, row[1:])))
     width = max(widths, key=lambda own: (widths[own], own), default=0)
-    rows = enumerate(grid.rows[: min(HEADER_ROWS, len(grid.rows) - 1)])
-    full = (i for i, row in rows if sum(map(bool, row)) >= max(2, width / 2) and len(row) >= 0.8 * width)
-    return next(full, None) if width > 2 else None
+    for i, own in enumerate(grid.rows[: min(HEADER_ROWS, len(grid.rows) - 1)] if width > 2 else []):
+        row = merged_with(grid.rows[i - 1], own) if i else own
+        if sum(map(bool, row)) >= max(2, width / 2) and len(row) >= 0.8 * width:
+            decimals = [cell for cell in row if is_number(cell) and not cell.isdigit()]
+            return None if len(decimals) > 2 and not _is_axis([c for c in row if is_number(c)]) else i
+    return None
 
 
 def numeric_start(grid: Grid) -> tuple[int, bool] | None:
@@ -114,6 +119,8 @@ def _mostly(test: Callable[[str], bool], labels: list[str]) -> bool:
 
 
 def _is_axis(labels: list[str]) -> bool:
-    plain = [label.replace(",", ".") for label in labels if re.fullmatch(r"\d+([.,]\d+)?", label)]
+    plain = [
+        label.replace(",", ".") for label in labels if re.fullmatch(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", label)
+    ]
     values = np.array(plain, float)
     return len(plain) > len(labels) / 2 and (roles.rises(values) or roles.rises(-values))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpatlas.data import Array, Channel, PeakTable, Run
 from fpatlas.readers.headers import per_minute, wavelength
-from fpatlas.readers.injections import Key, rows_by_run, second_injection
+from fpatlas.readers.injections import FEWEST_PEAKS, Key, rows_by_run, second_injection, without_summaries
 from fpatlas.readers.source import MOST_PEAKS, Source
 from fpatlas.readers.table import Table, note_code_page, note_layout, runs_of
 
@@ -24,6 +24,7 @@ def is_peak_list(meanings: set[str]) -> bool:
 
 def read_peak_list(table: Table) -> list[Run]:
     """A run per batch and injection, or per column; a list that names none of them is one run."""
+    table = without_summaries(table)
     source, lines = table.source, np.array(table.body.lines)
     area_column, time_column = _area_column(table), table.find("time")
     area = None
@@ -40,6 +41,8 @@ def read_peak_list(table: Table) -> list[Run]:
     else:
         assert time_column is not None
         present = np.isfinite(time) if area is None else area > 0
+        if area is not None and len(area) > 2 and np.isnan(time[-1]):
+            present[-1] &= not np.isclose(area[-1], np.nansum(area[:-1]), rtol=1e-3)  # A total with no label.
         if len(timeless := np.flatnonzero(present & ~(time >= 0))):
             raise source.error("read.no_time", int(lines[timeless[0]]))
         columns = {"area": area, "name": np.array(names, object)}
@@ -87,6 +90,9 @@ def _peaks(
     source.limit(len(rows), MOST_PEAKS, "limit.peaks")
     if again := second_injection(time[rows], [list(own[rows]) for own in labels]):
         raise source.error("read.second_injection", int(lines[rows[again]]))
+    starts = np.flatnonzero(np.diff(time[rows]) < 0) + 1
+    if len(starts) and np.diff([0, *starts, len(rows)]).min() >= FEWEST_PEAKS:
+        source.note("warn.times_restart", row=int(lines[rows[starts[0]]]))
     peaks = PeakTable.of(time[rows], **{k: None if v is None else v[rows] for k, v in columns.items()})
     if len(twice := np.flatnonzero(np.diff(peaks.time) == 0)):
         line = int(lines[rows[np.argsort(time[rows], kind="stable")[twice[0] + 1]]])

@@ -9,15 +9,15 @@ from fpatlas.readers import blocks, curves, orientation, peak_lists, roles, seri
 from fpatlas.readers.areas import read_areas
 from fpatlas.readers.cells import is_number
 from fpatlas.readers.grid import Grid, grids
-from fpatlas.readers.headers import infrared_signal, squeeze
+from fpatlas.readers.headers import heading, infrared_signal, squeeze
 from fpatlas.readers.labels import labelled_table
 from fpatlas.readers.long_curves import read_long_curves
-from fpatlas.readers.matrix import Matrix, from_columns, from_rows
+from fpatlas.readers.matrix import Matrix, from_columns, from_rows, with_upper_headings
 from fpatlas.readers.source import MOST_BATCHES, Source
 from fpatlas.readers.table import HEADER_ROWS, Table, heading_row, table_at
 
 _AREA_FILES = ("areas", "area", "峰面积", "峰面積")
-_SAYS_AREAS = re.compile(r"(?i)\bareas?\b|面[积積]|共有峰|匹配数")
+_SAYS_AREAS = re.compile(r"(?i)(?<![a-z])areas?(?![a-z])|面[积積]|共有峰|匹配数")
 _SAYS_OTHER = re.compile(r"(?i)retention|保留[时時][间間]|similarit|相似度")
 _PEAK_WORDS = re.compile("peak.*|峰.*|compound.*|component|化合物.*|成分")
 
@@ -59,11 +59,17 @@ def _read_grid(grid: Grid) -> list[Run]:
         return runs
     axis, full = orientation.axis_row(grid), orientation.first_full_row(grid)
     if axis is not None and not (len(grid.rows[axis]) > 2 and orientation.batches_in_rows(grid, axis)):
-        return _read_matrix(grid, from_columns(labelled_table(grid, axis)))
+        return _read_columns(grid, labelled_table(grid, axis))
     headed = full is not None and not is_number(grid.rows[full][0])
-    in_rows = orientation.batches_in_rows(grid, full) if full is not None and headed else False
+    in_rows: bool | None = False
+    if full is not None and headed:
+        in_rows = orientation.batches_in_rows(with_upper_headings(grid, full), 0)
     if full is not None and in_rows and (_says_areas(grid, full) or _has_axis(grid.rows[full])):
-        return _read_matrix(grid, from_rows(grid, full))
+        if not _has_axis(grid.rows[full]) and sum(map(bool, map(_SAYS_AREAS.search, grid.rows[full]))) > 1:
+            table = labelled_table(grid, full)
+            if blocks.is_side_by_side(table):
+                return _read_columns(grid, table)
+        return _read_matrix(grid, from_rows(with_upper_headings(grid, full)))
     if (
         full is not None
         and headed
@@ -73,14 +79,20 @@ def _read_grid(grid: Grid) -> list[Run]:
         if in_rows is None:
             raise grid.source.error("read.rows_or_columns", grid.lines[full])
         merged = full > 0 and not grid.rows[full][0] and len(grid.rows[full - 1]) > 1
-        return _read_matrix(grid, from_columns(labelled_table(grid, full - merged)))
+        return _read_columns(grid, labelled_table(grid, full - merged))
     if listed is not None and any(map(is_number, table_at(grid, listed).texts("time"))):
         raise grid.source.error("read.no_column", grid.lines[listed], name="area")
     if not in_rows and (start := orientation.numeric_start(grid)):
-        return _read_matrix(grid, from_columns(_table_from(grid, *start)))
+        return _read_columns(grid, _table_from(grid, *start))
     if full is not None and headed:
         raise NotData.at(grid.source.name, "read.perhaps_areas")
     return []
+
+
+def _read_columns(grid: Grid, table: Table) -> list[Run]:
+    if blocks.is_side_by_side(table):
+        return peak_lists.read_peak_list(blocks.from_side_by_side(table))
+    return _read_matrix(grid, from_columns(table))
 
 
 def _table_from(grid: Grid, row: int, headed: bool) -> Table:
@@ -98,7 +110,7 @@ def _read_list(grid: Grid, row: int) -> list[Run] | None:
         return None
     table = labelled_table(grid, row)
     if blocks.is_side_by_side(table):
-        return peak_lists.read_peak_list(blocks.from_side_by_side(table))
+        return _read_columns(grid, table)
     owners = {head.owner for head in table.headings if head.meaning in ("area", "area_percent", "")} - {""}
     named = [head for head in table.headings if roles.is_sample_label(head.text)]
     has_owner = table.all("batch", "sample", "column")
@@ -133,7 +145,10 @@ def _says_areas(grid: Grid, row: int) -> bool:
         return True
     labels = [*grid.rows[row][:HEADER_ROWS], *(own[0] for own in grid.rows[row + 1 : row + 3])]
     names_peaks = any(roles.is_peak_label(cell) or _PEAK_WORDS.fullmatch(squeeze(cell)) for cell in labels)
-    return names_peaks and not _SAYS_OTHER.search(titles)
+    is_numbered = grid.rows[row][1:3] == ["1", "2"] and any(
+        heading(cell).meaning == "time" for cell in labels
+    )
+    return (names_peaks or is_numbered) and not _SAYS_OTHER.search(titles)
 
 
 def _read_matrix(grid: Grid, matrix: Matrix, has_areas: bool = False) -> list[Run]:

@@ -21,6 +21,7 @@ _SUMMARY = re.compile(
     rf"{_QUANTITY}%?({_STATISTIC}){_QUANTITY}%?(n\d+)?|(mean|x̄?)sd?|similarity.*|cosine|correlation.*|match(es|ed|count)"
     r"|(non)?commonpeaks?.*|.*(合[计計]|[总總][计計和峰面]|平均|均值|中位[数數]|标准偏?差|標準偏?差|变异系数|最[大小]值"
     r"|极差|方差|相似度|相关系数|夹角余弦|匹配[数數]|非共有峰|共有峰(总|面积|占)).*|.*(时间|面积)rsd%?|峰数目?"
+    r"|小[计計]|subtotal|total(identified|peak|content).*"
 )
 _REFERENCE = re.compile(
     r"r|ref|rfp|reference(fingerprint|chromatogram|spectrum)?r?|consensus"
@@ -40,7 +41,7 @@ _DETECTOR = re.compile(
     r"|(ch|channel|detector|signal|通道|检测器|信号)(\d|[a-h])|紫外|蒸发光|荧光"
 )
 _ABOUT_BATCHES = re.compile(
-    r"origin|source|supplier|year|[产產]地|来源|供应商|生产企业|年份|采收.+|等级|浸出物.*"
+    r"origin|source|supplier|year|[产產]地|来源|供应商|生产企业|年份|.*年限|(采收|收获|采集|生产|贮藏).+|海拔.*|harvest.*|age|altitude|等级|浸出物.*"
 )
 _DETAILS = ("batch", "sample", "file", "date", "mass", "group", "role", "brand", "type", "size")
 _PREPARATION = ("replicate", "volume", "dilution", "moisture")
@@ -58,6 +59,7 @@ _STATISTICS: tuple[Callable[[Array], Array], ...] = (
     lambda others: np.median(others, axis=0),
     lambda others: others.sum(axis=0),
     lambda others: others.std(axis=0, ddof=1),
+    lambda others: others.std(axis=0),
     lambda others: 100 * others.std(axis=0, ddof=1) / others.mean(axis=0),
 )
 
@@ -77,6 +79,19 @@ def role(label: str) -> str:
         if any(map(pattern.fullmatch, words)):
             return name
     return ""
+
+
+def roles_among(source: Source, labels: Sequence[str]) -> list[str]:
+    """As ``role``, but SD among HN and SC is a province, and R after Q a batch."""
+    found = ["" if is_listed(source, label) else role(label) for label in labels]
+    has_codes = any(
+        re.fullmatch("[A-Z]{2}", label) and not own for label, own in zip(labels, found, strict=True)
+    )
+    for i, label in enumerate(labels):
+        is_province = label == "SD" and has_codes and "summary" not in found[:i]
+        if is_province or (len(label) == 1 and chr(max(ord(label) - 1, 0)) in labels):
+            found[i] = ""
+    return found
 
 
 def is_peak_label(label: str) -> bool:

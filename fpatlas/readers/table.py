@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from fpatlas.data import Array, Run
 from fpatlas.readers.cells import is_number, refuse_broken
@@ -115,6 +116,13 @@ def table_below(
     body = Grid(grid.source, rows, lines, grid.delimiter)
     body.refuse_wider_than(len(headings))
     return Table(headings, body, line, left_out)
+
+
+def merged_with(upper: list[str], row: list[str]) -> list[str]:
+    """In a second row of headings, a cell merged with the one above it has its text there."""
+    if row[0] or len(upper) < 2:
+        return row
+    return [cell or above for cell, above in zip_longest(row, upper, fillvalue="")]
 
 
 def is_remark(cells: list[str]) -> bool:

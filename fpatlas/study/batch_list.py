@@ -102,6 +102,7 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
     columns["role"] = [role or "batch" for role in columns["role"]]
     known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
     known += table.all("replicate")[:1] if len(set(names)) < len(names) else []
+    known += [i for i in table.all("replicate", *_PREPARATION) if not any(table.body.texts(i))]
     others = table.others(name_column, *known)
     _warn_of_near_headings(table, others)
     details = {table.headings[i].text: _shared(table, names, table.body.texts(i), None) for i in others}

@@ -1,6 +1,7 @@
 """Mistakes that show only when the runs of a study are set side by side."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import compress
@@ -17,6 +18,11 @@ from fpatlas.wording import Message
 _LENGTH_RATIO = 20
 _LONG_RUN_MINUTES = 300
 _SIZE_RATIO = 200
+_SLOW_SECONDS = 1.5  # At a faster rate than this, a feature of one point is a spike and no peak.
+_TALL = 50  # Times a quiet step between points: far above any noise.
+_NOT_A_BATCH = re.compile(
+    r"(blank|blk|solvent|std|standard|mixedstandard|空白|空白溶[剂液]|(混合)?对照品(溶液)?|混标)\d*"
+)
 
 
 def check_duplicates(folder: Folder, samples: Sequence[Sample], values: Sequence[Array]) -> None:
@@ -37,6 +43,9 @@ def check_names(folder: Folder, samples: Sequence[Sample]) -> None:
     spellings = Counter(name.casefold() for name in names)
     if alike := [name for name in names if spellings[name.casefold()] > 1]:
         folder.notes.append(Message("warn.alike_names", {"names": alike}))
+    unlisted = (sample.name for sample in samples if sample.entry.role == "batch" and not sample.entry.line)
+    if solutions := [name for name in dict.fromkeys(unlisted) if _NOT_A_BATCH.fullmatch(squeeze(name))]:
+        folder.notes.append(Message("warn.not_batches", {"names": solutions}))
 
 
 def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence[Channel]) -> None:
@@ -51,6 +60,7 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
     names = {channel.name for channel in channels if channel.name}
     if len({squeeze(name) for name in names}) > 1 and not all(wavelengths):
         folder.notes.append(Message("warn.channel_names", {"names": sorted(names)}))
+    _check_rates(folder, samples, channels)
     ends = np.array([_end(channel) for channel in channels])
     judged = [
         i
@@ -67,6 +77,35 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
             )
     if usual > _LONG_RUN_MINUTES and folder.settings.data.time_unit is None:
         folder.notes.append(Message("warn.long_runs", {"minutes": usual}))
+
+
+def _check_rates(folder: Folder, samples: Sequence[Sample], channels: Sequence[Channel]) -> None:
+    """A peak of one point is a spike to the integrator, and one of a few has an uncertain area."""
+    coarse = []
+    for sample, channel in zip(samples, channels, strict=True):
+        if (trace := channel.trace) is None or sample.entry.role == "blank":
+            continue
+        seconds = 60 * float(trace.time[-1] - trace.time[0]) / (len(trace.time) - 1)
+        widths = _points_across_peaks(trace.signal) if seconds > _SLOW_SECONDS else []
+        if len(widths) > 1 and np.median(widths) == 1 and max(widths) <= 2:
+            raise InputError.at(sample.file, "check.low_rate", name=sample.label, seconds=seconds)
+        if widths and np.median(widths) <= 2:
+            coarse.append(sample.label)
+    if coarse:
+        folder.notes.append(Message("warn.low_rate", {"names": coarse}))
+
+
+def _points_across_peaks(signal: Array) -> list[int]:
+    """How many points lie above half the height of each of the tallest peaks."""
+    height = signal - np.median(signal)
+    noise = np.quantile(np.abs(np.diff(signal)), 0.25)
+    tall = max(height.max() / 10, _TALL * noise)
+    tops = 1 + np.flatnonzero((height[1:-1] > np.maximum(height[:-2], tall)) & (height[1:-1] >= height[2:]))
+    widths = []
+    for top in tops[np.argsort(-height[tops])][:10]:
+        low = np.r_[-1, np.flatnonzero(height < height[top] / 2), len(height)]
+        widths.append(int(low[low > top][0] - low[low < top][-1]) - 1)
+    return widths
 
 
 def check_sizes(folder: Folder, samples: Sequence[Sample], sizes: Sequence[float]) -> None:

@@ -46,6 +46,17 @@ def replicate_of(run: Run) -> str:
     return run.details.get("replicate", "")
 
 
+def with_replicates(runs: list[Run]) -> list[Run]:
+    """Injections of one sample in one file are its replicates."""
+    uses, seen = Counter(run.name for run in runs), Counter[str]()
+    numbered = []
+    for run in runs:
+        seen[run.name] += 1
+        own = {"replicate": str(seen[run.name])} if uses[run.name] > 1 else {}
+        numbered.append(replace(run, details=own | run.details))
+    return numbered
+
+
 def join(
     folder: Folder,
     readings: list[list[Entry]],

@@ -2,7 +2,6 @@
 
 import posixpath
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
@@ -16,7 +15,7 @@ from fpatlas.study.batch_list import Entry, batch_lists
 from fpatlas.study.collection import is_note
 from fpatlas.study.folder import Folder
 from fpatlas.study.joining import Sample as Sample
-from fpatlas.study.joining import join
+from fpatlas.study.joining import join, with_replicates
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
@@ -153,20 +152,9 @@ def _set_aside_companions(folder: Folder, listed: set[str]) -> None:
 def _read(source: Source) -> tuple[list[Run] | InputError, list[Message]]:
     try:
         # A copy, so that the file's bytes are let go once it is read.
-        return _numbered(readers.read(replace(source))), source.notes
+        return with_replicates(readers.read(replace(source))), source.notes
     except InputError as error:
         return error, []
-
-
-def _numbered(runs: list[Run]) -> list[Run]:
-    """Injections of one sample in one file are its replicates."""
-    uses, seen = Counter(run.name for run in runs), Counter[str]()
-    numbered = []
-    for run in runs:
-        seen[run.name] += 1
-        own = {"replicate": str(seen[run.name])} if uses[run.name] > 1 else {}
-        numbered.append(replace(run, details=own | run.details))
-    return numbered
 
 
 def _is_like_data(entry: str, data_files: list[str]) -> bool:
