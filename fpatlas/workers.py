@@ -18,7 +18,7 @@ Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many items are done, and how many there are."""
 
 _WORTH_SECONDS = 4.0  # Starting workers takes about two, so less work than this is done sooner without.
-_TIMED_ITEMS = 4  # The first may include imports, and the others tell how long the rest will take.
+_TIMED_ITEMS = 3  # The median of the latest tells how long the rest will take; the first includes imports.
 _MOST_BY_DEFAULT = 8  # Each worker needs a few hundred megabytes.
 
 
@@ -34,20 +34,16 @@ class Workers:
     def _here_then_elsewhere(
         self, function: Callable[[Item], Result], items: Sequence[Item]
     ) -> Iterator[Result]:
-        spent = 0.0
+        seconds: deque[float] = deque(maxlen=_TIMED_ITEMS)
         for done, item in enumerate(items):
             waiting = len(items) - done
-            if (
-                self.jobs > 1
-                and done >= _TIMED_ITEMS
-                and waiting > 1
-                and spent / (done - 1) * waiting > _WORTH_SECONDS
-            ):
+            may_share = self.jobs > 1 and done >= _TIMED_ITEMS and waiting > 1
+            if may_share and sorted(seconds)[_TIMED_ITEMS // 2] * waiting > _WORTH_SECONDS:
                 yield from self._elsewhere(function, items[done:])
                 return
-            start = time.process_time()
+            start = time.perf_counter()
             result = _on_one_thread(function, item)
-            spent += time.process_time() - start if done else 0.0
+            seconds.append(time.perf_counter() - start)
             yield result
 
     def _elsewhere(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:

@@ -54,9 +54,9 @@ def store_for(atlas: Path | None) -> Iterator[Path]:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """The summaries of a large atlas are a million objects, and searching them for garbage takes seconds.
+    """What the block makes is not searched for garbage until the store is closed.
 
-    They are left out of that search until the store is closed.
+    Libraries and the summaries of a large atlas are a million lasting objects, which would take seconds.
     """
     was_enabled = gc.isenabled()
     gc.disable()
@@ -98,12 +98,15 @@ def bundles(
     return [bundle for bundle in found.values() if bundle]
 
 
+@cache
 def _prepare() -> None:
-    """Importing the stages is most of a worker's start."""
-    import fpatlas.report.study  # noqa: F401
+    """Importing the stages is most of a process's start."""
+    with _uncollected():
+        import fpatlas.report.study  # noqa: F401
 
 
 def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:
+    _prepare()
     inputs = Inputs(task.folder, task.checksums)
     return write_bundle(task, make(task, inputs, workers), inputs.beyond)
 

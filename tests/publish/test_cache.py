@@ -1,13 +1,15 @@
 import errno
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 import fpatlas
 from fpatlas.publish import cache
 from fpatlas.readers import plain
-from tests.builders import AREAS, contents, peak_study, run, varied, write
+from tests.builders import AREAS, ROOT, contents, peak_study, run, varied, write
 
 
 def damage(store, files, change):
@@ -176,3 +178,8 @@ def test_a_disk_without_hard_links_does_as_well(studies, monkeypatch):
     fpatlas.build(studies, studies.parent / "atlas", jobs=1)
     monkeypatch.setattr("fpatlas.publish.outputs.os.link", refuse)
     assert rebuilt(studies, monkeypatch) == []
+
+
+def test_the_cache_is_read_without_scipy_so_that_workers_start_at_once():
+    script = "import sys, fpatlas.publish.cache, fpatlas.publish.changes; sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
