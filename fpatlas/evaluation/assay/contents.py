@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Compound, peak_of
+from fpatlas.evaluation.assay.compounds import Compound, edited_peaks, peak_of
 from fpatlas.evaluation.assay.lines import MOST_DEVIATION, Line
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.methods._statistics import rsd
@@ -14,6 +14,7 @@ from fpatlas.study.batch_list import Entry
 from fpatlas.study.concentration_units import concentration_unit
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample
+from fpatlas.study.settings import Settings
 from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
@@ -160,6 +161,7 @@ def prepared(folder: Folder, assay: Assay, unit: str, entry: Entry) -> Preparati
 class Reader:
     """Reads the runs of samples. ``internal`` is the internal standard, if there is one."""
 
+    settings: Settings
     reference: Reference
     internal: Compound | None
 
@@ -176,7 +178,8 @@ class Reader:
                 return Reading(preparation, *unknown, [Message("doubt.no_internal", told)])
             internal = float(run.peaks.area[added])
             doubts += [Message("doubt.internal", told)] if _is_doubtful(run, added) else []
-        peak, stray = peak_of(self.reference, compound, run, exact)
+        edited = list(edited_peaks(self.settings, sample.entry, run.peaks))
+        peak, stray = peak_of(self.reference, compound, run, exact, edited)
         fit = analyte.line.fit
         if peak is None:
             most = np.inf if doubts else float(np.fmin(fit.lod, fit.low))

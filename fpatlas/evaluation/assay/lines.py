@@ -6,7 +6,8 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError, NotApplicable
-from fpatlas.evaluation.assay.compounds import Compound, Standards, known_name
+from fpatlas.evaluation.assay.compounds import Compound, known_name
+from fpatlas.evaluation.assay.standards import Standards
 from fpatlas.methods._calibration import Calibration, calibrate
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings.assay import Assay

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Standards, find_standards
 from fpatlas.evaluation.assay.contents import Analyte, Content, Reader, Reading, prepared
 from fpatlas.evaluation.assay.factors import Factor, find_factors
 from fpatlas.evaluation.assay.limits import Specification, content_check, content_reviews, specification
 from fpatlas.evaluation.assay.lines import Line, fit_lines
 from fpatlas.evaluation.assay.recovery import Readings, Recovery, recoveries
+from fpatlas.evaluation.assay.standards import Standards, find_standards
 from fpatlas.evaluation.assay.suitability import Suitability, suitability
 from fpatlas.evaluation.chromatography.runs import StudyRuns
 from fpatlas.evaluation.history import Figure, MarkedValues
@@ -136,7 +136,7 @@ def evaluate_assay(folder: Folder, runs: StudyRuns) -> AssayResult | None:
 
 
 def _with_contents(folder: Folder, runs: StudyRuns, standards: Standards, result: AssayResult) -> AssayResult:
-    assay, reader = result.settings.assay, Reader(runs.reference, standards.internal)
+    assay, reader = result.settings.assay, Reader(runs.settings, runs.reference, standards.internal)
     second_ways = [Analyte(f.compound, f.against, f.factor) for f in result.factors if f.own]
     readings, by_factor = [], []
     for sample, _, run in runs.runs:

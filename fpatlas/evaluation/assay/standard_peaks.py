@@ -34,6 +34,7 @@ class StandardRun:
     held: Mapping[str, float]
     matched: MatchedRun
     exact: bool
+    edited: Mapping[int, str]
 
     @property
     def peaks(self) -> PeakTable:
@@ -49,7 +50,9 @@ class StandardRun:
         return 1.0 if np.isnan(level) else level
 
     def named(self, compound: str) -> int | None:
-        """The peak that the file's own table calls so."""
+        """The peak that an edit calls so, or else the file's own table."""
+        if edited := [peak for peak, name in self.edited.items() if name.casefold() == compound.casefold()]:
+            return edited[0]
         own = [
             i for i, name in enumerate(self.peaks.name) if as_typed(name).casefold() == compound.casefold()
         ]

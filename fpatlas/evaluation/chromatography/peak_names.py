@@ -1,5 +1,6 @@
 """Naming the reference's peaks."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +9,8 @@ import numpy as np
 
 from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Runs, find_standards, named_peak
+from fpatlas.evaluation.assay.compounds import named_peak
+from fpatlas.evaluation.assay.standards import Runs, find_standards
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
@@ -21,6 +23,7 @@ from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
 
+_MIXTURE = re.compile(r"(?i)\bmix|混合|混标|混標")
 _SUBSTANTIAL = 0.1  # Of a standard's main peak: a second compound, and not an impurity.
 
 
@@ -38,7 +41,10 @@ def with_names(
     names: dict[int, str] = {}
     claims = [(name, time, 0.02) for name, time in settings.names.items()]
     for sample, run in standards:
-        claims += [(name, time, 0.005) for name, time in _standard_peaks(sample, run.peaks, reference)]
+        own = _standard_peaks(sample, run.peaks, reference)
+        claims += [(name, time, 0.005) for name, time in own]
+        if len(own) == 1 and _MIXTURE.search(sample.name):
+            folder.notes.append(Message("warn.mixed_standard", {"name": sample.name}))
     for name, time, slack in claims:
         peak = peak_at(reference, time, slack)
         if name in names.values():

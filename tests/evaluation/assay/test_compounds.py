@@ -209,3 +209,27 @@ def test_the_aldehyde_mixtures(tmp_path, name):
     found = {key: float(row["concentration"] or "nan") for key, row in contents_of(study).items()}
     assert len(found) == 16
     assert found == pytest.approx({(batch, own): float(known[batch][own]) for batch, own in found}, rel=0.1)
+
+
+@pytest.mark.parametrize("other", [{1.0: 90000}, {13.5: 700}], ids=["solvent", "second compound"])
+def test_one_level_cannot_tell_its_compound_from_another_large_peak(tmp_path, other):
+    batches, standards = {"S1": sample(A=12) | other}, series("A", [10], other)
+    assert contents_of(assay_study(tmp_path, batches, standards))["S1", "A"]["mark"] == "doubtful"
+    assay_study(tmp_path, batches, standards, "[peaks]\nnames = { A = 10 }")
+    assert (values_of(tmp_path), contents_of(tmp_path)["S1", "A"]["mark"]) == (pytest.approx({"A": 12}), "")
+
+
+def test_an_edit_rules_a_nearby_peak_out(tmp_path):
+    batches = {"S1": sample(A=12), "S2": sample(A=12) | {15.35: 150}}
+    settings = "[reference]\nbatches = ['S1']\n[[peaks.edits]]\nbatch = 'S2'\nassign = [[15.35, 'none']]"
+    assert (
+        contents_of(assay_study(tmp_path, batches, series("C"), settings))["S2", "C"]["mark"]
+        == "not_detected"
+    )
+
+
+def test_area_percentages_cannot_be_calibrated(tmp_path):
+    assay_study(tmp_path, BATCH, series("A", [10]))
+    write(tmp_path / "S1.csv", "peak,time,area%\n1,2,40\n2,10,60")
+    write(tmp_path / "A10.csv", "peak,time,area%\n1,2,1\n2,10,99")
+    assert "only area percentages" in refusal(tmp_path)
