@@ -1,12 +1,20 @@
 """The command identify."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from fpatlas.cli.console import FILE, channel_option, language_option, reporting, tell, time_unit_option
+from fpatlas.cli.console import (
+    FILE,
+    channel_option,
+    language_option,
+    output_option,
+    reporting,
+    results_to,
+    tell,
+    time_unit_option,
+)
 
 _METHODS = ("rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined")
 
@@ -41,12 +49,15 @@ def _parse_anchors(
 )
 @click.option("--spectra", type=FILE, help="The run's diode-array data, if they are in a file of their own.")
 @click.option(
-    "--figure", type=click.Path(dir_okay=False, path_type=Path), help="Write the labelled run to this .svg."
+    "--figure",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Draw the labelled run, the fitted line and the spectra in this .svg.",
 )
+@output_option
 @channel_option
 @time_unit_option
 @language_option
-def identify(standard: Path, file: Path, language: str | None, **choices: Any) -> None:
+def identify(standard: Path, file: Path, output: Path | None, language: str | None, **choices: Any) -> None:
     """Name the peaks of a run from a digital reference standard."""
     from fpatlas.commands.identify import Request, print_identification
 
@@ -54,6 +65,11 @@ def identify(standard: Path, file: Path, language: str | None, **choices: Any) -
         raise click.BadParameter("the name must end in .svg.", param_hint="--figure")
     if (choices["method"] or "").startswith("lctrs") and len(choices["anchors"]) < 2:
         raise click.BadParameter(f"{choices['method']} needs two anchors.", param_hint="--anchor")
+    inputs = [path.resolve() for path in (standard, file, choices["spectra"]) if path]
+    if output and output.resolve() in inputs:
+        raise click.BadParameter("this would overwrite a file that is being read.", param_hint="--output")
     with reporting(language) as words:
-        for note in print_identification(Request(standard, file, **choices), words, sys.stdout):
+        with results_to(output) as out:
+            notes = print_identification(Request(standard, file, **choices), words, out)
+        for note in notes:
             tell(words.say(note))

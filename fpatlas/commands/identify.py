@@ -11,7 +11,7 @@ from fpatlas.commands.read import open_file
 from fpatlas.data import Channel, PeakTable, Run
 from fpatlas.errors import InputError, NotData
 from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
-from fpatlas.evaluation.standard.identification import DigitalStandard, identify, unknown_of
+from fpatlas.evaluation.standard.identification import DigitalStandard, doubt_about, identify, unknown_of
 from fpatlas.evaluation.standard.standard_file import read_standard
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
@@ -45,19 +45,21 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     )
     if method.endswith("_pda") and unknown.likeness is None:
         raise InputError.at(str(request.file), "standard_error.needs_spectra", method=method)
+    doubt = None if method == "refined" else doubt_about(standard, unknown, anchors)
     if method.startswith("rrt"):
         single = standard.rrt_anchor if standard.rrt_anchor in anchors else next(iter(anchors))
         anchors = {single: anchors[single]}
     found = identify(standard, unknown, anchors, method)
+    doubt = doubt or found.doubt
     distance = np.abs(run.peaks.time[None, :] - found.predicted[:, None])
     rivals = (distance <= found.window[:, None]).sum(axis=1)
     if request.figure:
         from fpatlas.render.figures import drawn
         from fpatlas.report.figures.look import Style
-        from fpatlas.report.standard.column_page import labelled_run
+        from fpatlas.report.standard.named_runs import identified_run
         from fpatlas.report.writer import Writer
 
-        draw = labelled_run(Writer(words, ""), run, found.found, found, standard.compounds)
+        draw = identified_run(Writer(words, ""), standard, run, found, doubt is not None)
         try:
             request.figure.write_bytes(drawn(draw, Style(words.language, standard.simulated)))
         except OSError as error:
@@ -76,14 +78,19 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     good = sum(status in ("anchor", "identified") for status in found.status)
     notes.append(Message("identify.done", {"method": method, "good": good, "n": len(rivals)}))
     misses = np.delete(distance.min(axis=1) / standard.windows, [*anchors])
-    if "shared" in found.status or (len(misses) > 2 and np.median(misses) > _USUAL_MISS):
+    far = len(misses) > 2 and np.median(misses) > _USUAL_MISS
+    if doubt:
+        notes.append(
+            Message("identify.refused" if method == "refined" else "identify.unsafe", {"doubt": doubt})
+        )
+    elif method != "refined" and (far or "shared" in found.status):
         notes.append(Message("identify.doubtful"))
     crowded = [
         name
         for name, n, status in zip(standard.compounds, rivals, found.status, strict=True)
         if n > 1 and status != "anchor"
     ]
-    if crowded and method in ("rrt", "lctrs"):
+    if crowded and not doubt and method in ("rrt", "lctrs"):
         notes.append(Message("identify.crowded", {"names": crowded}))
     return notes + ([Message("identify.simulated")] if standard.simulated else [])
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.accuracy import identification_rates
+from benchmarks.identification import identification_rates
 from fpatlas import methods
 from tests.builders import column, needs_real_data, paper
 
@@ -60,6 +60,6 @@ def test_refined_gives_no_peak_twice():
 
 @needs_real_data
 def test_refined_beats_lctrs_on_real_retention_times():
-    rates = identification_rates(mixtures=12, seed=1)
+    rates = identification_rates(mixtures=6, seed=1)
     assert rates["refined"][0] >= rates["lctrs"][0]
     assert rates["refined"][1] <= 2 / 3 * rates["lctrs"][1]

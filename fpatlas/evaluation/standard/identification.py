@@ -7,9 +7,10 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
-from fpatlas.methods._refined import identify_refined
+from fpatlas.methods._refined import Refined, identify_refined
 from fpatlas.methods._standard import Standard, identify_nearest, predict_times
 from fpatlas.processing.diode_array import on_axis, unit_rows
+from fpatlas.wording import Message
 
 _LEAST_OVERLAP = 0.5
 
@@ -45,7 +46,10 @@ class Unknown:
 
 @dataclass(frozen=True)
 class Identification:
-    """Per compound. ``peak`` is -1 where none is named; ``status`` says why, or how sure the name is."""
+    """Per compound. ``peak`` is -1 where none is named; ``status`` says why, or how sure the name is.
+
+    ``doubt`` is set where ``refined`` finds that the run as a whole does not fit the standard.
+    """
 
     predicted: Array
     window: Array
@@ -53,12 +57,13 @@ class Identification:
     found: Array
     likeness: Array
     status: list[str]
+    doubt: Message | None = None
 
 
-def spectral_likeness(
+def paired_spectra(
     standard: DigitalStandard, wavelengths: Array | None, spectra: Array | None
-) -> Array | None:
-    """Compounds by peaks, over the wavelengths in common; None if those are too few."""
+) -> tuple[Array, Array, Array] | None:
+    """The wavelengths in common, and on them the standard's spectra and the run's; None if too few."""
     if standard.wavelengths is None or standard.spectra is None or wavelengths is None or spectra is None:
         return None
     shared = (standard.wavelengths >= wavelengths[0] - 1e-6) & (
@@ -67,11 +72,39 @@ def spectral_likeness(
     if shared.mean() < _LEAST_OVERLAP or shared.sum() < 3:
         return None
     own = unit_rows(on_axis(spectra, wavelengths, standard.wavelengths[shared]))
-    return np.clip(unit_rows(standard.spectra[:, shared]) @ own.T, -1, 1)
+    return standard.wavelengths[shared], unit_rows(standard.spectra[:, shared]), own
+
+
+def spectral_likeness(
+    standard: DigitalStandard, wavelengths: Array | None, spectra: Array | None
+) -> Array | None:
+    """Compounds by peaks."""
+    paired = paired_spectra(standard, wavelengths, spectra)
+    return None if paired is None else np.clip(paired[1] @ paired[2].T, -1, 1)
 
 
 def unknown_of(standard: DigitalStandard, run: MeasuredRun) -> Unknown:
     return Unknown(run.peaks.time, run.peaks.area, spectral_likeness(standard, run.wavelengths, run.spectra))
+
+
+def _refined(standard: DigitalStandard, run: Unknown, anchors: Mapping[int, int]) -> Refined:
+    window = standard.windows if run.likeness is None else standard.pda_windows
+    return identify_refined(
+        standard.model, anchors, run.time, window, run.area, run.likeness, standard.threshold
+    )
+
+
+def _doubt(standard: DigitalStandard, refined: Refined) -> Message | None:
+    if refined.supported:
+        return None
+    if refined.doubted_anchor is None:
+        return Message("identify.by_chance")
+    return Message("identify.wrong_anchor", {"name": standard.compounds[refined.doubted_anchor]})
+
+
+def doubt_about(standard: DigitalStandard, run: Unknown, anchors: Mapping[int, int]) -> Message | None:
+    """Why no method's names can be trusted in this run. The paper's methods do not ask."""
+    return _doubt(standard, _refined(standard, run, anchors))
 
 
 def identify(
@@ -84,12 +117,13 @@ def identify(
     likeness = run.likeness if method.endswith("_pda") or method == "refined" else None
     window = standard.windows if likeness is None else standard.pda_windows
     if method == "refined":
-        refined = identify_refined(
-            standard.model, anchors, run.time, window, run.area, likeness, standard.threshold
+        refined = _refined(standard, run, anchors)
+        peak, doubt = refined.peak, _doubt(standard, refined)
+        status = np.where(refined.ambiguous, "ambiguous", "unsupported" if doubt else "not_found").astype(
+            object
         )
-        peak, status = refined.peak, np.where(refined.ambiguous, "ambiguous", "not_found").astype(object)
     else:
-        peak = identify_nearest(predicted, run.time, window, likeness, standard.threshold)
+        peak, doubt = identify_nearest(predicted, run.time, window, likeness, standard.threshold), None
         status = np.full(len(peak), "not_found", object)
     peak[list(anchors)] = list(anchors.values())
     status[peak >= 0] = "identified"
@@ -97,4 +131,5 @@ def identify(
     status[list(anchors)] = "anchor"
     match = np.full(len(peak), np.nan) if run.likeness is None else run.likeness[np.arange(len(peak)), peak]
     found = np.r_[run.time, np.nan][peak]
-    return Identification(predicted, window, peak, found, np.where(peak >= 0, match, np.nan), status.tolist())
+    match = np.where(peak >= 0, match, np.nan)
+    return Identification(predicted, window, peak, found, match, status.tolist(), doubt)

@@ -91,6 +91,10 @@ class StandardResult:
     def reported(self) -> bool:
         return self.study.printed_times is not None
 
+    @property
+    def chosen_pair(self) -> AnchorScore:
+        return next(score for score in self.pairs if set(score.anchors) == set(self.standard.anchors))
+
     @cached_property
     def recommendations(self) -> dict[str, dict[str, str]]:
         """By column, then by method."""
@@ -291,4 +295,5 @@ def write_standard(result: StandardResult) -> bytes:
         wavelengths=listed(standard.wavelengths),
         compounds=compounds,
         columns=columns,
+        factors=standard_file.stated_factors(result.study.folder, standard.compounds, standard.wavelength),
     ).as_json()

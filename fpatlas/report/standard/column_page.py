@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.standard.column_peaks import ColumnPeaks
 from fpatlas.evaluation.standard.identification import Identification
 from fpatlas.evaluation.standard.results import ColumnResult, StandardResult
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Block, Card, Cards, Column, Facts, Inline, Page, Table
 from fpatlas.report.figures import charts, traces
-from fpatlas.report.figures.traces import Curve, Labels
+from fpatlas.report.figures.traces import Labels
+from fpatlas.report.standard.named_runs import run_curve
 from fpatlas.report.writer import Writer, number_column, shown_only
 
 
@@ -33,6 +33,8 @@ def reason(w: Writer, column: ColumnResult, method: str) -> str:
         for key, at in faults.items()
         if at.any()
     ]
+    if outcome.found and outcome.found.doubt:
+        parts.append(w("column.unsupported"))
     return w("column.semicolon").join(parts + ([] if outcome.found else [w("column.no_anchor")]))
 
 
@@ -71,28 +73,12 @@ def identifications_table(w: Writer, result: StandardResult) -> Table:
     )
 
 
-def labelled_run(
-    w: Writer, run: MeasuredRun, times: Array, expected: Identification | None, names: Sequence[str]
-) -> partial[None]:
-    """The drawing of a run with the compounds at these times numbered, and named where there is room."""
-    if run.trace is not None and run.signal is not None:
-        curve = Curve("", run.trace.time, run.signal)
-        y_label = w.signal_axis(run.trace.unit)
-    else:
-        sized = bool(np.isfinite(run.peaks.area).all())
-        curve = Curve("", run.peaks.time, run.peaks.area if sized else np.ones(len(run.peaks)), sticks=True)
-        y_label = w("head.area") if sized else ""
-    known = np.flatnonzero(np.isfinite(times))
-    labels = Labels(
-        times[known], [[str(number + 1), *names[number : number + 1]] for number in known.tolist()]
-    )
-    return partial(
-        traces.labelled,
-        curve=curve,
-        labels=labels,
-        y_label=y_label,
-        expected=expected.predicted if expected else None,
-    )
+def _numbered_run(w: Writer, peaks: ColumnPeaks, line: Identification | None) -> partial[None]:
+    curve, y_label = run_curve(w, peaks.measured)
+    known = np.flatnonzero(peaks.truth >= 0)
+    labels = Labels(peaks.times[known], [[str(number + 1)] for number in known])
+    expected = line.predicted if line else None
+    return partial(traces.labelled, curve=curve, labels=labels, y_label=y_label, expected=expected)
 
 
 def _found_cell(w: Writer, column: ColumnResult, method: str, compound: int) -> Inline:
@@ -121,7 +107,7 @@ def column_page(w: Writer, result: StandardResult, judged: ColumnResult) -> Page
     facts += [(w("head.role"), w(f"standard.{column.role}")), *column.details.items()]
     name = w.figure_name(column.name)
     line = judged.outcomes["lctrs"].found
-    draw = labelled_run(w, judged.peaks.measured, times, line, [])
+    draw = _numbered_run(w, judged.peaks, line)
     figures: list[Block] = [
         w.figure(name, w("caption.column_run", name=column.name), draw, "identifications")
     ]

@@ -1,50 +1,49 @@
 """The page of a digital reference standard."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fpatlas.evaluation.standard.results import SWEEP, ColumnResult, Outcome, StandardResult, write_standard
-from fpatlas.methods._standard import AnchorScore
-from fpatlas.report import numbers, provenance
-from fpatlas.report.blocks import Block, Calculator, Card, Cards, Column, Page, Report, Section, Table, Text
+from fpatlas.evaluation.standard.results import ColumnResult, StandardResult, write_standard
+from fpatlas.evaluation.standard.standard_file import stated_factors
+from fpatlas.report import provenance
+from fpatlas.report.assay.standard_factors import standard_factors_section
+from fpatlas.report.blocks import Calculator, Card, Cards, Column, Page, Report, Section, Table, Text
 from fpatlas.report.chromatography.diode_array import spectra_blocks
-from fpatlas.report.figures import charts
+from fpatlas.report.standard.choices import anchors_section, comparison_section, methods_of, sweep_section
 from fpatlas.report.standard.column_page import (
     column_page,
     identifications_table,
     reason,
     recommendation_column,
 )
+from fpatlas.report.standard.named_runs import standard_figure
 from fpatlas.report.writer import Writer, shown_only
-from fpatlas.study.columns import METHODS
 from fpatlas.wording import Words
 
-_BEST_PAIRS = 10
-
-
-def methods_of(result: StandardResult) -> list[str]:
-    return [method for method in METHODS if any(method in said for said in result.recommendations.values())]
+_BEST = 3
 
 
 def standard_report(w: Writer, result: StandardResult, title: str, checksums: dict[str, str]) -> Report:
-    folder = result.study.folder
+    folder, standard = result.study.folder, result.standard
     sections = [
         _summary(w, result),
         _compounds(w, result),
         _calculator(w, result),
         _recommendations(w, result),
-        _anchors(w, result),
-        _sweep(w, result),
-        _comparison(w, result),
+        _rankings(w, result),
+        _spectra(w, result),
+        standard_factors_section(w, stated_factors(folder, standard.compounds, standard.wavelength)),
+        anchors_section(w, result),
+        sweep_section(w, result),
+        comparison_section(w, result),
         provenance.conditions_section(w, folder.settings),
         provenance.provenance_section(w, folder, folder.settings, "standard", checksums),
     ]
     pages = [column_page(w, result, column) for column in result.columns]
     return Report(
-        [Page(f"{w.base}/index.html", title, sections), *pages],
+        [Page(f"{w.base}/index.html", title, [section for section in sections if section]), *pages],
         {f"{w.base}/standard.json": write_standard(result)},
     )
 
@@ -68,6 +67,7 @@ def _summary(w: Writer, result: StandardResult) -> Section:
         "summary",
         w.paragraph(*sentences, style="lead"),
         *provenance.warnings(w, result.study.folder),
+        standard_figure(w, result),
         Cards(cards) if cards else None,
         w.note("standard.reported") if result.reported else None,
     )
@@ -76,9 +76,10 @@ def _summary(w: Writer, result: StandardResult) -> Section:
 def _compounds(w: Writer, result: StandardResult) -> Section:
     standard, model = result.standard, result.standard.model
     numbered = [str(number + 1) for number in range(len(standard.compounds))]
-    chosen = next(score for score in result.pairs if set(score.anchors) == set(standard.anchors))
+    chosen = result.chosen_pair
     roles = [w("verdict.anchor") if i in standard.anchors else "" for i in range(len(numbered))]
-    blocks: list[Block | None] = [
+    return w.section(
+        "compounds",
         w.table(
             "compounds",
             w("caption.compounds", name=standard.compounds[standard.rrt_anchor]),
@@ -91,25 +92,19 @@ def _compounds(w: Writer, result: StandardResult) -> Section:
             None if result.reported else w.number("deviation", chosen.by_compound, 3),
             Column(None, w("head.role"), roles),
             anchor="compound-",
-        )
-    ]
-    if np.nansum(chosen.by_compound) > 0:
-        draw = partial(
-            charts.bars,
-            names=numbered,
-            values=chosen.by_compound,
-            x_label=w("head.peak"),
-            y_label=w("head.deviation"),
-        )
-        blocks.append(w.figure("deviation", w("caption.deviation"), draw, "compounds"))
-    if standard.spectra is not None and standard.wavelengths is not None:
-        titles = [f"{number} {name}" for number, name in zip(numbered, standard.compounds, strict=True)]
-        blocks += spectra_blocks(
-            w, standard.wavelengths, standard.spectra, titles, w("caption.compound_spectra")
-        )
-    else:
-        blocks.append(w.note("standard.no_spectra"))
-    return w.section("compounds", *blocks)
+        ),
+    )
+
+
+def _spectra(w: Writer, result: StandardResult) -> Section:
+    standard = result.standard
+    if standard.spectra is None or standard.wavelengths is None:
+        return w.section("compound_spectra", w.note("standard.no_spectra"))
+    titles = [f"{number + 1} {name}" for number, name in enumerate(standard.compounds)]
+    blocks = spectra_blocks(w, standard.wavelengths, standard.spectra, titles, w("caption.compound_spectra"))
+    return w.section(
+        "compound_spectra", w.text("standard.has_spectra", threshold=standard.threshold), *blocks
+    )
 
 
 def _calculator(w: Writer, result: StandardResult) -> Section:
@@ -201,121 +196,17 @@ def _recommendations(w: Writer, result: StandardResult) -> Section:
         else w.column("role", [column.role for column in columns], lambda role: w(f"standard.{role}")),
         *(Column(key, key, [column.details.get(key, "") for column in columns]) for key in details),
     )
-    lists = [_ranked_list(w, result, method, method != "lctrs") for method in methods] if judged else []
     lead = w.text("standard.as_reported" if result.reported else "standard.positive_means")
-    return w.section("recommendations", lead, overview, *lists, *files)
+    return w.section("recommendations", lead, overview, *files)
 
 
-def _score_columns(w: Writer, scores: Sequence[AnchorScore], reported: bool) -> list[Column]:
-    measured = [
-        w.number("deviation", [score.deviation for score in scores], 3),
-        w.number("identification_percent", [score.identification for score in scores], 1),
-    ]
-    measured = [Column(column.key, None, column.values) for column in measured] if reported else measured
-    return [*measured, w.number("coverage_percent", [score.coverage for score in scores], 1)]
-
-
-def _anchors(w: Writer, result: StandardResult) -> Section:
-    names = result.standard.compounds
-
-    def pair_columns(pairs: Sequence[AnchorScore]) -> list[Column]:
-        ends = [
-            w.column(key, [names[pair.anchors[i]] for pair in pairs])
-            for i, key in enumerate(("first", "second"))
-        ]
-        return ends + _score_columns(w, pairs, result.reported)
-
-    export = w.table("pairs", "", *(Column(c.key, None, c.values) for c in pair_columns(result.pairs)))
-    if result.reported:
-        return w.section("anchors", w.note("standard.no_ranking"), export, w.method("standard", "wang2021"))
-    first, second = (names[anchor] for anchor in result.standard.anchors)
-    chosen = len(result.study.folder.settings.standard.anchors) == 2
-    singles = [
-        w.column("anchor", [names[score.anchors[0]] for score in result.singles]),
-        *_score_columns(w, result.singles, False),
-    ]
-    return w.section(
-        "anchors",
-        w.text("standard.set_pair" if chosen else "standard.found_pair", first=first, second=second),
-        Table(w.csv("pairs"), w("caption.pairs"), shown_only(*pair_columns(result.pairs[:_BEST_PAIRS]))),
-        export,
-        w.table("anchors", w("caption.anchors"), *singles, folded=True),
-        w.method("standard", "wang2021"),
-    )
-
-
-def _sweep(w: Writer, result: StandardResult) -> Section:
-    sweeps = result.sweeps
-    if not sweeps:
-        return w.section("sweep", w.note("standard.needs_runs"), printed=False)
-    labels = [w(f"standard.{sweep.method}") for sweep in sweeps]
-    tables = {
-        key: np.array([getattr(sweep, key) for sweep in sweeps]) for key in ("deviation", "rate", "usable")
-    }
-    panels = {w(f"axis.sweep_{key}"): table for key, table in tables.items()}
-    suggested = [
-        w("standard.window_for", window=s.suggested, method=label)
-        for s, label in zip(sweeps, labels, strict=True)
-    ]
-    return w.section(
-        "sweep",
-        w.text(
-            "standard.suggested",
-            windows=suggested,
-            window=numbers.plain(result.study.folder.settings.standard.window),
-        ),
-        w.figure(
-            "sweep",
-            w("caption.sweep"),
-            partial(charts.lines, x=SWEEP, panels=panels, names=labels, x_label=w("head.window")),
-            "sweep",
-        ),
-        w.table(
-            "sweep",
-            w("caption.sweep"),
-            w.column(
-                "method", [s.method for s in sweeps for _ in SWEEP], lambda method: w(f"standard.{method}")
-            ),
-            w.number("window", np.tile(SWEEP, len(sweeps)), 1),
-            w.number("deviation", tables["deviation"].ravel(), 3),
-            w.number("identification_percent", tables["rate"].ravel(), 1),
-            w.number("usable_columns", tables["usable"].ravel().astype(int), 0),
-            folded=True,
-            printed=False,
-        ),
-    )
-
-
-def _comparison(w: Writer, result: StandardResult) -> Section:
+def _rankings(w: Writer, result: StandardResult) -> Section | None:
     if not result.columns:
-        return w.section("comparison", w.note("standard.needs_runs"), printed=False)
-    rows: list[tuple[str, str, list[Outcome]]] = []
-    for method in methods_of(result):
-        for scope, role, held_out in (
-            ("establish", "establish", False),
-            ("left_out", "establish", True),
-            ("test", "test", False),
-        ):
-            own = [
-                c.left_out if held_out else c.outcomes for c in result.columns if c.peaks.column.role == role
-            ]
-            if outcomes := [found[method] for found in own if method in found]:
-                rows.append((method, scope, outcomes))
-    deviations = [[o.deviation for o in outcomes if np.isfinite(o.deviation)] for _, _, outcomes in rows]
-    table = w.table(
-        "methods",
-        w("caption.methods"),
-        w.column("method", [row[0] for row in rows], lambda method: w(f"standard.{method}")),
-        w.column("scored_on", [row[1] for row in rows], lambda scope: w(f"standard.on_{scope}")),
-        w.number("columns", [len(row[2]) for row in rows], 0),
-        w.number("positive", [sum(o.positive for o in row[2]) for row in rows], 0),
-        w.number("identification_percent", [100 * np.mean([o.correct for o in row[2]]) for row in rows], 1),
-        w.number("wrong_percent", [100 * np.mean([o.wrong for o in row[2]]) for row in rows], 1),
-        w.number("deviation", [float(np.mean(values)) if values else np.nan for values in deviations], 3),
+        return None
+    lists = [_ranked_list(w, result, method, method != "lctrs") for method in methods_of(result)]
+    judged = [column for column in result.columns if column.outcomes["lctrs"].positive]
+    best = [column.peaks.column.name for column in sorted(judged, key=lambda c: _rank(c, "lctrs"))]
+    lead = (
+        w.text("standard.best_columns", names=w.links(best[:_BEST])) if best else w.text("standard.no_best")
     )
-    return w.section(
-        "comparison",
-        w.text("standard.comparison"),
-        table,
-        w.method("refined", threshold=result.standard.threshold),
-    )
+    return w.section("rankings", lead, *lists)
