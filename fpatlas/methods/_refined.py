@@ -21,7 +21,7 @@ _SUPPORTED = 0.8
 # The odds granted to chance, for each peak that the standard predicts after the first, and at most. A true
 # fit gains more than this from every peak, so a large standard can be held to a stricter test than a small.
 _CHANCE_PER_PEAK, _MOST_FOR_CHANCE = 1.3, 25.0
-_WRONG_ANCHOR = 0.001  # Prior odds that an anchor's true peak is one given other peak.
+_WRONG_ANCHOR = 0.001  # Prior odds that an anchor's true peak is one given other, if its spectrum fits.
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def identify_refined(
         # The anchor's own spectrum and size count in neither account, except to rule a peak out.
         support[anchor] = np.where(np.isinf(spectral[anchor]) | (np.arange(len(time)) == own), -np.inf, 0)
         gain = search.assign(others, support).total - trials[best].total
-        rivals.append(evidence + gain + np.log(_WRONG_ANCHOR))
+        rivals.append(evidence + gain + (0 if np.isinf(spectral[anchor, own]) else np.log(_WRONG_ANCHOR)))
     chance = min((search.size - len(anchors) - 1) * np.log(_CHANCE_PER_PEAK), np.log(_MOST_FOR_CHANCE))
     chances = softmax([evidence, chance, *rivals]) if len(anchors) < count else np.array([1.0, 0.0])
     fit, winner = float(chances[0]), int(chances[1:].argmax())

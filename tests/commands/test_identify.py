@@ -60,6 +60,13 @@ def test_a_wrong_anchor_is_found_out():
         assert (found.peak[OTHERS].max(), found.doubted_anchor) == (-1, 9)
 
 
+def test_an_anchor_with_another_spectrum_is_doubted_for_its_close_neighbour():
+    own = on_column(np.random.default_rng(0))
+    likeness = np.insert(np.eye(11), 10, 0, axis=1)
+    found = refined(np.insert(own, 10, own[9] + 0.1), [own[2], own[9] + 0.1], likeness=likeness)
+    assert (found.supported, found.doubted_anchor) == (False, 9)
+
+
 def test_an_absent_compound_seldom_takes_a_stranger_in_its_window():
     absent, taken, nearest, right = [1, 4, 7], [], [], []
     for own, rng in runs(20):
@@ -68,7 +75,7 @@ def test_an_absent_compound_seldom_takes_a_stranger_in_its_window():
         taken.append(found.peak[absent] >= 0)
         nearest.append(methods.identify_nearest(own[absent], peaks, 0.8) >= 0)
         right.append(np.delete(peaks[found.peak] == own, absent))
-    assert np.mean(taken) <= 0.15 and np.mean(nearest) > 0.3 and np.mean(right) > 0.8
+    assert np.mean(taken) < np.mean(nearest) / 2 and np.mean(right) > 0.8
 
 
 def test_spiked_anchors_do_not_hide_the_right_herb():

@@ -104,7 +104,7 @@ def _fitted_line(canvas: Canvas, top: float, fit: Fit, times: Array) -> None:
 def _spectra(canvas: Canvas, top: float, pairs: Sequence[SpectrumPair], per_row: int) -> None:
     words, width = canvas.words, canvas.width / per_row
     canvas.legend(
-        LEFT, top, [(words("axis.peak_spectrum"), BLUE, "-"), (words("axis.standard_spectrum"), GREY, "--")]
+        LEFT, top, [(words("axis.peak_spectrum"), BLUE, "-"), (words("axis.standard_spectrum"), ORANGE, "--")]
     )
     for place, pair in enumerate(pairs):
         left, upper = width * (place % per_row), top + 12 + _SPECTRUM_HEIGHT * (place // per_row)
@@ -112,7 +112,7 @@ def _spectra(canvas: Canvas, top: float, pairs: Sequence[SpectrumPair], per_row:
         limits = padded(pair.wavelengths, below=0, above=0)
         panel = Panel(canvas, box, limits, padded(pair.peak, pair.standard, 0))
         panel.curve(pair.wavelengths, pair.peak, BLUE, 0.9)
-        panel.curve(pair.wavelengths, pair.standard, GREY, 0.9, dashed=True)
+        panel.curve(pair.wavelengths, pair.standard, ORANGE, 0.9, dashed=True)
         panel.x_axis(" ")
         canvas.text(left + width / 2, upper + 8, shortened(pair.title, width - 6))
     canvas.text(canvas.width / 2, canvas.height - canvas.top - 8, words("axis.wavelength"))

@@ -4,7 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.standard.column_peaks import ColumnPeaks
 from fpatlas.evaluation.standard.identification import DigitalStandard, Identification, paired_spectra
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.methods._statistics import column_mean
@@ -23,18 +25,22 @@ def run_curve(w: Writer, run: MeasuredRun) -> tuple[Curve, str]:
     return Curve("", run.peaks.time, heights, sticks=True), w("head.area") if sized else ""
 
 
+def _unlike(standard_time: Array, peaks: ColumnPeaks) -> tuple[int, int, float]:
+    """Compounds not separated, pairs out of order, and the distance from the standard times."""
+    swapped = np.diff(peaks.times[np.argsort(standard_time)]) < 0
+    return (
+        int((peaks.truth < 0).sum()),
+        int(swapped.sum()),
+        float(np.nansum(np.abs(peaks.times - standard_time))),
+    )
+
+
 def standard_figure(w: Writer, result: StandardResult) -> Figure:
-    """On the traced column that separates most and is nearest the standard; else as sticks."""
+    """On the traced column that is most like the standard; without traces, as sticks."""
     standard, model = result.standard, result.standard.model
     traced = [column for column in result.columns if column.peaks.measured.trace is not None]
     if traced:
-        best = min(
-            traced,
-            key=lambda c: (
-                (c.peaks.truth < 0).sum(),
-                np.nanmean(np.abs(c.peaks.times - model.standard_time)),
-            ),
-        ).peaks
+        best = min((column.peaks for column in traced), key=partial(_unlike, model.standard_time))
         (curve, y_label), times = run_curve(w, best.measured), best.times
         caption = w("caption.standard_run", name=best.column.name)
     else:
