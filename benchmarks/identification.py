@@ -67,7 +67,7 @@ def _cases(mixtures: int, seed: int, window: float) -> Iterator[_Case]:
             others = np.delete(table, left_out, axis=0)
             times_only = methods.establish_standard(others[:, :NAMED])
             pair = next(s.anchors for s in methods.rank_anchors(times_only, 2, window) if s.coverage >= 50)
-            standard = methods.establish_standard(others[:, :NAMED], peaks=others)
+            standard = methods.establish_standard(others[:, :NAMED], peaks=list(others))
             yield _Case(standard, times_only, pair, own, strangers[:, left_out])
 
 
