@@ -27,7 +27,9 @@ def versions() -> dict[str, str]:
 
 
 def settings_in_force(settings: Settings, kind: str) -> dict[str, Any]:
-    return settings.model_dump(mode="json", include={"data", *SECTIONS_OF_KIND[kind]}, exclude_none=True)
+    return settings.model_dump(
+        mode="json", include={"data", "appendix", *SECTIONS_OF_KIND[kind]}, exclude_none=True
+    )
 
 
 def warning_lines(words: Words, folder: Folder) -> list[str]:
