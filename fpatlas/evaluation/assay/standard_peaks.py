@@ -22,6 +22,7 @@ _LEAST_R = 0.8  # Low enough for a series with one level mistyped.
 _PATTERN_NOISE, _PATTERN_MISFIT = 0.03, 0.15  # Relative misfits: one that means nothing, one too large.
 _CLEARLY = 3.0  # Times better, or larger, than the runner-up.
 _SPARE_CANDIDATES = 10  # Beyond one peak per compound: solvents, system peaks and impurities.
+_FRONT = 0.25  # Of a later peak's time: where the solvent elutes.
 _NEVER = 1e9
 
 
@@ -146,6 +147,14 @@ class Search:
         seen = 2 * np.count_nonzero(areas) > len(areas)
         return bool(spans and seen and abs(np.corrcoef(levels, areas)[0, 1]) >= _LEAST_R)
 
+    def has_levels(self, compound: str) -> bool:
+        return len({run.level(compound) for run in self.runs} - {0}) > 1
+
+    def may_be_solvent(self, compound: str, run: StandardRun, peak: int, spare: Sequence[int]) -> bool:
+        """One level cannot tell a peak at the front from the solvent, if a later peak could take its place."""
+        later = run.peaks.time[list(spare)].max(initial=0)
+        return bool(not self.has_levels(compound) and run.peaks.time[peak] < _FRONT * later)
+
     def _levels(self, compound: str) -> Array:
         return np.array([run.level(compound) for run in self.runs])
 
@@ -209,6 +218,8 @@ class Search:
         sizes = np.r_[run.sizes[peaks], 0]
         if len(peaks) < count or sizes[count - 1] < _CLEARLY * sizes[count]:
             return None
+        if self.may_be_solvent(compound, run, min(peaks[:count]), peaks[count:]):
+            return None
         return run, sorted(peaks[:count])[sorted(unknown, key=self.order.index).index(compound)]
 
     def _by_levels(self, compound: str) -> tuple[StandardRun, int] | None:
@@ -225,8 +236,9 @@ class Search:
                 fitting.append((peak, sum(misfit <= most for misfit in misfits.values())))
         if not fitting or fitting[0][1] > 1:
             return None
-        sizes = np.r_[run.sizes[[peak for peak, _ in fitting]], 0]
-        return (run, fitting[0][0]) if sizes[0] >= _CLEARLY * sizes[1] else None
+        peak, *spare = (peak for peak, _ in fitting)
+        clear = run.sizes[peak] >= _CLEARLY * run.sizes[spare].max(initial=0)
+        return (run, peak) if clear and not self.may_be_solvent(compound, run, peak, spare) else None
 
 
 def _misfit(levels: Array, areas: Array) -> float:

@@ -27,7 +27,6 @@ from fpatlas.wording import Message
 Runs = Sequence[tuple[Sample, MeasuredRun, MatchedRun]]
 _MINOR = 0.1  # Of a pure standard's main peak: an impurity, and not the compound.
 _RIVAL = 0.5  # Of it: a peak that might as well be the compound.
-_FRONT = 0.25  # Of a later peak's time: where the solvent elutes.
 _ADDED = "\x00"  # Stands for the internal standard among a run's compounds.
 
 
@@ -131,7 +130,8 @@ def _unrecognised(amounts: Amounts, search: Search, missing: list[str]) -> list[
             key, values = "assay.too_few_peaks", values | {"names": together or [name]}
         else:
             order = ", ".join(f'"{other}"' for other in together)
-            name, key, values = order, "assay.which_is_which", values | {"names": together, "order": order}
+            key = "assay.order_not_enough" if search.order or len(together) == 1 else "assay.which_is_which"
+            name, values = order, values | {"names": together, "order": order}
         problems.setdefault(name, Message(key, values, amounts.file, run.line))
     return list(problems.values())
 
@@ -148,10 +148,9 @@ def _rival(amounts: Amounts, search: Search, name: str) -> Message | None:
     time, other = run.peaks.time[[peak, others[0]]]
     values = {"name": name, "run": run.entry.label, "time": time, "other": other}
     share = run.sizes[others[0]] / run.sizes[peak]
-    several_levels = len({own.level(name) for own in search.runs} - {0}) > 1
-    if 1 / share < _MINOR and several_levels and search.responds(name, run, others[0]):
+    if 1 / share < _MINOR and search.has_levels(name) and search.responds(name, run, others[0]):
         raise InputError(Message("assay.minor_peak", values, amounts.file, run.line))
-    at_front = not several_levels and time < _FRONT * other
+    at_front = search.may_be_solvent(name, run, peak, others[:1])
     return (
         Message("warn.two_main_peaks", values)
         if name not in search.expected and (share > _RIVAL or at_front)

@@ -233,3 +233,9 @@ def test_area_percentages_cannot_be_calibrated(tmp_path):
     write(tmp_path / "S1.csv", "peak,time,area%\n1,2,40\n2,10,60")
     write(tmp_path / "A10.csv", "peak,time,area%\n1,2,1\n2,10,99")
     assert "only area percentages" in refusal(tmp_path)
+
+
+@pytest.mark.parametrize("settings", ["order = ['B', 'A']", "[peaks]\nnames = { A = 10 }"])
+def test_the_solvent_of_a_mixture_at_one_level_is_not_taken_for_a_compound(tmp_path, settings):
+    standards = {"Mix": ({"A": 20, "B": 5}, {1.0: 90000, 7.0: 200, 10.0: 2000})}
+    assert "Give each compound's time" in refusal(assay_study(tmp_path, BATCH, standards, settings))
