@@ -22,7 +22,7 @@ _LEAST_R = 0.8  # Low enough for a series with one level mistyped.
 _PATTERN_NOISE, _PATTERN_MISFIT = 0.03, 0.15  # Relative misfits: one that means nothing, one too large.
 _CLEARLY = 3.0  # Times better, or larger, than the runner-up.
 _SPARE_CANDIDATES = 10  # Beyond one peak per compound: solvents, system peaks and impurities.
-_FRONT = 0.25  # Of a later peak's time: where the solvent elutes.
+_FRONT = 0.25, 0.1  # The solvent elutes within these shares of a later peak's time, or of the whole run.
 _NEVER = 1e9
 
 
@@ -95,11 +95,13 @@ def _assigned(costs: Mapping[str, Array]) -> dict[str, int]:
 class Search:
     """``expected`` are the times of compounds that are named already. ``seeds`` are each a run and a peak.
 
-    ``added`` is the internal standard, which is in every run and does not make one a mixture.
+    ``added`` is the internal standard, which is in every run and does not make one a mixture. ``end`` is the
+    time of the batches' last peak.
     """
 
     runs: Sequence[StandardRun]
     expected: Mapping[str, float]
+    end: float
     order: Sequence[str] = ()
     added: str | None = None
     seeds: dict[str, tuple[StandardRun, int]] = field(default_factory=dict)
@@ -151,9 +153,10 @@ class Search:
         return len({run.level(compound) for run in self.runs} - {0}) > 1
 
     def may_be_solvent(self, compound: str, run: StandardRun, peak: int, spare: Sequence[int]) -> bool:
-        """One level cannot tell a peak at the front from the solvent, if a later peak could take its place."""
-        later = run.peaks.time[list(spare)].max(initial=0)
-        return bool(not self.has_levels(compound) and run.peaks.time[peak] < _FRONT * later)
+        """One level cannot tell a peak at the front from the solvent, if a later one could replace it."""
+        time, later = run.peaks.time[peak], run.peaks.time[list(spare)].max(initial=0)
+        at_front = time < later and time < max(_FRONT[0] * later, _FRONT[1] * self.end)
+        return bool(at_front and not self.has_levels(compound))
 
     def _levels(self, compound: str) -> Array:
         return np.array([run.level(compound) for run in self.runs])

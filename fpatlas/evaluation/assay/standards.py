@@ -61,9 +61,8 @@ def find_standards(
     expected = {name: float(reference.time[peak]) for name, peak in peaks.items() if peak is not None}
     expected |= {name: typed[name.casefold()] for name in names if name.casefold() in typed}
     spelt = {name.casefold(): name for name in names}
-    search = Search(
-        own_runs, expected, [spelt.get(name.casefold(), name) for name in settings.assay.order], _ADDED
-    )
+    order = [spelt.get(name.casefold(), name) for name in settings.assay.order]
+    search = Search(own_runs, expected, float(reference.time.max()), order, _ADDED)
     found = search.find(names if added is None else [_ADDED, *names])
     if every and (problems := _unrecognised(amounts, search, [name for name in names if name not in found])):
         raise InputError(*problems)

@@ -144,7 +144,10 @@ def _from_standard(
     spectra = None if reference.spectra is None else reference.spectra[usual]
     likeness = spectral_likeness(standard, reference.wavelengths, spectra)
     unknown = Unknown(reference.time[usual], column_mean(reference.areas)[usual], likeness)
-    found = identify(standard, unknown, anchors, "refined").peak
-    if missed := [name for name, peak in zip(standard.compounds, found, strict=True) if peak < 0]:
+    result = identify(standard, unknown, anchors, "refined")
+    found = result.peak
+    if result.doubt:
+        folder.notes.append(Message("warn.standard_unsupported", {"doubt": result.doubt}))
+    elif missed := [name for name, peak in zip(standard.compounds, found, strict=True) if peak < 0]:
         folder.notes.append(Message("warn.not_named_by_standard", {"names": missed}))
     return {int(usual[peak]): name for name, peak in zip(standard.compounds, found, strict=True) if peak >= 0}
