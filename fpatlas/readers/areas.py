@@ -103,6 +103,9 @@ def _time_series(matrix: Matrix, labels: list[Series]) -> Series | None:
     if found := headed + [one for one in worded if one.is_numeric]:
         return found[0]
     for one in labels:
+        decimals = [cell for cell in one.cells if cells.is_number(cell) and not cell.isdigit()]
+        if len(decimals) > len(one.cells) / 2:
+            return one
         if one.is_numeric and not roles.is_numbering(one.values):
             whole = (one.values == np.round(one.values)).all()
             is_unknown = not one.head.meaning and not re.search(r"(?i)峰|[号號]|peak|\bno\b|num", one.name)

@@ -13,7 +13,8 @@ from fpatlas.readers.source import MOST_CELLS, MOST_POINTS, Source
 
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"[-+]?([\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+(\.\d+)?)")
-_INVISIBLE = "\ufeff\u200b\u00a0\u3000 \t\n"
+_INVISIBLE = "\ufeff\u200b\u00a0\u3000 \t\n\x00"
+_RULE = re.compile(r"[-=_*`~]{3,}|```\w+")
 _SAMPLE = 400
 _EVEN_ROWS = 60  # So many rows do not have the same number of decimals by chance.
 
@@ -128,6 +129,7 @@ def _without_tail(row: list[str]) -> list[str]:
 
 def _trimmed(source: Source, rows: list[list[str]], lines: list[int], delimiter: str) -> Grid:
     rows = [row if row and row[-1] else _without_tail(row) for row in rows]
+    rows = [[] if len(row) == 1 and _RULE.fullmatch(row[0]) else row for row in rows]
     lines = [line for line, row in zip(lines, rows, strict=True) if row]
     rows = [row for row in rows if row]
     while rows and not any(row[0] for row in rows):

@@ -198,7 +198,7 @@ def from_rows(grid: Grid) -> Matrix:
             raise source.error("read.no_heading", table.line, column=i + 1)
         if head.meaning in ("ignore", "peak", "number") or role in ("summary", "reference", "about"):
             left_out.append(head.text)
-        elif not _is_position(source, head.text) or (on_axis and not re.match(r"[-\d]", head.text)):
+        elif not _is_position(source, head.text) or (on_axis and not _is_spoilt_position(names, i, column)):
             details.append(i)
         else:
             (details if column.is_text and not cells.is_number(head.text) else data).append(i)
@@ -238,6 +238,16 @@ def with_upper_headings(grid: Grid, row: int) -> Grid:
     if row:
         part.rows[0] = merged_with(grid.rows[row - 1], grid.rows[row])
     return part
+
+
+def _is_spoilt_position(names: list[str], at: int, column: Series) -> bool:
+    """Is this a place on the axis, however badly written? Such a column must not pass for a detail."""
+    name = names[at]
+    if re.match(r"[-\d]", name):
+        return True
+    is_inside = any(map(cells.is_number, names[:at])) and any(map(cells.is_number, names[at:]))
+    is_spoilt = cells.is_absent(name) or re.search(r"(?i)\d[.,]\d|^#|^inf$", name) is not None
+    return column.is_numeric and (is_inside or is_spoilt)
 
 
 def _is_position(source: Source, name: str) -> bool:

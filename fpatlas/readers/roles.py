@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
+from fpatlas.readers.cells import is_absent
 from fpatlas.readers.headers import heading, squeeze
 from fpatlas.readers.source import Source
 
@@ -66,6 +67,8 @@ _STATISTICS: tuple[Callable[[Array], Array], ...] = (
 
 def role(label: str) -> str:
     """summary, reference, about (the peaks), instrument, detail (of the batches), or empty."""
+    if is_absent(label):
+        return ""
     plain = unicodedata.normalize("NFKC", label)
     words = {squeeze(plain), squeeze(re.sub(r"[(\[/].*", "", plain))} - {""}
     if heading(label).meaning in _DETAILS + _PREPARATION or any(map(_ABOUT_BATCHES.fullmatch, words)):

@@ -118,9 +118,8 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
 
 def _replicates(table: Table) -> list[str]:
     columns = table.all("replicate")
-    return (
-        [as_typed(cell) for cell in table.body.texts(columns[0])] if columns else [""] * len(table.body.rows)
-    )
+    own = table.body.texts(columns[0]) if columns else [""] * len(table.body.rows)
+    return [as_typed(cell).removesuffix(".0") for cell in own]
 
 
 def _names(table: Table, column: int, replicates: list[str]) -> list[str]:

@@ -144,7 +144,7 @@ def _set_aside_companions(folder: Folder, listed: set[str]) -> None:
     for entry in filter(_ABOUT.fullmatch, folder.entries):
         text = unquote(folder.source(entry).data.decode(errors="replace")).replace("\\", "/")
         folder.used.update(own for own in folder.entries if _PICTURE.fullmatch(own) and own in text)
-    tables = {folder.named("amounts"), folder.named("changes", (".csv",))} - listed
+    tables = {folder.named("amounts")} - listed
     if any(entry not in tables and not is_note(entry) for entry in folder.candidates()):
         folder.used.update(entry for entry in tables if entry and entry not in folder.ignored)
 

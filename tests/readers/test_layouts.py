@@ -149,6 +149,7 @@ TIMED = {
     "a title and names with spaces": columns(
         "Table 1\nPeak No.,name,t,S1,S2,S3", NUMBERS, [f"acid {c}" for c in "abcde"], TIMES, S1, S2, S3
     ),
+    "between rules": "```\n" + columns("time,S1,S2,S3\n--------", TIMES, S1, S2, S3) + "```\n",
     "one injection": listed("SampleName,Injection,RT,Area", lambda s, i, t, a, n: [s, 1, t, a]),
 }
 UNTIMED = {
@@ -261,6 +262,8 @@ def test_channels_in_a_list_stay_apart(tmp_path):
             "several injections",
         ),
         (stacked("", "RT,Area"), "several injections"),
+        (rows(f"批号,{ON_TIMES}").replace("5.21", "about 5.21"), "not a number"),
+        (rows(f"批号,{ON_TIMES}").replace("5.21", "n/a"), "no valid time"),
         ("RT,Area\n5,100\n9,200\nRT,Area\n3,100\n7,200\n", "several injections"),
         (columns("time,S1,S2", TIMES, S1, S2) * 2, "second table"),
         (columns("波长,time,S1,S2", [254] * 3 + [280] * 2, TIMES, S1, S2), "divides this table"),
