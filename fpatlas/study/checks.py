@@ -60,7 +60,6 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
     names = {channel.name for channel in channels if channel.name}
     if len({squeeze(name) for name in names}) > 1 and not all(wavelengths):
         folder.notes.append(Message("warn.channel_names", {"names": sorted(names)}))
-    _check_rates(folder, samples, channels)
     ends = np.array([_end(channel) for channel in channels])
     judged = [
         i
@@ -75,6 +74,7 @@ def check_channels(folder: Folder, samples: Sequence[Sample], channels: Sequence
             raise InputError.at(
                 samples[i].file, "check.run_length", name=samples[i].label, own=ends[i], usual=usual
             )
+    _check_rates(folder, samples, channels)
     if usual > _LONG_RUN_MINUTES and folder.settings.data.time_unit is None:
         folder.notes.append(Message("warn.long_runs", {"minutes": usual}))
 
