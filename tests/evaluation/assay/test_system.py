@@ -6,10 +6,11 @@ import jsonschema
 import numpy as np
 import pytest
 
+from fpatlas import InputError
 from fpatlas.evaluation.replicates import agreement, disagreement
 from fpatlas.study.settings.assay import Replicates
 from tests.assay_builders import MATRIX, assay_study, peaks_of, sample, series, values_of, verdicts_of
-from tests.builders import ROOT, column, described, keyed, refusal, tables, warnings_of, write
+from tests.builders import ROOT, column, described, keyed, tables, warnings_of, write
 
 
 def suitability_study(folder, limits, areas=(990, 1000, 1010), neighbour=10.4):
@@ -86,8 +87,8 @@ def test_only_a_standard_with_factors_needs_format_2(tmp_path):
     plain, with_factors = (json.loads(standard_json(tmp_path, settings)) for settings in ("", FACTORS))
     assert (plain["format"], "factors" in plain, with_factors["format"]) == (1, False, 2)
     jsonschema.validate(with_factors, json.loads((ROOT / "docs" / "standard.schema.json").read_bytes()))
-    write(tmp_path / "study.toml", "kind = 'standard'\n" + FACTORS.replace("wavelength = 270", ""))
-    assert "holds at one wavelength" in refusal(tmp_path)
+    with pytest.raises(InputError, match="holds at one wavelength"):
+        standard_json(tmp_path, FACTORS.replace("wavelength = 270", ""))
 
 
 def with_standard(folder, calibrated, wavelength=270, unit="mg/L"):
