@@ -45,6 +45,6 @@ def probability(value: float, level: float = 0.05) -> str:
 
 def plain(value: float) -> str:
     """A setting, with the digits that it was given; if they are lost, a fraction has at least two."""
-    if isinstance(value, Written) and math.isfinite(value):
+    if isinstance(value, Written) and math.isfinite(value) and "e" not in value.text.lower():
         return f"{value:,.{decimals_of(value)}f}"
     return f"{value:.2f}" if 0 < value < 1 and round(value, 2) == value else f"{value:,.10g}"

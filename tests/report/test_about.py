@@ -11,7 +11,7 @@ import fpatlas
 from fpatlas.render.about import about_html
 from fpatlas.render.web_font import web_font
 from fpatlas.report.blocks import About
-from tests.builders import described, peak_study, varied, write
+from tests.builders import contents, described, peak_study, varied, write
 
 PNG = b"\x89PNG\r\n\x1a\n and the rest"
 
@@ -88,3 +88,14 @@ def test_the_font_has_real_outlines_its_licence_and_always_the_same_bytes(monkey
     assert right - left > 800 and 40 < top - bottom < 120  # One level stroke.
     assert "Open Font License" in font["name"].getDebugName(13)
     assert list(web_font("", "en")) == ["assets/chinese.css"]
+
+
+def test_a_rebuild_after_a_new_text_equals_a_cold_build(tmp_path):
+    for name in "ab":
+        study = peak_study(tmp_path / "studies" / name, varied(2), f"herb = '{name}'")
+    fpatlas.build(study.parent, tmp_path / "warm", jobs=1)
+    write(study / "about.md", "丹参")
+    for output in ("warm", "cold"):
+        fpatlas.build(study.parent, tmp_path / output, jobs=1)
+    assert "assets/chinese.woff" in contents(tmp_path / "warm")
+    assert contents(tmp_path / "warm") == contents(tmp_path / "cold")

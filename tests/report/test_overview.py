@@ -1,13 +1,16 @@
 """The gallery, a herb's monograph and the index of compounds."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
 
+from fpatlas.render.figures import drawn
 from fpatlas.render.html import page_body
 from fpatlas.render.spreadsheets import exported, table_csv
-from fpatlas.report.figures.traces import Curve
+from fpatlas.report.figures.look import Style
+from fpatlas.report.figures.traces import Curve, Labels, labelled, stack
 from fpatlas.report.gallery import home_page
 from fpatlas.report.indexes import index_pages
 from fpatlas.report.monograph import herb_page
@@ -150,3 +153,11 @@ def test_a_thumbnail_keeps_a_peak_of_one_point_in_its_place_and_a_gap_open(rever
     points = np.array(re.findall(r"[\d.]+", path), float).reshape(-1, 2)
     assert points[points[:, 1].argmin()] == pytest.approx([across, 6], abs=1)
     assert path.count("M") == 2
+
+
+@pytest.mark.parametrize("timed", [True, False])
+def test_peak_numbers_are_never_drawn_as_minutes(timed):
+    curve = Curve("", np.array([1.0, 2, 3]), np.ones(3), sticks=True, timed=timed)
+    labels = Labels(curve.x, [["1"], ["2"], ["3"]])
+    for draw in (partial(labelled, curve=curve), partial(stack, reference=curve, batches=[curve])):
+        assert (b"(min)" in drawn(partial(draw, labels=labels, y_label="Area"), Style("en"))) == timed
