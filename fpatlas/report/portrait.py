@@ -121,8 +121,8 @@ def _infrared(w: Writer, study: Infrared, report: Report, summary: Summary) -> C
     draw = partial(traces.spectrum, curve=curve, bands=_drawn_with(overlay, "bands"))
     _add_plate(w, report, summary, caption, draw)
     summary.peaks = [
-        PeakLine(name=name, label="", target=w.anchor(f"band-{number}"), place=wavenumber)
-        for number, (name, wavenumber) in enumerate(study.bands.items(), 1)
+        PeakLine(name=name, label="", target=w.anchor("spectra"), place=wavenumber)
+        for name, wavenumber in study.bands.items()
     ]
     return curve
 
