@@ -1,10 +1,13 @@
 """The page of an infrared study."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fpatlas.evaluation.infrared.reference_file import write_infrared
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.json_file import Origin
+from fpatlas.evaluation.replicates import disagreement
 from fpatlas.methods._grades import Grade
 from fpatlas.report import grades, numbers, provenance, verdicts
 from fpatlas.report.blocks import Card, Cards, Page, Report, Section
@@ -34,7 +37,7 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
         spectra_section(w, study),
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
         identity_section(w, study),
-        replicates_section(w, [batch.replicates for batch in batches], settings.replicates),
+        _replicates(w, study),
         grades.grades_section(w, batches, basis, all(reference.masses) and bool(batches[0].entry.mass)),
         similarity_section(
             w,
@@ -63,6 +66,17 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
     return Report(
         [Page(f"{w.base}/index.html", title, [section for section in sections if section]), *pages], files
     )
+
+
+def _replicates(w: Writer, study: Infrared) -> Section | None:
+    """A replicate of another material can be within the limits of agreement, so it is named first."""
+    section = replicates_section(w, [batch.replicates for batch in study.batches], study.settings.replicates)
+    strays = [label for batch in study.batches for label in batch.identity.strays]
+    if section is None or not strays:
+        return section
+    all_agree = not any(disagreement(batch.replicates, study.settings.replicates) for batch in study.batches)
+    rest = section.blocks[1:] if all_agree else section.blocks
+    return replace(section, blocks=[w.text("identity.strays", names=strays), *rest])
 
 
 def _summary(w: Writer, study: Infrared) -> Section:

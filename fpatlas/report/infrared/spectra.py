@@ -13,6 +13,7 @@ from fpatlas.report.blocks import Column, Figure, Section, Table
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.look import PALETTE
 from fpatlas.report.figures.traces import Curve, Labels
+from fpatlas.report.verdicts import verdict_badge
 from fpatlas.report.writer import Writer, number_column
 
 _MOST_OVERLAID = 80
@@ -35,7 +36,7 @@ def _groups(w: Writer, batches: Sequence[InfraredBatch]) -> list[str]:
     groups = [batch.entry.group for batch in batches]
     if all(groups) and 1 < len(set(groups)) <= len(PALETTE):
         return groups
-    return [w("verdict.conforms" if batch.conforms else "verdict.does_not_conform") for batch in batches]
+    return [verdict_badge(w, batch.verdict).text for batch in batches]
 
 
 def _band_labels(study: Infrared) -> Labels:

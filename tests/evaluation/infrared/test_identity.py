@@ -178,6 +178,7 @@ def test_replicates_are_one_batch_at_one_mass_and_a_wrong_one_does_not_hide(tmp_
     assert batches["mixed"].identity.passed and batches["mixed"].replicates.cosine > 0.98
     assert (batches["mixed"].reasons, batches["mixed"].identity.strays) == ("replicates", ["mixed (2)"])
     assert keyed(tables(tmp_path)["replicates"])["uneven"]["replicates"] == "3"
+    assert "mixed (2) fails the identity test" in text_of(described(tmp_path)[0].pages[0])
 
 
 def test_replicates_of_unlike_amount_are_sent_to_review(tmp_path):
@@ -193,8 +194,8 @@ def test_a_median_reference_is_corrected_for_mass(tmp_path):
 
 @pytest.mark.parametrize(("rounding", "verdict"), [("none", "fails"), ("half-even", "conforms")])
 def test_a_result_is_rounded_to_its_limit(tmp_path, rounding, verdict):
-    spectra = {"R": spectrum(0), "S": 0.897 * spectrum(0)}
-    spectra_study(tmp_path, spectra, ["R"], f"[limits]\npm = [90, 110]\nrounding = '{rounding}'")
+    spectra = {"R1": spectrum(0), "S": 0.897 * spectrum(0)}
+    spectra_study(tmp_path, spectra, ["R1"], f"[limits]\npm = [90, 110]\nrounding = '{rounding}'")
     assert verdicts(tmp_path)["S"][0] == verdict
 
 
