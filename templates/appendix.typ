@@ -1,8 +1,8 @@
-// The submission appendix. Every text comes from document.json as a string, so none is read as markup.
+// Prints a document that fpatlas/render/paper has laid out.
+// Every text comes from document.json as a string, so none is read as markup.
 #let doc = json("document.json")
 #let say = doc.words
-#let tones = (good: rgb("#0b6b46"), warn: rgb("#855400"), bad: rgb("#b3400a"), plain: luma(70))
-#let rule = 0.4pt + luma(170)
+#let colour(code) = rgb("#" + code)
 #let anywhere(words) = words.clusters().map(box).join()
 #let wrapped(words) = {
   show regex("[\x21-\x7e]{40,}"): word => anywhere(word.text)
@@ -10,161 +10,101 @@
 }
 
 #set document(title: doc.title)
-#set text(font: ("Libertinus Serif", "Noto Sans CJK SC", "DejaVu Sans"), size: 10.5pt, lang: doc.language, hyphenate: false)
+#set text(font: ("Libertinus Serif", "Noto Sans CJK SC", "DejaVu Sans"), lang: doc.language, hyphenate: false)
 #set text(ligatures: false, number-width: "tabular")
 #set text(font: ((name: "Libertinus Serif", covers: "latin-in-cjk"), "Noto Sans CJK SC", "DejaVu Sans")) if doc.language == "zh"
 #set smartquote(enabled: false)
-#set par(leading: if doc.language == "zh" { 0.8em } else { 0.6em }, spacing: 1em)
-#set page(
-  paper: doc.paper,
-  margin: (left: 31mm, right: if doc.paper == "a4" { 20mm } else { 25mm }, top: 24mm, bottom: 22mm),
-  header: context if here().page() > 1 {
-    let chapters = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page() and it.numbering != none)
-    let chapter = doc.chapters.at(calc.max(chapters.len() - 1, 0))
-    let named = if chapters.len() > 0 { chapter.title } else { doc.title }
-    set text(size: 9pt, fill: luma(70))
-    grid(
-      columns: (1fr, auto),
-      column-gutter: 1em,
-      if named.clusters().len() > 80 { named.clusters().slice(0, 78).join() + "…" } else { named },
-      if chapter.simulated and chapters.len() > 0 or doc.chapters.all(it => it.simulated) { text(fill: tones.bad, say.simulated) },
-    )
-  },
-  footer: context {
-    let numbered = say.page.replace("{x}", str(here().page())).replace("{y}", str(counter(page).final().first()))
-    text(size: 9pt, fill: luma(70), [#doc.software, #doc.date #h(1fr) #numbered])
-  },
-)
+#set par(leading: 0pt, spacing: 0pt)
+#set block(spacing: 0pt)
 
-#let single = doc.chapters.len() == 1
+// A line is exactly as high as its pitch, whatever its fonts.
+#let set-in(name, body) = {
+  let look = doc.looks.at(name)
+  let under = look.pitch / 2 - 0.3 * look.size
+  set text(
+    size: look.size * 1pt, top-edge: (look.pitch - under) * 1pt, bottom-edge: -under * 1pt,
+    fill: colour(look.colour), weight: if look.bold { "bold" } else { "regular" },
+  )
+  body
+}
+#let paragraph(name, body, ..options) = {
+  let look = doc.looks.at(name)
+  block(above: look.before * 1pt, inset: (left: look.indent * 1pt), width: 100%, ..options, set-in(name, body))
+}
+
 #set heading(numbering: "1.1")
-#show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, {
-  // The Chinese font has one weight, so headings stand out by colour as well.
-  set text(size: if it.level < 3 { 12pt } else { 11pt }, fill: rgb("#17406b"))
-  if it.numbering != none { counter(heading).display(it.numbering) + h(0.7em) }
-  wrapped(it.body)
-})
-#show figure.where(kind: table): set block(breakable: true)
-#show figure.where(kind: table): set figure.caption(position: top)
-#show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(size: 9.5pt, {
-  strong([#it.supplement #context it.counter.display(it.numbering)]) + h(0.6em) + wrapped(it.body)
-})))
-#show figure: set block(spacing: 1.4em)
+#show heading: it => {
+  let name = "heading" + if it.numbering == none { "0" } else { str(it.level) }
+  let number = if it.numbering != none { counter(heading).display(it.numbering) + h(0.7em) }
+  paragraph(name, sticky: true, number + wrapped(it.body))
+}
+#show outline.entry: it => paragraph("entry" + str(it.level), link(it.element.location(), it.indented(it.prefix(), it.inner())))
 
-#let paragraph(item) = if item.style == "lead" {
-  block(text(size: 11.5pt, wrapped(item.text)))
-} else if item.style == "warning" {
-  block(stroke: (left: 2pt + tones.warn), inset: (left: 7pt, y: 3pt), wrapped(item.text))
-} else if item.style == "note" {
-  block(text(size: 9.5pt, fill: luma(50), wrapped(item.text)))
-} else if item.style == "formula" {
-  block(inset: (left: 1.2em), spacing: 0.7em, item.text)
-} else { block(wrapped(item.text)) }
+#let caption(kind, number, words) = strong(kind + " " + str(number)) + h(0.6em) + wrapped(words)
 
-#let data-table(columns) = {
-  set text(size: 9pt)
-  set par(leading: 0.5em)
+#let cells(item) = {
+  let columns = item.columns
   let shown(column, words) = if column.anywhere { anywhere(words) } else { words }
   let cell(column, row) = {
-    let it = column.cells.at(row)
-    if it.tone == "" { shown(column, it.text) } else { text(fill: tones.at(it.tone), it.text) }
+    let (words, tone) = column.cells.at(row)
+    let body = if tone == "plain" { shown(column, words) } else { text(fill: colour(doc.tones.at(tone)), shown(column, words)) }
+    table.cell(breakable: item.rows.at(row + 1) > doc.largest_whole_row, body)
   }
-  align(left, table(
-    columns: columns.map(column => column.width * 1pt),
-    align: (x, y) => (if columns.at(x).numeric { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 4pt, y: 3.2pt),
-    stroke: (x, y) => if y == 0 { (top: 0.8pt, bottom: 0.5pt) },
-    fill: (x, y) => if y > 0 and calc.even(y) { luma(245) },
-    table.header(..columns.map(column => shown(column, column.head))),
-    ..range(columns.first().cells.len()).map(row => columns.map(column => cell(column, row))).flatten(),
-    table.hline(stroke: 0.8pt),
+  let ruled = item.rules == "three"
+  let form = item.rules == "form"
+  let count = columns.first().cells.len()
+  set-in("cell", table(
+    columns: columns.map(column => (column.width + 2 * item.padding) * 1pt),
+    rows: if form { item.rows.map(height => height * 1pt) } else { auto },
+    align: (x, y) => (if columns.at(x).numeric { right } else { left }) + (if form { horizon } else if y == 0 and item.headed { bottom } else { top }),
+    inset: (x, y) => if item.rules == "none" { (right: 2 * item.padding * 1pt, y: doc.row_padding * 1pt) } else { (x: item.padding * 1pt, y: doc.row_padding * 1pt) },
+    stroke: (x, y) => if form { 0.4pt + luma(120) } else if ruled and y == 0 { (top: 1pt, bottom: 0.5pt) },
+    ..if item.headed { (table.header(..columns.map(column => shown(column, column.head))),) },
+    ..range(count).map(row => columns.map(column => cell(column, row))).flatten(),
+    ..if ruled { (table.hline(stroke: 1pt),) },
   ))
 }
 
-#let grade-card(card) = {
-  set text(size: 9pt)
-  let bands(scale) = box(width: 100%, height: 6pt, {
-    grid(columns: (1fr,) * 8, column-gutter: 0.7pt, ..range(8).map(band => rect(width: 100%, height: 6pt, fill: luma(236 - 13 * band))))
-    place(top, dx: scale.position * 100% - 1pt, dy: -1pt, rect(width: 2pt, height: 8pt, fill: if scale.decides { tones.bad } else { black }))
-  })
-  block(breakable: false, width: 100%, stroke: rule, inset: 5pt, {
-    grid(columns: (1fr, auto), column-gutter: 4pt, anywhere(card.batch.text), text(fill: tones.at(card.tone), strong[#card.grade #card.name]))
-    v(-3pt)
-    grid(
-      columns: (14pt, 36pt, 1fr, 6pt), gutter: 4pt, align: (left, right, horizon, right),
-      ..card.scales.map(scale => (scale.label, scale.value, bands(scale), if scale.decides { strong[#scale.grade] } else [#scale.grade])).flatten(),
-    )
-    v(-4pt)
-    text(fill: luma(70), card.note)
-  })
-}
-
-#let render(item, chapter) = if item.type == "text" {
-  paragraph(item)
-} else if item.type == "method" {
-  block(sticky: true, strong(say.method))
-  set text(size: 9.5pt)
-  item.blocks.map(paragraph).join()
-} else if item.type == "facts" {
-  set text(size: 9.5pt)
-  grid(columns: (120pt, 1fr), gutter: 6pt, ..item.rows.map(row => (text(fill: luma(70), wrapped(row.at(0))), wrapped(row.at(1)))).flatten())
-} else if item.type == "cards" {
-  set text(size: 9pt)
-  set par(leading: 0.5em, spacing: 0.6em)
-  block(breakable: false, table(
-    columns: (1fr,) * (if item.cards.len() == 5 { 5 } else { calc.min(item.cards.len(), 4) }), stroke: rule, inset: 5pt,
-    ..item.cards.map(card => [#card.label #parbreak() #text(size: 11pt, fill: tones.at(card.tone), strong(card.value)) #parbreak() #text(fill: luma(70), card.note)]),
-  ))
-} else if item.type == "grades" {
-  grid(columns: (1fr,) * 3, gutter: 5pt, ..item.cards.map(grade-card))
-} else if item.type == "figure" {
-  figure(image(str(chapter) + "-" + str(item.number) + ".svg", width: 450pt), caption: item.caption, supplement: say.figure)
-} else if item.type == "table" {
-  figure(data-table(item.parts.first()), kind: table, caption: item.caption, supplement: say.table)
-  for part in item.parts.slice(1) {
-    block(sticky: true, context text(size: 9.5pt, strong[#say.table #counter(figure.where(kind: table)).display()] + h(0.6em) + say.continued))
-    data-table(part)
-  }
-}
-
-// Title page
-#v(45mm)
-#text(size: 11pt, fill: luma(70), say.heading)
-#v(-2pt)
-#line(length: 100%, stroke: 1pt + rgb("#17406b"))
-#block(text(size: 12pt, fill: rgb("#17406b"), strong(wrapped(doc.title))))
-#v(6mm)
-#if doc.chapters.any(chapter => chapter.simulated) { block(text(fill: tones.bad, say.simulated_note)) }
-#let first = doc.chapters.first()
-#let facts = if single { ((say.herb, first.herb), (say.kind, first.kind), (say.result, first.state)) } else { ((say.studies, str(doc.chapters.len())),) }
-#render((type: "facts", rows: facts + ((say.date, doc.date), (say.software, doc.software))), 0)
-#v(1fr)
-#heading(level: 1, numbering: none, outlined: false, bookmarked: true, say.signatures)
-#table(
-  columns: (auto, 1fr, 1.3fr, 0.8fr), rows: (auto, 13mm), stroke: rule, align: horizon, inset: 6pt,
-  [], say.name, say.signature, say.date,
-  ..(say.prepared, say.reviewed, say.approved).map(role => (role, [], [], [])).flatten(),
-)
-#text(size: 9pt, fill: luma(70), say.no_certification)
-
-#pagebreak()
-#heading(level: 1, numbering: none, outlined: false, bookmarked: true, say.contents)
-#outline(title: none, depth: 2)
-
-#for (number, chapter) in doc.chapters.enumerate() {
-  pagebreak()
-  heading(level: 1, chapter.title)
-  block(text(fill: luma(70), chapter.herb + " · " + chapter.kind))
-  if chapter.simulated { block(text(fill: tones.bad, say.simulated_note)) }
-  let after-title = false
-  for section in chapter.sections {
-    // Each batch or column has a page of its own.
-    if (section.level == 3 or section.blocks.len() == 0) and not after-title { pagebreak(weak: true) }
-    after-title = section.blocks.len() == 0
-    heading(level: section.level, section.title)
-    for (place, item) in section.blocks.enumerate() {
-      let opens = place == 0 and item.type == "text" and section.blocks.len() > 1
-      if opens { block(sticky: true, render(item, number)) } else { render(item, number) }
+#let render(item) = if item.kind == "Heading" {
+  if item.level == 0 { heading(numbering: none, outlined: false, bookmarked: true, item.text) } else { heading(level: item.level, item.text) }
+} else if item.kind == "Paragraph" {
+  let bar = if item.look == "warning" { (left: 2pt + colour(doc.tones.warn)) }
+  if item.look == "kicker" { v(doc.looks.kicker.before * 1pt) }
+  paragraph(item.look, sticky: item.look == "label", stroke: bar, wrapped(item.text))
+} else if item.kind == "Picture" {
+  block(above: doc.before_picture * 1pt, breakable: false, width: 100%, align(center, block(width: doc.text_width * 1pt, {
+    image(item.file, width: item.width * 1pt, alt: item.caption)
+    paragraph("caption", align(left, caption(say.figure, item.number, item.caption)))
+  })))
+} else if item.kind == "Grid" {
+  let above = if item.caption == "" { doc.before_grid } else { doc.looks.table_caption.before }
+  block(above: above * 1pt, breakable: not item.whole, {
+    if item.caption != "" {
+      let words = if item.continued { say.continued } else { item.caption }
+      paragraph("table_caption", sticky: true, below: doc.under_caption * 1pt, caption(say.table, item.number, words))
     }
-  }
+    cells(item)
+  })
+} else if item.kind == "Contents" {
+  outline(title: none, depth: 2, indent: 0pt)
+} else if item.kind == "Gap" {
+  v(item.height * 1pt)
+} else if item.kind == "PageBreak" {
+  pagebreak(weak: true)
+} else { panic("cannot print " + item.kind) }
+
+#for part in doc.parts {
+  let sheet = part.sheet
+  set page(
+    width: sheet.width * 1pt,
+    height: sheet.height * 1pt,
+    margin: (left: sheet.left * 1pt, right: sheet.right * 1pt, top: sheet.top * 1pt, bottom: sheet.bottom * 1pt),
+    header: set-in("margin", part.head + h(1fr) + if part.simulated { text(fill: colour(doc.tones.bad), say.simulated) }),
+    footer: context {
+      let numbered = say.page.replace("{x}", str(here().page())).replace("{y}", str(counter(page).final().first()))
+      set-in("margin", doc.footer + h(1fr) + numbered)
+    },
+  )
+  pagebreak(weak: true)
+  part.pieces.map(render).join()
 }

@@ -1,30 +1,102 @@
-"""fpatlas appendix: one PDF of a study, or of every study in a folder."""
+"""fpatlas appendix: a PDF or Word file of a study, of every study in a folder, or of one batch."""
 
+import datetime
 import os
 from functools import partial
 from pathlib import Path
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.studies import evaluate
+from fpatlas.evaluation.standard.results import StandardResult
+from fpatlas.evaluation.studies import Results, evaluate
 from fpatlas.publish.clock import build_time
-from fpatlas.render.pdf import compile_pdf
-from fpatlas.render.printed import Chapter, chapter
+from fpatlas.publish.disk import patiently
+from fpatlas.render.paper import documents
+from fpatlas.render.paper.pieces import Document
+from fpatlas.render.pdf import page_count, pdf_file
+from fpatlas.render.printed import Chapter, batch_chapter, chapter
+from fpatlas.report.batch_report import MOST_PAGES, BatchReport
+from fpatlas.report.blocks import Report
 from fpatlas.report.study import describe
-from fpatlas.study.collection import find_studies
+from fpatlas.report.summary import Summary
+from fpatlas.study.collection import Collection, find_studies
+from fpatlas.study.columns import StandardStudy
+from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
+from fpatlas.study.inputs import Inputs
 from fpatlas.study.kinds import load
+from fpatlas.study.loading import Study
 from fpatlas.wording import Words
 from fpatlas.workers import Progress, Workers, workers_for
 
+_SPARE = 0.35  # Of a page, since the layout is an estimate and a word processor may use a wider font.
+
 
 def write_appendix(
-    path: Path, output: Path, language: str | None, paper: str | None, jobs: int | None, progress: Progress
+    path: Path,
+    output: Path,
+    language: str | None,
+    paper: str | None,
+    jobs: int | None,
+    progress: Progress,
+    batch: str | None = None,
 ) -> list[str]:
-    """Returns the studies' warnings. A submission must be complete, so one failed study stops it."""
+    """Returns the warnings. A submission must be complete, so one failed study stops it."""
     collection = find_studies(path)
-    settings = collection.settings
-    words = Words(language or settings.language)
-    workers = workers_for(jobs, progress, words)
+    words, day = Words(language or collection.settings.language), build_time().date()
+    workers, paper = workers_for(jobs, progress, words), paper or collection.settings.paper
+    if batch is None:
+        document, warnings = _appendix(collection, words, workers, paper, day)
+    else:
+        document, warnings = _batch_report(_batch(path, collection, batch, words, workers), paper, day)
+    if output.suffix.casefold() == ".docx":
+        from fpatlas.render.word.document import word_file
+
+        _save(word_file(document, words, day), output)
+    else:
+        _save(pdf_file(document, words, day), output)
+    return warnings
+
+
+def _save(content: bytes, output: Path) -> None:
+    partial_file = output.with_name(f".{output.name}.{os.getpid()}")
+    try:
+        output.parent.mkdir(parents=True, exist_ok=True)
+        partial_file.write_bytes(content)
+        patiently(partial_file.replace, output)
+    except OSError as error:
+        raise InputError.at(str(output), "publish.cannot_write", cause=error.strerror) from None
+    finally:
+        if partial_file.exists():
+            partial_file.unlink()
+
+
+def _loaded(folder: Folder, workers: Workers) -> tuple[Study | StandardStudy, Inputs]:
+    inputs = Inputs(folder)
+    with inputs.watched():
+        return load(folder, workers), inputs
+
+
+def _described(
+    study: Study | StandardStudy, inputs: Inputs, words: Words, workers: Workers
+) -> tuple[Results, Report, Summary]:
+    with inputs.watched():
+        results = evaluate(study, workers)
+    report, summary = describe(results, study.folder, "study", words, inputs.checksums)
+    inputs.require_unchanged()
+    return results, report, summary
+
+
+def _chapter(words: Words, workers: Workers, folder: Folder) -> Chapter | InputError:
+    try:
+        _, report, summary = _described(*_loaded(folder, workers), words, workers)
+        return chapter(report, summary, words, workers)
+    except InputError as error:
+        return error
+
+
+def _appendix(
+    collection: Collection, words: Words, workers: Workers, paper: str, day: datetime.date
+) -> tuple[Document, list[str]]:
     if len(collection.folders) == 1:
         made = [_chapter(words, workers, collection.folders[0])]
     else:
@@ -34,28 +106,43 @@ def write_appendix(
     if problems := [message for one in made if isinstance(one, InputError) for message in one.messages]:
         raise InputError(*problems)
     chapters = [one for one in made if isinstance(one, Chapter)]
-    title = chapters[0].summary.title if len(chapters) == 1 else settings.title or words("home.title")
-    content = compile_pdf(title, chapters, words, paper or settings.paper, build_time().date())
-    partial_file = output.with_name(f".{output.name}.{os.getpid()}")
-    try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        partial_file.write_bytes(content)
-        partial_file.replace(output)
-    except OSError as error:
-        raise InputError.at(str(output), "publish.cannot_write", cause=error.strerror) from None
-    finally:
-        if partial_file.exists():
-            partial_file.unlink()
-    return [f"{one.summary.name}: {line}" for one in chapters for line in one.summary.warnings]
+    title = chapters[0].summary.title if len(chapters) == 1 else collection.settings.title
+    warnings = [f"{c.summary.name}: {line}" for c in chapters for line in (*c.summary.warnings, *c.remarks)]
+    return documents.appendix(title or words("home.title"), chapters, words, paper, day), warnings
 
 
-def _chapter(words: Words, workers: Workers, folder: Folder) -> Chapter | InputError:
-    try:
-        checksums = folder.checksums()
-        report, summary = describe(
-            evaluate(load(folder, workers), workers), folder, "study", words, checksums
+def _batch(path: Path, collection: Collection, name: str, words: Words, workers: Workers) -> BatchReport:
+    """Of several studies, the one that has this batch is taken."""
+    found, known = [], []
+    for folder in collection.folders:
+        study, inputs = _loaded(folder, workers)
+        if isinstance(study, Study):
+            names = [sample.name for sample in study.samples if sample.entry.role == "batch"]
+            known += names
+            found += [(study, inputs)] * (name in names)
+    if not known:
+        raise InputError.at(str(path), "pdf.no_batches")
+    if not found:
+        names = list(dict.fromkeys(known))
+        raise InputError.at(
+            str(path), "pdf.unknown_batch", name=name, nearest=nearest(name, names), names=names
         )
-        folder.require_unchanged(checksums)
-        return chapter(report, summary, words, workers)
-    except InputError as error:
-        return error
+    if len(found) > 1:
+        raise InputError.at(str(path), "pdf.batch_twice", name=name, names=[s.folder.name for s, _ in found])
+    study, inputs = found[0]
+    results, report, summary = _described(study, inputs, words, workers)
+    assert not isinstance(results, StandardResult)
+    return BatchReport(results, study.samples, report, summary, words, name)
+
+
+def _batch_report(report: BatchReport, paper: str, day: datetime.date) -> tuple[Document, list[str]]:
+    """The fullest version that keeps to the pages. Both kinds of file get the same one."""
+    words, warnings = report.words, report.warnings()
+    title = words("pdf.test_report", name=report.name)
+    for sections in report.versions():
+        printed = batch_chapter(sections, report.summary, words, Workers())
+        document = documents.batch_report(title, printed, words, paper, day)
+        if document.length <= MOST_PAGES - _SPARE:
+            return document, warnings
+    pages = page_count(pdf_file(document, words, day))
+    return document, warnings + [words("pdf.too_long", n=pages)] * (pages > MOST_PAGES)

@@ -1,92 +1,78 @@
-"""Chapters to a PDF/A file, through Typst. Users' text reaches the template as data, never as markup."""
+"""A document to a PDF/A file, through Typst. Users' text reaches the template as data, never as markup."""
 
 import datetime
 import json
 import re
-import tempfile
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
+from typing import Any
 
-import matplotlib
-import typst
-from matplotlib.ft2font import FT2Font
-from noto_cjk_sans_otc import FONT_PATH
-
+from fpatlas.render.paper import pieces
+from fpatlas.render.paper.documents import appendix
+from fpatlas.render.paper.pieces import Document, Grid, Picture, Piece
 from fpatlas.render.printed import Chapter
-from fpatlas.report.provenance import versions
+from fpatlas.render.typesetting import printable, typeset
 from fpatlas.resources import TEMPLATES
 from fpatlas.wording import Words
 
-_FALLBACK = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
 _ESCAPED_CONTROL = re.compile(r"\\(?:u00[01][0-9a-f]|[bfnrt])|(\\\\)")
 
 
 def compile_pdf(
     title: str, chapters: Sequence[Chapter], words: Words, paper: str, day: datetime.date
 ) -> bytes:
-    document = {
-        "title": title,
+    return pdf_file(appendix(title, chapters, words, paper, day), words, day)
+
+
+def pdf_file(document: Document, words: Words, day: datetime.date) -> bytes:
+    described = {
+        "title": document.title,
+        "footer": document.footer,
         "language": words.language,
-        "paper": {"a4": "a4", "letter": "us-letter"}[paper],
-        "date": str(day),
-        "software": f"fpatlas {versions()['fpatlas']}",
         "words": words.section("pdf"),
-        "chapters": [
-            {
-                **one.summary.model_dump(include={"title", "herb", "state", "simulated", "name"}),
-                "kind": words(f"kind.{one.summary.kind}"),
-                "sections": one.sections,
+        "looks": {name: look._asdict() for name, look in pieces.LOOKS.items()},
+        "tones": pieces.TONES,
+        "text_width": pieces.TEXT_WIDTH,
+        "row_padding": pieces.ROW_PADDING,
+        "largest_whole_row": pieces.LARGEST_WHOLE_ROW,
+        "before_picture": pieces.BEFORE_PICTURE,
+        "before_grid": pieces.BEFORE_GRID,
+        "under_caption": pieces.UNDER_CAPTION,
+        "parts": [
+            vars(part)
+            | {
+                "sheet": pieces.sheet(document.paper, part.turned)._asdict(),
+                "pieces": [_described(piece) for piece in part.pieces],
             }
-            for one in chapters
+            for part in document.parts
         ],
     }
-    text = _ESCAPED_CONTROL.sub(lambda found: found[1] or " ", json.dumps(document, ensure_ascii=False))
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch)
-        (root / "fonts").mkdir()
-        (root / "fonts" / _FALLBACK.name).write_bytes(_FALLBACK.read_bytes())
-        (root / "appendix.typ").write_bytes((TEMPLATES / "appendix.typ").read_bytes())
-        (root / "document.json").write_text(_printable(text), encoding="utf-8")
-        for number, one in enumerate(chapters):
-            for place, figure in enumerate(one.figures):
-                (root / f"{number}-{place}.svg").write_text(_printable(figure.decode()), encoding="utf-8")
-        content = typst.compile(
-            str(root / "appendix.typ"),
-            root=scratch,
-            font_paths=[str(Path(FONT_PATH).parent), str(root / "fonts")],
-            ignore_system_fonts=True,
-            pdf_standards=["a-2b"],
-            timestamp=datetime.datetime.combine(day, datetime.time(), datetime.UTC),
-        )
-    assert isinstance(content, bytes)
-    return _opening_with_bookmarks(content)
+    text = _ESCAPED_CONTROL.sub(lambda found: found[1] or " ", json.dumps(described, ensure_ascii=False))
+    files = {
+        f"{p.number}.svg": printable(p.svg.decode()) for p in document.pieces() if isinstance(p, Picture)
+    }
+    content = typeset(
+        (TEMPLATES / "appendix.typ").read_text(encoding="utf-8"),
+        files | {"document.json": printable(text)},
+        pdf_standards=["a-2b"],
+        timestamp=datetime.datetime.combine(day, datetime.time(), datetime.UTC),
+    )
+    return _opening_with_bookmarks(content[0])
 
 
-@cache
-def _has_glyph(character: str) -> bool:
-    return character.isprintable() and any(font.get_char_index(ord(character)) for font in _fonts())
+def _described(piece: Piece) -> dict[str, Any]:
+    described = vars(piece) | {"kind": type(piece).__name__}
+    if isinstance(piece, Picture):
+        return described | {"svg": None, "file": f"{piece.number}.svg"}
+    if isinstance(piece, Grid):
+        return described | {"headed": piece.headed, "columns": [vars(column) for column in piece.columns]}
+    return described
 
 
-@cache
-def _fonts() -> list[FT2Font]:
-    return [FT2Font(str(path)) for path in (FONT_PATH, _FALLBACK)]
-
-
-def _printable(text: str) -> str:
-    """PDF/A forbids a missing glyph, so a character that no font has is written as its code point."""
-
-    def shown(found: re.Match[str]) -> str:
-        character = found[0]
-        return (
-            character
-            if _has_glyph(character)
-            else " "
-            if character.isspace()
-            else f"[U+{ord(character):04X}]"
-        )
-
-    return re.sub(r"[^\x00-\x7e]", shown, text)
+def page_count(content: bytes) -> int:
+    """Read from the root of the page tree, which Typst does not compress."""
+    found = re.search(rb"/Type\s*/Pages\s*/Count (\d+)", content)
+    assert found
+    return int(found[1])
 
 
 def _opening_with_bookmarks(content: bytes) -> bytes:

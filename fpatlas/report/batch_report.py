@@ -1,0 +1,206 @@
+"""One batch's test report, from the sections of its page and of its study."""
+
+import hashlib
+import posixpath
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.verdict import BatchResult, Check
+from fpatlas.report import numbers, verdicts
+from fpatlas.report.blocks import Block, Column, Facts, Figure, Report, Section, Table, Text
+from fpatlas.report.selection import is_table, name_of, unsaid
+from fpatlas.report.summary import Summary
+from fpatlas.report.writer import Writer
+from fpatlas.study.joining import Sample
+from fpatlas.study.settings.kinds import decimals_of
+from fpatlas.wording import Words
+
+MOST_PAGES = 3
+_FEW_FILES = 3  # No more than these take less room listed than summed up.
+# What a report can do without, in the order in which it goes when the pages run out.
+_OPTIONAL = ("own_peaks", "other_files", "changes", "differences", "more_figures", "own_files")
+_LAST = ("against_reference", "differences", "own_peaks")  # After the results that limits apply to.
+_NEVER = (
+    "summary",
+    "grade",
+    "indices",
+)  # The first is told anew, and the others decide nothing by themselves.
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    results: Chromatography | Infrared
+    samples: Sequence[Sample]
+    report: Report
+    summary: Summary
+    words: Words
+    name: str
+
+    @property
+    def w(self) -> Writer:
+        return Writer(self.words, self.summary.base)
+
+    @property
+    def batch(self) -> BatchResult:
+        return next(batch for batch in self.results.batches if batch.name == self.name)
+
+    def versions(self) -> Iterator[list[Section]]:
+        """From the fullest to the shortest. Each has every limit, review, content and edit."""
+        for count in range(len(_OPTIONAL) + 1):
+            yield self._sections(_OPTIONAL[:count])
+
+    def _sections(self, without: Sequence[str]) -> list[Section]:
+        w = self.w
+        page = next(page for page in self.report.pages[1:] if page.title == self.name)
+        own = [
+            replace(section, printed=True, blocks=self._blocks(section, without))
+            for section in sorted(page.sections, key=lambda section: name_of(section) in _LAST)
+            if name_of(section) not in (*_NEVER, *without)
+        ]
+        return [
+            Section("particulars", "", [self._particulars(page.sections[0])]),
+            Section("verdict", w("pdf.verdict"), self._verdict(page.sections[0])),
+            *own,
+            Section("edits", w("pdf.edits"), self._edits("changes" not in without)),
+            Section("files", w("pdf.files"), self._files(without)),
+        ]
+
+    def _blocks(self, section: Section, without: Sequence[str]) -> list[Block]:
+        blocks = list(section.blocks)
+        if name_of(section) == "own_peaks":  # Its notes are about edits, which have a section here.
+            return [block for block in blocks if isinstance(block, Table)]
+        figures = [block for block in blocks if isinstance(block, Figure)]
+        spare = figures[name_of(section) == "against_reference" :] if "more_figures" in without else []
+        return [block for block in blocks if not any(block is figure for figure in spare)]
+
+    def _study_blocks(self, *anchors: str) -> list[Block]:
+        sections = self.report.pages[0].sections
+        return [b for section in sections if not anchors or section.anchor in anchors for b in section.blocks]
+
+    def _particulars(self, answer: Section) -> Facts:
+        w, found = self.w, [*answer.blocks, *self._study_blocks("conditions")]
+        rows = [row for block in found if isinstance(block, Facts) for row in block.rows]
+        named = [(w("head.batch"), self.name), (w("pdf.herb"), self.summary.herb)]
+        return Facts([*named, (w("pdf.study"), self.summary.title), *rows])
+
+    def _verdict(self, answer: Section) -> list[Block]:
+        w, batch, results = self.w, self.batch, self.results
+        said = [block for block in answer.blocks if isinstance(block, Text)]
+        lines = [w("summary.alone")] * (len(results.batches) == 1 and batch.in_reference)
+        lines += [w.words.say(review.message) for review in batch.reviews] + self.warnings()
+        said += unsaid(lines, [answer])
+        members = self._reference_names()
+        reference = verdicts.reference_note(
+            w, results.settings, results.reference.method, members, results.origin
+        )
+        return [said[0], _limits(w, batch), *_rounding(w, batch), *said[1:], reference]
+
+    def _reference_names(self) -> Sequence[str]:
+        if isinstance(self.results, Infrared):
+            return self.results.reference.names
+        return [member.name for member in self.results.reference.members]
+
+    def warnings(self) -> list[str]:
+        """The batch's and the study's, without those that are about other batches alone."""
+        say, others = self.words.say, [batch for batch in self.results.batches if batch.name != self.name]
+        theirs = {say(m) for batch in others for m in (*batch.warnings, *(r.message for r in batch.reviews))}
+        unrelated = {sample.file for sample in self.samples} - {sample.file for sample in self._bearing()}
+        theirs |= {say(note) for note in self.results.folder.notes if note.file in unrelated}
+        general = (line for line in self.summary.warnings if line not in theirs)
+        return list(dict.fromkeys([*map(say, self.batch.warnings), *general]))
+
+    def _bearing(self) -> list[Sample]:
+        """The runs that the result rests on: the batch's, the reference's, blanks and calibrations."""
+        names = {batch.name for batch in self.results.batches if batch.in_reference} | {self.name}
+        return [sample for sample in self.samples if sample.name in names or sample.entry.role != "batch"]
+
+    def _edits(self, with_changes: bool) -> list[Block]:
+        w, blocks = self.w, self._study_blocks()
+        own = {
+            name
+            for sample in self.samples
+            if sample.name == self.name
+            for name in (sample.name, sample.label)
+        }
+        bearing = {name for sample in self._bearing() for name in (sample.name, sample.label)}
+        edits = [block for block in blocks if isinstance(block, Table) and is_table(block, "edits")]
+        told: list[Block] = [rows for table in edits if len(rows := _rows_of(table, own))]
+        told = told or [w.note("pdf.no_edits")]
+        if others := [name for table in edits for name in _batches_of(table) if name in bearing - own]:
+            told.append(w.note("pdf.other_edits", names=list(dict.fromkeys(others))))
+        for table in (block for block in blocks if isinstance(block, Table) and is_table(block, "changes")):
+            if len(rows := _rows_of(table, own)):
+                told.append(rows if with_changes else w.note("pdf.changes_logged", n=len(rows)))
+        return told
+
+    def _files(self, without: Sequence[str]) -> list[Block]:
+        w, folder = self.w, self.results.folder
+        (inputs,) = (b for b in self._study_blocks() if isinstance(b, Table) and is_table(b, "inputs"))
+        checksums = {name: self.summary.inputs[name] for name in inputs.columns[0].values}
+
+        def of(samples: Sequence[Sample]) -> list[str]:
+            """A run is a file, or a folder of files."""
+            files = {sample.file for sample in samples}
+            called = {name: folder.called(name) for name in checksums}
+            return [name for name, path in called.items() if {path, posixpath.dirname(path)} & files]
+
+        own, runs = of([sample for sample in self.samples if sample.name == self.name]), set(of(self.samples))
+        lists = [name for name in checksums if name not in runs]
+        others = [name for name in of(self._bearing()) if name not in own]
+        rows: list[tuple[str, str]] = []
+        for group, names in (("own_files", own), ("own_files", lists), ("other_files", others)):
+            if group in without and len(names) > _FEW_FILES:
+                key = (
+                    "pdf.batch_files"
+                    if names is own
+                    else "pdf.lists"
+                    if names is lists
+                    else "pdf.other_files"
+                )
+                rows.append((w(key, n=len(names)), joint_checksum([checksums[name] for name in names])))
+            else:
+                rows += [(name, checksums[name]) for name in names]
+        files, digests = zip(*rows, strict=True)
+        table = Table("", "", [w.column("file", files), Column("sha256", "SHA-256", digests)])
+        return [table, *[w.note("pdf.joint_checksum")] * (len(rows) < len(own + lists + others))]
+
+
+def joint_checksum(checksums: Sequence[str]) -> str:
+    return hashlib.sha256("".join(f"{checksum}\n" for checksum in sorted(checksums)).encode()).hexdigest()
+
+
+def _batches_of(table: Table) -> list[str]:
+    return next(list(column.values) for column in table.columns if column.key == "batch")
+
+
+def _rows_of(table: Table, names: set[str]) -> Table:
+    rows = [row for row, name in enumerate(_batches_of(table)) if name in names]
+    return replace(table, columns=[replace(c, values=[c.values[row] for row in rows]) for c in table.columns])
+
+
+def _limits(w: Writer, batch: BatchResult) -> Table:
+    checks, digits = batch.checks, numbers.similarity_digits(batch.cosine)
+    columns = [
+        Column(None, w("pdf.item"), checks, partial(verdicts.check_label, w)),
+        Column(None, w("pdf.limit"), checks, lambda check: w.limit(check.low, check.high)),
+        Column(None, w("pdf.result"), checks, lambda check: verdicts.check_value(check, digits)),
+        Column(None, w("pdf.outcome"), checks, lambda check: w.verdict(check.passed)),
+    ]
+    return Table("", w("pdf.limits"), columns)
+
+
+def _rounding(w: Writer, batch: BatchResult) -> list[Text]:
+    """Where rounding decides, a result and its outcome would seem to disagree."""
+
+    def compared(check: Check) -> str:
+        limit = min((v for v in (check.low, check.high) if v is not None), key=lambda v: abs(v - check.value))
+        return numbers.fixed(check.against(limit), decimals_of(limit))
+
+    return [
+        w.note("pdf.rounded", label=verdicts.check_label(w, check), value=compared(check))
+        for check in batch.checks
+        if check.passed != replace(check, rounding="none").passed
+    ]
