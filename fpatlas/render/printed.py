@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fpatlas.render.figures import draw_all
 from fpatlas.render.paper.pagination import Loose
@@ -17,6 +18,7 @@ from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 
+_LONGEST_LABEL = 100
 _SIZE = re.compile(rb'viewBox="0 0 ([\d.]+) ([\d.]+)"')
 
 
@@ -67,7 +69,13 @@ def _picture(svg: bytes, caption: str) -> Picture:
 
 
 def _section(section: Section, words: Words) -> list[Loose | Figure]:
-    return [piece for block in section.blocks for piece in pieces_of(block, words)] if section.printed else []
+    pieces = [piece for block in section.blocks if section.printed for piece in pieces_of(block, words)]
+    for place, (piece, after) in enumerate(pairwise(pieces)):
+        # A few words over lines of arithmetic are their title, and stay on their page.
+        if isinstance(piece, Paragraph) and isinstance(after, Paragraph):
+            titles = (piece.look, after.look) == ("plain", "formula") and len(piece.text) <= _LONGEST_LABEL
+            pieces[place] = Paragraph(piece.text, "label") if titles else piece
+    return pieces
 
 
 def _cell(part: Inline) -> Cell:

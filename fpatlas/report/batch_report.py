@@ -5,29 +5,29 @@ import posixpath
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
-from fpatlas.evaluation.verdict import BatchResult, Check
+from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.report import numbers, verdicts
-from fpatlas.report.blocks import Block, Column, Facts, Figure, Report, Section, Table, Text
-from fpatlas.report.selection import is_table, name_of, unsaid
+from fpatlas.report.blocks import Badge, Block, Column, Facts, Figure, Report, Section, Table, Text
+from fpatlas.report.selection import is_table, name_of, plain_text, unsaid
 from fpatlas.report.summary import Summary
 from fpatlas.report.writer import Writer
 from fpatlas.study.joining import Sample
-from fpatlas.study.settings.kinds import decimals_of
 from fpatlas.wording import Words
 
 MOST_PAGES = 3
 _FEW_FILES = 3  # No more than these take less room listed than summed up.
 # What a report can do without, in the order in which it goes when the pages run out.
-_OPTIONAL = ("own_peaks", "other_files", "changes", "differences", "more_figures", "own_files")
-_LAST = ("against_reference", "differences", "own_peaks")  # After the results that limits apply to.
-_NEVER = (
-    "summary",
-    "grade",
-    "indices",
-)  # The first is told anew, and the others decide nothing by themselves.
+_OPTIONAL = (
+    "own_peaks", "other_files", "changes", "differences", "more_figures", "integration", "line_per_step",
+    "own_files", "arithmetic",
+)  # fmt: skip
+_FIGURE, _LAST = "against_reference", ("differences", "own_peaks")
+# The first is told anew, and the others decide nothing by themselves.
+_NEVER = ("summary", "grade", "indices")
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,20 @@ class BatchReport:
         return next(batch for batch in self.results.batches if batch.name == self.name)
 
     def versions(self) -> Iterator[list[Section]]:
-        """From the fullest to the shortest. Each has every limit, review, content and edit."""
-        for count in range(len(_OPTIONAL) + 1):
-            yield self._sections(_OPTIONAL[:count])
+        """From the fullest to the shortest. Each has every limit, review, content and edit.
 
-    def _sections(self, without: Sequence[str]) -> list[Section]:
+        The figure follows the conclusion, or the other results if the pages fill better that way.
+        """
+        for count in range(len(_OPTIONAL) + 1):
+            for last in (_LAST, (_FIGURE, *_LAST)):
+                yield self._sections(_OPTIONAL[:count], last)
+
+    def _sections(self, without: Sequence[str], last: Sequence[str]) -> list[Section]:
         w = self.w
         page = next(page for page in self.report.pages[1:] if page.title == self.name)
         own = [
             replace(section, printed=True, blocks=self._blocks(section, without))
-            for section in sorted(page.sections, key=lambda section: name_of(section) in _LAST)
+            for section in sorted(page.sections, key=lambda section: name_of(section) in last)
             if name_of(section) not in (*_NEVER, *without)
         ]
         return [
@@ -69,12 +73,30 @@ class BatchReport:
         ]
 
     def _blocks(self, section: Section, without: Sequence[str]) -> list[Block]:
-        blocks = list(section.blocks)
-        if name_of(section) == "own_peaks":  # Its notes are about edits, which have a section here.
-            return [block for block in blocks if isinstance(block, Table)]
-        figures = [block for block in blocks if isinstance(block, Figure)]
-        spare = figures[name_of(section) == "against_reference" :] if "more_figures" in without else []
-        return [block for block in blocks if not any(block is figure for figure in spare)]
+        name, blocks = name_of(section), list(section.blocks)
+        tables: list[Block] = [block for block in blocks if isinstance(block, Table)]
+        if name == "own_peaks":  # Its notes are about edits, which have a section here.
+            return tables
+        if name == "contents" and "arithmetic" in without:
+            # Notes that follow the table at once are doubts about its numbers.
+            doubts = takewhile(lambda b: isinstance(b, Text) and b.style != "plain", blocks[len(tables) :])
+            return [*tables, *doubts, self.w.note("pdf.no_arithmetic")]
+        if name == "contents" and "line_per_step" in without:
+            return _run_in(self.w, blocks)
+        if "more_figures" not in without:
+            return blocks
+        figures = [block for block in blocks if isinstance(block, Figure) and name == _FIGURE][:1]
+        if "integration" in without:
+            figures = [self._without_integration(figure) for figure in figures]
+        return [*figures, *(block for block in blocks if not isinstance(block, Figure))]
+
+    def _without_integration(self, figure: Figure) -> Figure:
+        if not isinstance(figure.draw, partial) or not figure.draw.keywords.get("integrated"):
+            return figure
+        assert isinstance(self.results, Chromatography)
+        said = self.w(f"caption.integrated_{self.results.reference.integration}")
+        caption = figure.caption.replace(said, "").strip()
+        return replace(figure, draw=partial(figure.draw, integrated=None), caption=caption)
 
     def _study_blocks(self, *anchors: str) -> list[Block]:
         sections = self.report.pages[0].sections
@@ -90,13 +112,13 @@ class BatchReport:
         w, batch, results = self.w, self.batch, self.results
         said = [block for block in answer.blocks if isinstance(block, Text)]
         lines = [w("summary.alone")] * (len(results.batches) == 1 and batch.in_reference)
-        lines += [w.words.say(review.message) for review in batch.reviews] + self.warnings()
+        lines += [w("cli.review", text=review.message) for review in batch.reviews] + self.warnings()
         said += unsaid(lines, [answer])
         members = self._reference_names()
         reference = verdicts.reference_note(
             w, results.settings, results.reference.method, members, results.origin
         )
-        return [said[0], _limits(w, batch), *_rounding(w, batch), *said[1:], reference]
+        return [said[0], _limits(w, batch), *said[1:], reference]
 
     def _reference_names(self) -> Sequence[str]:
         if isinstance(self.results, Infrared):
@@ -183,24 +205,27 @@ def _rows_of(table: Table, names: set[str]) -> Table:
 
 def _limits(w: Writer, batch: BatchResult) -> Table:
     checks, digits = batch.checks, numbers.similarity_digits(batch.cosine)
+    outcomes = [Badge(card.value, card.tone) for card in verdicts.check_cards(w, batch)]
     columns = [
         Column(None, w("pdf.item"), checks, partial(verdicts.check_label, w)),
         Column(None, w("pdf.limit"), checks, lambda check: w.limit(check.low, check.high)),
         Column(None, w("pdf.result"), checks, lambda check: verdicts.check_value(check, digits)),
-        Column(None, w("pdf.outcome"), checks, lambda check: w.verdict(check.passed)),
+        Column(None, w("pdf.outcome"), outcomes, lambda badge: badge),
     ]
     return Table("", w("pdf.limits"), columns)
 
 
-def _rounding(w: Writer, batch: BatchResult) -> list[Text]:
-    """Where rounding decides, a result and its outcome would seem to disagree."""
+def _is_step(block: Block) -> bool:
+    return isinstance(block, Text) and block.style == "formula"
 
-    def compared(check: Check) -> str:
-        limit = min((v for v in (check.low, check.high) if v is not None), key=lambda v: abs(v - check.value))
-        return numbers.fixed(check.against(limit), decimals_of(limit))
 
-    return [
-        w.note("pdf.rounded", label=verdicts.check_label(w, check), value=compared(check))
-        for check in batch.checks
-        if check.passed != replace(check, rounding="none").passed
-    ]
+def _run_in(w: Writer, blocks: Sequence[Block]) -> list[Block]:
+    """Each compound's name and the steps under it as one paragraph."""
+    joined: list[Block] = []
+    for before, block in zip([None, *blocks], blocks, strict=False):
+        if isinstance(block, Text) and _is_step(block) and joined and isinstance(joined[-1], Text):
+            key = "pdf.next_step" if before and _is_step(before) else "pdf.first_step"
+            joined[-1] = Text([w(key, before=plain_text(joined[-1]), step=plain_text(block))], "note")
+        else:
+            joined.append(block)
+    return joined

@@ -64,13 +64,14 @@ def select(report: Report, summary: Summary, words: Words) -> Selection:
     study, *pages = report.pages
     first, *rest = [section for section in study.sections if section.printed]
     wanted = summary.settings.get("appendix", {}).get("sections")
+    reviews = [words("cli.review", text=line) for line in summary.reviews]
     if wanted is None:
-        return Selection([_with(first, unsaid(summary.reviews, [first])), *rest], pages)
+        return Selection([_with(first, unsaid(reviews, [first])), *rest], pages)
 
     pages_name = COLUMN_PAGES if summary.kind == "standard" else BATCH_PAGES
     kept = [section for section in rest if name_of(section) in (*_ALWAYS, *wanted)]
     omitted = [section for section in rest if name_of(section) not in (*_ALWAYS, *wanted)]
-    lines = [*summary.reviews, *summary.warnings, *warnings_in(omitted)]
+    lines = [*reviews, *summary.warnings, *warnings_in(omitted)]
     added: list[Block] = [*unsaid(lines, [first, *kept])]
     remarks = []
     if count := len(omitted) + (bool(pages) and pages_name not in wanted):

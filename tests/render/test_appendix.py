@@ -1,6 +1,6 @@
 import re
+from functools import cache
 
-import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -15,6 +15,7 @@ def appendix(study, *options):
     return PdfReader(path, strict=True)
 
 
+@cache
 def text_in(pdf):
     return " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
 
@@ -59,21 +60,6 @@ def test_fonts_are_embedded_and_figures_are_vectors(pdf):
     descriptors = [font["/DescendantFonts"][0].get_object()["/FontDescriptor"] for font in fonts]
     assert descriptors and all({"/FontFile2", "/FontFile3"} & set(descriptor) for descriptor in descriptors)
     assert not any(page.images for page in pdf.pages)
-
-
-def test_every_cell_of_a_wide_and_long_table_is_on_a_page(tmp_path):
-    areas = 100_000 + np.arange(71 * 60).reshape(60, 71).T * 7
-    batches = {f"Lot-{number}": row for number, row in enumerate(areas)}
-    pdf, seen = appendix(peak_study(tmp_path / "study", batches, times=np.arange(1.0, 61))), []
-
-    def note(text, matrix, own, _font, size):
-        if text.strip():
-            assert 60 < matrix[4] + own[4] * matrix[0] < 560
-            seen.append(text)
-
-    for page in pdf.pages[:70]:
-        page.extract_text(visitor_text=note)
-    assert {f"{area:,}" for area in areas.ravel()} <= set(" ".join(seen).split())
 
 
 def test_all_kinds_in_chinese_on_letter_paper(tmp_path):

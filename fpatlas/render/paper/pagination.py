@@ -34,6 +34,7 @@ Loose = Heading | Paragraph | Picture | LooseTable | Contents | Gap
 
 _SLACK = 18.0  # Points kept free under a figure or a whole table, since heights are estimates.
 _SMALLEST = 0.72  # A figure's scale, at which its labels are 6.5 pt.
+_FIT = 0.05  # The least scale, for a figure under headings that fill the page.
 _THIN = 0.4  # A page filled less than this looks nearly empty.
 _SHORT_TABLE = 420.0  # Points, or about 24 rows. A table no taller is better not broken.
 _OPENING = 100.0  # Points that a section should have on the page where it begins.
@@ -170,7 +171,7 @@ class _Typesetter:
                 continue
             if start is not at and scale * picture.height + around < self.left(at) + _SLACK:
                 continue  # It might not move to the next page by itself.
-            scale = max(scale, _THIN)
+            scale = max(scale, _FIT)
             size = {"width": round(scale * picture.width, 1), "height": round(scale * picture.height, 1)}
             cost = _SHRUNK * (1 - scale) ** 2 + self.upkeep(at, size["height"])
             yield self.put(

@@ -45,7 +45,7 @@ LOOKS = {
     "heading1": Look(14, 19, 20, ACCENT, True),
     "heading2": Look(12, 16, 16, ACCENT, True),
     "heading3": Look(11, 15, 14, ACCENT, True),
-    "label": Look(9.5, 13, 9, bold=True),
+    "label": Look(9.5, 13, 7, bold=True),
     "lead": Look(11.5, 16, 6),
     "plain": Look(10.5, 14.5, 6),
     "warning": Look(10.5, 14.5, 6, indent=9),
