@@ -74,6 +74,13 @@ def _figure(w: Writer, report: Report, name: str) -> Figure | None:
     return next((b for b in report.pages[0].blocks() if isinstance(b, Figure) and b.path == path), None)
 
 
+def _ultraviolet(w: Writer, report: Report) -> str:
+    """The section that shows the peaks' UV spectra, if there is one."""
+    figure = _figure(w, report, "spectra-1")
+    holders = (s for s in report.pages[0].sections if any(block is figure for block in s.blocks))
+    return next((w.anchor(section.anchor) for section in holders), "")
+
+
 def _drawn_with(figure: Figure | None, keyword: str) -> Any:
     return figure.draw.keywords.get(keyword) if figure and isinstance(figure.draw, partial) else None
 
@@ -98,7 +105,7 @@ def _chromatography(w: Writer, study: Chromatography, report: Report, summary: S
     draw = partial(traces.labelled, curve=curve, labels=labels, y_label=y_label)
     _add_plate(w, report, summary, caption, draw)
     marker_time = float(reference.time[reference.marker]) if reference.timed and reference.marker >= 0 else 0
-    with_spectra = set(reference.common.tolist()) if _figure(w, report, "spectra-1") else set()
+    spectra = _ultraviolet(w, report)
     summary.peaks = [
         PeakLine(
             name=name,
@@ -107,7 +114,7 @@ def _chromatography(w: Writer, study: Chromatography, report: Report, summary: S
             place=float(reference.time[peak]) if reference.timed else None,
             relative_retention=float(reference.time[peak]) / marker_time if marker_time > 0 else None,
             role=w("monograph.marker") if peak == reference.marker else "",
-            spectrum=w.anchor("dad") if peak in with_spectra else "",
+            spectrum=spectra if peak in reference.common else "",
         )
         for peak, name in sorted(reference.names.items())
     ]
@@ -130,6 +137,7 @@ def _infrared(w: Writer, study: Infrared, report: Report, summary: Summary) -> C
 def _standard(w: Writer, result: StandardResult, report: Report, summary: Summary) -> Curve:
     standard, figure = result.standard, _figure(w, report, "standard")
     times, relative = standard.model.standard_time, standard.model.relative_retention(standard.rrt_anchor)
+    spectra = _ultraviolet(w, report)
     summary.plate = Link(figure.caption, figure.path) if figure else None
     summary.peaks = [
         PeakLine(
@@ -139,7 +147,7 @@ def _standard(w: Writer, result: StandardResult, report: Report, summary: Summar
             place=float(times[number]),
             relative_retention=float(relative[number]),
             role=w("verdict.anchor") if number in standard.anchors else "",
-            spectrum=w.anchor("compounds") if standard.spectra is not None else "",
+            spectrum=spectra,
         )
         for number, name in enumerate(standard.compounds)
     ]
