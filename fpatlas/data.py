@@ -11,6 +11,11 @@ Array = NDArray[Any]
 WIDTH_PER_SIGMA = 2.3548200450309493
 """A Gaussian's width at half height, in standard deviations."""
 
+ORIGINS = ("integrated", "resolved", "recovered", "manual")
+INTEGRATED, RESOLVED, RECOVERED, MANUAL = range(4)
+DOUBTFUL_ERROR = 0.1
+"""A fitted area with a larger standard error may be a fifth off, and is not to be trusted."""
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -43,7 +48,10 @@ class Spectrum:
 
 @dataclass(frozen=True)
 class PeakTable:
-    """Peaks in elution order. ``width`` is at half height; what is unknown is NaN."""
+    """Peaks in elution order. ``width`` is at half height; what is unknown is NaN.
+
+    ``origin`` indexes ORIGINS. ``error`` is the standard error of a fitted area, as a share of it.
+    """
 
     time: Array
     area: Array
@@ -54,6 +62,10 @@ class PeakTable:
     tailing: Array
     resolution: Array
     name: Array
+    origin: Array
+    error: Array
+    signal_to_noise: Array
+    purity: Array
 
     @classmethod
     def of(cls, time: ArrayLike, **columns: ArrayLike | None) -> Self:
@@ -73,6 +85,14 @@ class PeakTable:
 
     def take(self, rows: ArrayLike) -> Self:
         return type(self)(**{name: values[np.asarray(rows)] for name, values in self.columns().items()})
+
+    @property
+    def doubtful(self) -> Array:
+        return self.error > DOUBTFUL_ERROR
+
+    @property
+    def plates(self) -> Array:
+        return 5.54 * (self.time / self.width) ** 2
 
     def __len__(self) -> int:
         return len(self.time)

@@ -27,7 +27,9 @@ def test_every_wording_that_the_code_names_exists():
     code = "".join(path.read_text(encoding="utf-8") for path in Path(fpatlas.__file__).parent.rglob("*.py"))
     named = set(re.findall(rf'"((?:{sections})\.[a-z_0-9]+)"', code))
     assert {
-        key for key in named - english.keys() if not key.endswith((".toml", ".json", ".html", ".txt", ".csv"))
+        key
+        for key in named - english.keys()
+        if not key.endswith((".toml", ".json", ".html", ".txt", ".csv", ".ch", ".uv"))
     } == set()
 
 

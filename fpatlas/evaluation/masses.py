@@ -9,6 +9,9 @@ from fpatlas.study.batch_list import Entry
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
 
+MadeUp = tuple[float | None, float | None]
+"""The volume that a sample was made up to, and its dilution."""
+
 _MASS_RATIO = 100
 
 
@@ -33,3 +36,23 @@ def check_masses(folder: Folder, reference_mass: float | None, entries: Sequence
 
 def mass_factor(reference_mass: float | None, mass: float | None) -> float:
     return reference_mass / mass if reference_mass and mass else 1.0
+
+
+def usual_make_up(entries: Sequence[Entry], volume: float | None) -> MadeUp:
+    """``volume`` stands in where a row gives none."""
+    volumes = [own for entry in entries if (own := entry.volume or volume)]
+    dilution = float(np.median([entry.dilution or 1 for entry in entries]))
+    return float(np.median(volumes)) if volumes else None, dilution
+
+
+def dilution_factor(usual: MadeUp, entry: Entry) -> float:
+    """What brings a run's areas to the usual volume and dilution. What a row does not state is as usual."""
+    return float(
+        np.prod(
+            [
+                own / theirs
+                for own, theirs in zip((entry.volume, entry.dilution), usual, strict=True)
+                if own and theirs
+            ]
+        )
+    )

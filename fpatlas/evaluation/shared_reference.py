@@ -1,6 +1,6 @@
 """What every reference.json has: its origin and the settings that it was made with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
@@ -12,14 +12,14 @@ from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.wording import Message
 
-FORMAT = 1
+FORMAT = 2
 R = TypeVar("R")
 F = TypeVar("F", bound="ReferenceFile")
 _OWN_SETTINGS: Any = {"reference": {"batches", "file"}, "peaks": {"edits", "standard", "marker"}}
 
 
 class ReferenceFile(Stored):
-    format: Literal[1]
+    format: Literal[1, 2]
     kind: Literal["chromatography", "infrared"]
     origin: Origin
     method: Literal["mean", "median"]
@@ -35,22 +35,30 @@ class Shared(Generic[R]):
     settings: Settings
 
 
-def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dict[str, Any]:
+def file_head(
+    kind: str, origin: Origin, settings: Settings, method: str, version: int = FORMAT
+) -> dict[str, Any]:
     kept = settings.model_dump(
         mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS, context=AS_WRITTEN
     )
-    return {"format": FORMAT, "kind": kind, "origin": origin, "method": method, "settings": kept}
+    return {"format": version, "kind": kind, "origin": origin, "method": method, "settings": kept}
 
 
-def read_shared(folder: Folder, kind: str, model: type[F], unpack: Callable[[F], R]) -> Shared[R] | None:
-    """The study's shared reference, if it has one. ``unpack`` raises ValueError for what does not add up."""
+def read_shared(
+    folder: Folder, kind: str, models: type[F] | Sequence[type[F]], unpack: Callable[[F], R]
+) -> Shared[R] | None:
+    """The study's shared reference, if it has one. ``unpack`` raises ValueError for what does not add up.
+
+    ``models`` may be one for each format version.
+    """
     source = folder.reference_source()
     if source is None:
         return None
     content = read_json(source, FORMAT)
     if content.get("kind") != kind:
         raise source.error("check.reference_kind")
-    stored = validated(model, content, source.name)
+    by_format = models if isinstance(models, Sequence) else [models]
+    stored = validated(by_format[0 if content["format"] == 1 else -1], content, source.name)
     try:
         reference = unpack(stored)
     except (ValueError, IndexError):
@@ -71,7 +79,7 @@ def _inherited(folder: Folder, theirs: dict[str, dict[str, Any]], file: str) -> 
         f"[{section}] {key}"
         for section in ("peaks", "infrared", "reference")
         for key, value in own.get(section, {}).items()
-        if theirs.get(section, {}).get(key, value) != value and key not in ("names", "integration")
+        if theirs.get(section, {}).get(key, value) != value and key not in ("names", "integration", "bands")
     ]
     if changed:
         folder.notes.append(Message("warn.other_settings", {"names": changed}))

@@ -17,13 +17,19 @@ from fpatlas.wording import Message
 
 P = ParamSpec("P")
 T = TypeVar("T")
+WITHOUT_NUMBER = ("not_detected", "not_measured", "not_assayed")
+"""The marks of a content that has no value to show."""
+
 _ROUNDING = 1e-12
-_REASONS = {"cosine": "similarity"}
+_REASONS = {"cosine": "similarity", "foreign_percent": "foreign", "consistent": "consistency"}
 
 
 @dataclass(frozen=True)
 class Check:
-    """A figure against the study's limits for it. ``name`` is that of the peak or compound, if it has one."""
+    """A figure against the study's limits for it. ``name`` is that of the peak or compound, if it has one.
+
+    ``mark`` is the keyword of what makes a content less than a plain number.
+    """
 
     figure: str
     value: float
@@ -31,6 +37,8 @@ class Check:
     high: float | None
     name: str = ""
     rounding: str = "none"
+    unit: str = ""
+    mark: str = ""
 
     def against(self, limit: float) -> float:
         """The value as it is compared with this limit."""

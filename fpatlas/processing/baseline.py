@@ -1,147 +1,140 @@
-"""Peak width, noise and baseline of an evenly sampled signal. Widths are in points."""
+"""The baseline: a smooth curve through the floor of the trace.
 
-import warnings
+A point is floor if it is the lowest of some stretch longer than any peak, or a flat valley far below the
+peaks on both sides. Negative dips, a saturated top and a broad bell that carries no peaks are never floor.
+Heights are measured from the curve itself, so floor and curve are found in turn.
+Lengths are in peak widths.
+"""
 
 import numpy as np
-from pybaselines import Baseline
-from scipy.interpolate import PchipInterpolator
 from scipy.linalg import solveh_banded
-from scipy.ndimage import binary_dilation, gaussian_filter1d, grey_opening
+from scipy.ndimage import (
+    binary_dilation,
+    binary_erosion,
+    label,
+    maximum_filter1d,
+    median_filter,
+    minimum_filter1d,
+    percentile_filter,
+)
 from scipy.signal import find_peaks, peak_widths
 
 from fpatlas.data import Array
+from fpatlas.processing.widths import POINTS
 
-_WIDTH_PEAKS = 12
-_POINTS_PER_WIDTH = 4
-_STIFFNESS_WIDTHS = 6
-_PLATEAU_WIDTHS = 10
-_OPEN_SHARE = 0.35
-
-
-def typical_width(signal: Array) -> float:
-    """Median half-height width of the prominent peaks; 0 if there is no peak."""
-    jitter = float(np.median(np.abs(np.diff(signal, 2)))) / 1.65
-    # In noisy data the half height of a peak is crossed early, so the noise is smoothed away first.
-    blur = float(np.clip(300 * jitter / np.ptp(signal), 0, 3)) if np.ptp(signal) else 0.0
-    smooth = gaussian_filter1d(signal, blur) if blur > 0.5 else signal
-    apexes, found = find_peaks(smooth, prominence=np.ptp(smooth) * 1e-4, wlen=max(len(signal) // 2, 101))
-    if not len(apexes):
-        return 0.0
-    prominence = found["prominences"]
-    top = np.argsort(-prominence, kind="stable")[:_WIDTH_PEAKS]
-    floor = max(min(0.02 * prominence[top[0]], 0.2 * prominence[top[:3]].min()), 8 * jitter)
-    top = top[prominence[top] >= min(floor, prominence[top[0]])]
-    bases = (prominence[top], found["left_bases"][top], found["right_bases"][top])
-    widths = peak_widths(smooth, apexes[top], prominence_data=bases)[0]
-    # Weighting by height keeps spikes and ripples from setting the scale.
-    order = np.argsort(widths, kind="stable")
-    weight = np.cumsum(np.sqrt(prominence[top][order]))
-    return float(widths[order][np.searchsorted(weight, weight[-1] / 2)])
+_POINTS = 4  # Per width: enough for a curve that no peak can bend.
+_LONGEST_PEAK = 14  # At its base. What stays raised for longer is a hump or a step.
+_STIFFNESS = 1.5  # The curve follows the floor over this length, and averages its noise within it.
+_TENSION = 5  # Under anything longer than this, the curve straightens rather than swinging out.
+_SURROUNDINGS = 30  # What a point's slope and level are compared with.
+_WIDEST_DIP = 6
+_BROADEST = 25  # At half height, for a peak on its own.
+_BELL = (0.48, 0.66, 2.3)  # Widths at 80 % and 10 % over that at half height. A Gaussian has 0.57 and 1.82.
+_FEET = 3  # Half widths from a bell's apex to the baseline.
+_CARRIED = 0.05  # Of a bell's height: a taller peak on it makes it a hump.
+_FLAT = 0.5  # Of its height: where two peaks overlap, the valley rises by more within half a width.
+_BESIDE = 7  # How far from a valley its peaks may be.
+_LOW = 0.3  # Of the lower of the peaks beside a valley.
+_FOOT = 2  # Points.
+_ROUNDS = 4
 
 
-def noise_level(signal: Array, width: float) -> float:
-    """Standard deviation in the quieter stretches, each two peak widths long and detrended.
-
-    The factor undoes the bias of picking the quietest tenth.
-    """
-    length = int(np.clip(2 * width, 10, max(len(signal) // 8, 10)))
-    stretches = signal[: len(signal) // length * length].reshape(-1, length)
-    trend = np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0]
-    spread = np.sqrt(((stretches - stretches @ trend @ trend.T) ** 2).sum(axis=1) / (length - 3))
-    # Stretches of one value are padding or clipping, unless most of the run is like that.
-    varying = spread[np.ptp(stretches, axis=1) > 0]
-    quiet = np.quantile(varying if len(varying) > len(spread) / 2 else spread, 0.1) * 1.25
-    steps = np.abs(np.diff(signal))
-    rounding = steps[steps > 0].min() / np.sqrt(12) if (steps == 0).mean() > 0.02 and steps.any() else 0.0
-    return float(max(quiet, rounding, 1e-7 * np.ptp(signal)))
-
-
-def baseline(signal: Array, width: float, noise: float) -> Array:
-    """arPLS (Baek et al., Analyst 2015, 140, 250), then refitted with the peaks' feet left out.
-
-    The signal is first averaged to a fixed number of points per peak width, which makes the
-    result independent of the sampling rate.
-    """
-    size = int(np.clip(width / _POINTS_PER_WIDTH, 1, max(len(signal) // 50, 1)))
-    edges = np.arange(0, len(signal), size)
-    counts = np.diff(np.r_[edges, len(signal)])
-    level, scale = np.median(signal), np.ptp(signal) or 1.0
-    binned = (np.add.reduceat(signal, edges) / counts - level) / scale
-    stiffness = (_STIFFNESS_WIDTHS * max(width / size, 1)) ** 4
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        fit = Baseline(check_finite=False, assume_sorted=True).arpls(binned, lam=stiffness)[0]
-    fit = _without_feet(binned, fit, width / size, noise / scale, stiffness)
-    fit += _plateaus(binned - fit, width / size, noise / scale)
-    return np.interp(np.arange(len(signal)), edges + (counts - 1) / 2, fit) * scale + level
+def baseline(smooth: Array, noise: float, saturated: Array) -> tuple[Array, Array]:
+    """The baseline of a smoothed signal on the width axis, and which of its points are floor."""
+    at = np.linspace(0, len(smooth) - 1, max(len(smooth) * _POINTS // POINTS, 8)).round().astype(int)
+    signal = smooth[at]
+    # On a slope a small peak has no valley before it, so the first floor must hold with the slope taken out
+    # too.
+    level = signal - np.cumsum(
+        median_filter(np.gradient(signal), _window(_SURROUNDINGS, len(at)), mode="reflect")
+    )
+    barred = _dips(level, noise) | _broad_peaks(signal, noise) | saturated[at]
+    floor = _lowest(signal, barred, noise)
+    if (both := floor & _lowest(level, barred, noise)).sum() > 1:
+        floor = both
+    curve = _through(signal, floor, noise)
+    for _ in range(_ROUNDS):
+        height = signal - curve
+        more = (
+            ~floor & ~barred & ((height < 0) | _lowest(height, barred, noise) | _flat_valleys(height, curve,
+            noise)) ) floor |= more if not (np.abs(height[more]) > noise).any(): break curve =
+            _through(signal, floor, noise) # The ends of a stretch of floor are the feet of peaks, and would
+            tilt the curve beneath them. inner = binary_erosion(floor, np.ones(2 * _FOOT + 1),
+            border_value=1) feet = binary_dilation(inner, np.ones(2 * _FOOT + 1)) & ~inner under = signal <
+            _through(signal, floor & ~feet, noise) - 2 * noise floor &= ~feet | under curve =
+            _through(signal, floor, noise) on_floor = np.zeros(len(smooth), bool) on_floor[at[floor]] = True
+            return np.interp(np.arange(len(smooth)), at, curve), on_floor
 
 
-def _without_feet(signal: Array, fit: Array, width: float, noise: float, stiffness: float) -> Array:
-    """arPLS counts the feet of peaks as baseline and rises under them; this takes them back."""
-    above = signal - fit
-    scatter = max(noise, 1.5 * float(np.median(-above[above < 0])) if (above < 0).any() else 0.0)
-    in_peak = above > 4 * scatter
-    reach = np.ones(2 * int(np.ceil(width)) + 1)
-    widened = np.convolve(in_peak, reach)[len(reach) // 2 :][: len(signal)] > 0
-    weights = np.where(in_peak, 0.0, np.where(widened & (above > -scatter), 0.02, 1.0))
-    if (weights > 0).sum() < 5:
-        return fit
-    # A Whittaker smoother; the weights are fixed, so it can be more supple than arPLS was.
-    bands = np.zeros((3, len(signal)))
-    for offset, factor in enumerate((1.0, 4.0, 1.0)):
-        bands[0, offset : len(signal) - 2 + offset] += factor
-    bands[1, :-2] -= 2
-    bands[1, 1:-1] -= 2
-    bands[2, :-2] = 1
-    bands *= stiffness / 10
-    bands[0] += weights + 1e-9
-    return solveh_banded(bands, weights * signal + 1e-9 * fit, lower=True)
+def _window(widths: float, most: int) -> int:
+    return min(int(widths * _POINTS), most - 1) | 1
 
 
-def _plateaus(above: Array, width: float, noise: float) -> Array:
-    """What stays raised for many peak widths without being one broad peak.
-
-    That is a gradient's wash step, or a curve that arPLS has cut across because there is little noise.
-    """
-    size = int(_PLATEAU_WIDTHS * max(width, 2)) | 1
-    lift = grey_opening(np.pad(np.maximum(above, 0), size, mode="edge"), size=size)[size:-size]
-    in_peak = binary_dilation(above - lift > 6 * noise, iterations=int(np.ceil(max(width, 2))))
-    dips = find_peaks(-lift, prominence=0)
-    deep = dips[0][lift[dips[0]] <= 0.5 * dips[1]["prominences"]]
-    for level, signal, covered in zip(
-        *(np.split(values, deep) for values in (lift, above, in_peak)), strict=True
-    ):
-        raised = level > 0.2 * level.max()
-        if level.max() < 10 * noise or not raised.any():
-            level[:] = 0
-            continue
-        # Under a cluster of fused peaks the raised part is small and covered; it belongs to the peaks.
-        is_floor = level.sum() > 0.45 * signal[raised].sum() or (~covered[raised]).mean() > _OPEN_SHARE
-        if not is_floor or _is_broad_peak(signal, level.max(), width):
-            level[:] = 0
-    return _without_steps(lift, in_peak, size)
+def _lowest(signal: Array, barred: Array, noise: float) -> Array:
+    """Points within the noise of the lowest of some long stretch that lies inside the trace."""
+    size = _window(_LONGEST_PEAK, len(signal))
+    lowest = minimum_filter1d(np.where(barred, signal.max(), signal), size, mode="constant", cval=-np.inf)
+    return np.asarray((signal <= maximum_filter1d(lowest, size, mode="nearest") + 2 * noise) & ~barred)
 
 
-def _without_steps(lift: Array, in_peak: Array, size: int) -> Array:
-    """On a slope, the opening leaves a step under each peak. A curve between the peak's sides replaces it."""
-    clear = np.flatnonzero(~in_peak)
-    if len(clear) < 2 or not lift.any():
-        return lift
-    after = np.searchsorted(clear, np.arange(len(lift))).clip(1, len(clear) - 1)
-    bridged = PchipInterpolator(clear, lift[clear], extrapolate=False)(np.arange(len(lift)))
-    return np.where((clear[after] - clear[after - 1] <= size) & np.isfinite(bridged), bridged, lift)
+def _flat_valleys(height: Array, curve: Array, noise: float) -> Array:
+    """Also the slight swells that the curve has cut across where it bends."""
+    near, around, side = (_window(widths, len(height)) for widths in (1, 3, _BESIDE))
+    rise = maximum_filter1d(height, near) - minimum_filter1d(height, near) - 2 * noise
+    slight = height < _CARRIED * (maximum_filter1d(curve, 2 * side) - minimum_filter1d(curve, 2 * side))
+    deepest = height < (1 + _FLAT) * minimum_filter1d(height, around) + noise
+    before, after = (maximum_filter1d(height, side, origin=way * (side // 2)) for way in (1, -1))
+    valley = (rise < _FLAT * height) & deepest & (height < _LOW * np.minimum(before, after))
+    return np.asarray(valley | slight & (rise < _FLAT * height / 3))
 
 
-def _is_broad_peak(signal: Array, lift: float, width: float) -> bool:
-    """Does the stretch hold a bell, fronting or tailing, that the lift would cut into?"""
-    apexes, found = find_peaks(signal, prominence=0.25 * lift)
-    for apex, prominence in zip(apexes, found["prominences"], strict=True):
-        if prominence < 0.8 * signal[apex] or lift < 0.02 * signal[apex]:
-            continue
-        half, _, left, right = np.ravel(peak_widths(signal, [apex], 0.5))
-        top = peak_widths(signal, [apex], 0.2)[0][0]
-        sides = sorted((apex - left, right - apex))
-        is_bell = 0.4 < top / half < 0.7 and sides[1] < 4 * sides[0]
-        if is_bell and half > 1.5 * width and (signal > lift).sum() < 3.5 * half:
-            return True
-    return False
+def _dips(level: Array, noise: float) -> Array:
+    """Short stretches far below a level that much of their surroundings keeps to."""
+    size = _window(_SURROUNDINGS, len(level))
+    low, usual = (percentile_filter(level, share, size, mode="reflect") for share in (20, 35))
+    below, count = label(level < low - 0.5 * noise)
+    deep = np.bincount(below, level < low - 4 * (usual - low) - 5 * noise, count + 1) > 0
+    deep &= np.bincount(below, minlength=count + 1) <= _WIDEST_DIP * _POINTS
+    deep[[0, below[0], below[-1]]] = False
+    return np.asarray(maximum_filter1d(deep[below], 3))
+
+
+def _broad_peaks(signal: Array, noise: float) -> Array:
+    """A broad bell on its own is a compound. A hump has peaks on it, and a gradient's wash has a flat top."""
+    found = np.zeros(len(signal), bool)
+    apexes, about = find_peaks(signal, prominence=6 * noise, wlen=6 * _BROADEST * _POINTS)
+    height = about["prominences"]
+    bases = (height, about["left_bases"], about["right_bases"])
+    half, _, left, right = peak_widths(signal, apexes, 0.5, bases)
+    for peak in np.flatnonzero((half > 3 * _POINTS) & (half < _BROADEST * _POINTS)):
+        own = tuple(part[[peak]] for part in bases)
+        top, foot = (
+            peak_widths(signal, apexes[[peak]], share, own)[0][0] / half[peak] for share in (0.2, 0.9)
+        )
+        first, last = (apexes[peak] + _FEET * (side[peak] - apexes[peak]) for side in (left, right))
+        carried = (apexes > first) & (apexes < last) & (height > _CARRIED * height[peak])
+        if carried.sum() == 1 and height[peak] > 50 * noise and _BELL[0] < top < _BELL[1] and foot < _BELL[2]:
+            found[max(int(first), 1) : min(int(last), len(found) - 2) + 1] = True
+    return found
+
+
+def _through(signal: Array, floor: Array, noise: float) -> Array:
+    """A smoothing spline in tension (a Whittaker smoother), held to within the noise of every floor point."""
+    if not floor.any():
+        return np.full(len(signal), signal.min())
+    count, bend = len(signal), (_STIFFNESS * _POINTS / 2) ** 4
+    tension = bend / (_TENSION * _POINTS) ** 2
+    bands = np.zeros((3, count))
+    bands[0] = (
+        floor
+        + bend * np.convolve(np.ones(count - 2), [1, 4, 1])
+        + tension * np.convolve(np.ones(count - 1), [1, 1])
+    )
+    bands[1, :-1] = -2 * bend * np.convolve(np.ones(count - 2), [1, 1]) - tension
+    bands[2, :-2] = bend
+    centre = signal[floor].mean()
+    curve = solveh_banded(bands, floor * (signal - centre), lower=True, check_finite=False) + centre
+    miss = (signal - curve)[floor]
+    return np.asarray(
+        curve + np.interp(np.arange(count), np.flatnonzero(floor), miss - miss.clip(-2 * noise, 2 * noise))
+    )

@@ -8,13 +8,21 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.processing.drift import Warp
-from fpatlas.processing.matching import Match, PeakList, Scales, Template, match
+from fpatlas.processing.matching import Match, match
+from fpatlas.processing.template import PeakList, Scales, Template
+from fpatlas.processing.tolerances import (
+    Observations,
+    breadth,
+    first_scales,
+    size_spread,
+    slope_error,
+    template_of,
+)
 
-_ROUNDS = 4
-_REACH = 0.05  # Of the last peak's time.
-_FIRST_JITTER = 0.2  # Of the median distance between neighbouring peaks.
-_SIZE_SPREAD = 0.8  # Of a peak's log area between batches, until the data say otherwise.
-_COUNT, _TIME, _SIZE, _SIZE_SQUARED, _WIDTH, _SPECTRA = range(6)
+_ROUNDS = 3
+_MOST_ROUNDS = 5  # Where overloading is found, which the first round could not allow for.
+_SPLIT = (3.0, 0.8)  # Standard deviations and widths, within which two peaks that no run has both of are one.
+_COUNT, _TIME, _LOAD, _SIZE, _SIZE_SQUARED, _WIDTH, _SPECTRA = range(7)
 
 
 @dataclass(frozen=True)
@@ -28,42 +36,34 @@ def build_consensus(
 ) -> Consensus:
     """Match the runs with one another. The result does not depend on the order they are given in."""
     order = _most_typical_first(runs)
-    first_guess = _first_scales(runs, window, reach)
     anchors = np.median([run.anchors for run in runs], axis=0) if len(runs[0].anchors) else np.empty(0)
-    pool = _Pool(runs, first_guess, anchors)
-    for round_ in range(_ROUNDS if len(runs) > 1 else 1):
+    pool = _Pool(runs, first_scales(runs, window, reach), anchors)
+    for number in range(1, _MOST_ROUNDS + 1):
+        before = pool.partition()
         pool.tidy()
         for index in order:
             pool.place(index)
-        if len(runs) > 1:
-            pool.centre()
-            pool.scales = replace(pool.scales, jitter=pool.measured_jitter(first_guess.jitter))
-            if round_ < _ROUNDS - 1:
-                pool.merge_split_peaks()
-    return pool.result()
+        if len(runs) == 1:
+            break
+        pool.centre()
+        pool.learn(order)
+        settled = np.array_equal(before, pool.partition())
+        # Merging may upset the order of a run's peaks, so another round must follow it.
+        if number == (_MOST_ROUNDS if pool.scales.overload else _ROUNDS) or number == _MOST_ROUNDS:
+            break
+        if not pool.merge_split_peaks() and settled:
+            break
+    matches = pool.result()
+    template = template_of([runs[i] for i in order], [matches[i] for i in order], pool.scales, anchors)
+    return Consensus(template, matches)
 
 
 def as_matched(runs: Sequence[PeakList]) -> Consensus:
     """The rows of an area table as a template, so that runs from elsewhere can be matched to them."""
     time = np.unique(np.concatenate([run.time for run in runs]))
-    matches = [Match(np.searchsorted(time, run.time), Warp.none()) for run in runs]
-    columns, ones = np.concatenate([found.column for found in matches]), np.ones(len(time))
-    count = np.bincount(columns).astype(float)
-    size = np.bincount(columns, np.concatenate([run.size for run in runs])) / count
-    scales = _first_scales([PeakList(time, ones, ones)], None, None)
-    return Consensus(
-        Template(time, size, _SIZE_SPREAD * ones, 0 * ones, count, len(runs), scales, np.empty(0)), matches
-    )
-
-
-def _first_scales(runs: Sequence[PeakList], window: float | None, reach: float | None) -> Scales:
-    times = np.concatenate([run.time for run in runs])
-    span = max(float(np.ptp(times)), 0.2 * float(times.max()), 1e-3)
-    gaps = [np.median(np.diff(run.time)) for run in runs if len(run.time) > 1]
-    jitter = min(
-        _FIRST_JITTER * float(np.median(gaps)) if gaps else np.inf, 0.004 * max(span, float(times.max()))
-    )
-    return Scales(max(jitter, 1e-5 * span), reach or _REACH * max(span, float(times.max())), span, window)
+    matches = [Match.given(np.searchsorted(time, run.time)) for run in runs]
+    scales = first_scales([PeakList(time, np.ones(len(time)), np.full(len(time), np.nan))], None, None)
+    return Consensus(replace(template_of(runs, matches, scales, np.empty(0)), time=time), matches)
 
 
 def _most_typical_first(runs: Sequence[PeakList]) -> list[int]:
@@ -90,13 +90,21 @@ class _Pool:
         self.wavelengths = shapes.pop() if len(shapes) == 1 else 0
         self.sums = np.zeros((0, _SPECTRA + self.wavelengths))
         self.sequence = np.empty(0, int)  # Rows of sums, in elution order.
+        self.unlearnt = 4.0  # Until overloading is measured, large changes in area leave a time more open.
         self.rows: dict[int, Array] = {}
         self.warps: dict[int, Warp] = {}
 
     def _share(self, index: int) -> Array:
         run = self.runs[index]
         size = run.size
-        parts = [np.ones(len(size)), self.warps[index](run.time), size, size**2, np.nan_to_num(run.width)]
+        parts = [
+            np.ones(len(size)),
+            self.warps[index](run.time),
+            run.load(self.scales.overload),
+            size,
+            size**2,
+            np.nan_to_num(run.width),
+        ]
         return np.column_stack(
             [*parts, *([run.spectra] if self.wavelengths and run.spectra is not None else [])]
         )
@@ -106,14 +114,18 @@ class _Pool:
         count = sums[:, _COUNT]
         mean = sums / count[:, None]
         squares = np.maximum(sums[:, _SIZE_SQUARED] - count * mean[:, _SIZE] ** 2, 0)
-        spread = np.sqrt((squares + 3 * _SIZE_SPREAD**2) / (count + 2))
+        ones = np.ones(len(count))
         spectra = mean[:, _SPECTRA:] / np.maximum(
             np.linalg.norm(mean[:, _SPECTRA:], axis=1, keepdims=True), 1e-6
         )
         return Template(
             time=mean[:, _TIME],
+            tolerance=self.scales.jitter * np.sqrt(1 + 1 / count) * breadth(mean[:, _WIDTH], self.scales),
+            load=mean[:, _LOAD],
+            slope=self.scales.overload * ones,
+            slope_error=slope_error(self.scales, mean[:, _LOAD]) * self.unlearnt * ones,
             size=mean[:, _SIZE],
-            size_spread=np.maximum(spread, _SIZE_SPREAD / 2),
+            size_spread=size_spread(squares, count),
             width=np.where(mean[:, _WIDTH] > 1e-9, mean[:, _WIDTH], 0),
             count=count,
             runs=len(self.rows),
@@ -129,7 +141,7 @@ class _Pool:
             self.sums[self.rows.pop(index)] -= self._share(index)
             self.sequence = self.sequence[self.sums[self.sequence, _COUNT] > 0]
         template = self.template()
-        found = match(run, template, wary=False)
+        found = match(run, template)
         self.warps[index] = Warp(run.anchors, self.anchors - run.anchors) if len(self.anchors) else found.warp
         column, new = found.column, np.flatnonzero(found.column < 0)
         rows = np.empty(len(column), int)
@@ -168,31 +180,32 @@ class _Pool:
         self.warps = {index: Warp(knots, mean - knots) for index, knots in measured.items()}
         self._reorder(self.sequence)
 
-    def measured_jitter(self, first_guess: float) -> float:
-        sums = self.sums
-        misses = []
-        for index, rows in self.rows.items():
-            count = sums[rows, _COUNT]
-            miss = self.warps[index](self.runs[index].time) - sums[rows, _TIME] / count
-            misses.append((miss * np.sqrt(count / np.maximum(count - 1, 1)))[count > 1])
-        # Retention errors have long tails, so the scale is set generously, from a high quantile.
-        miss = np.abs(np.concatenate(misses))
-        measured = 1.8 * float(np.quantile(miss, 0.8)) if len(miss) else 0.0
-        # Few pairs say little, and a fitted drift flatters them.
-        trust = len(miss) / (len(miss) + 20)
-        return max(float(np.sqrt(trust * measured**2 + (1 - trust) * first_guess**2)), 0.4 * first_guess)
+    def partition(self) -> Array:
+        """For every peak of every run, the first peak that it is matched with."""
+        rows = np.concatenate([np.empty(0, int), *(self.rows[index] for index in sorted(self.rows))])
+        _, first, inverse = np.unique(rows, return_index=True, return_inverse=True)
+        return np.asarray(first[inverse])
 
-    def merge_split_peaks(self) -> None:
+    def learn(self, order: list[int]) -> None:
+        """Measure the overloading and the scatter, for the next round."""
+        runs, matches = (
+            [self.runs[i] for i in order],
+            [Match.given(self.rows[i], self.warps[i]) for i in order],
+        )
+        self.scales = replace(self.scales, overload=Observations(runs, matches, self.scales).overload())
+        self.scales = replace(self.scales, jitter=Observations(runs, matches, self.scales).jitter())
+        self.unlearnt = 1.0
+        self._reorder(self.sequence)
+
+    def merge_split_peaks(self) -> bool:
         """Two close neighbours that no run has both of are one peak, split by an early mistake."""
-        self.tidy()
         template = self.template()
         has = np.zeros((len(template.time), len(self.runs)), bool)
         for index, rows in self.rows.items():
             has[rows, index] = True
-        reach = self.scales.window or np.hypot(
-            self.scales.jitter * 3, 0.7 * np.minimum(template.width[1:], template.width[:-1])
-        )
-        distance = np.diff(template.time) / reach
+        width = np.minimum(template.known_width[1:], template.known_width[:-1])
+        reach = self.scales.window or np.hypot(_SPLIT[0] * self.scales.jitter, _SPLIT[1] * width)
+        distance = np.abs(np.diff(template.time - self.scales.overload * template.load)) / reach
         if template.spectra is not None:
             likeness = (template.spectra[1:] * template.spectra[:-1]).sum(axis=1)
             distance[(likeness > 0) & (likeness < 0.95)] = np.inf
@@ -205,8 +218,9 @@ class _Pool:
             ):
                 joins[left + 1] = True
         self._renumber(np.cumsum(~joins) - 1, int((~joins).sum()))
+        return bool(joins.any())
 
-    def result(self) -> Consensus:
+    def result(self) -> list[Match]:
         """Order the matched peaks by time, as far as every run's own order allows."""
         self._reorder(self.sequence)
         followers: list[set[int]] = [set() for _ in self.sums]
@@ -224,4 +238,4 @@ class _Pool:
                 if not waiting[row]:
                     heapq.heappush(ready, (time[row], row))
         self._reorder(np.array(sequence))
-        return Consensus(self.template(), [Match(self.rows[i], self.warps[i]) for i in range(len(self.runs))])
+        return [Match.given(self.rows[i], self.warps[i]) for i in range(len(self.runs))]

@@ -1,12 +1,17 @@
 """What is taken from a diode-array run: the spectrum of each peak, and a compact matrix."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from scipy.ndimage import grey_opening, uniform_filter1d
 
 from fpatlas.data import Array, DadRun, PeakTable
+from fpatlas.processing.survey import Survey
 
 _MOST_TIMES = 1500
 _MOST_WAVELENGTHS = 120
+_FLANKS = 0.25  # Of the height: purity is judged above this, where the background matters little.
 
 
 def unit_rows(rows: Array) -> Array:
@@ -39,6 +44,60 @@ def peak_spectra(run: DadRun, peaks: PeakTable) -> Array:
     first, apex, last = (np.rint(np.interp(t, run.time, index)).astype(int) for t in (start, peaks.time, end))
     along = ((apex - first) / np.maximum(last - first, 1))[:, None]
     return unit_rows(run.signal[apex] - (1 - along) * run.signal[first] - along * run.signal[last])
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """A run's spectra on the width axis of its trace, less a background drawn between the trace's floor
+    points.
+    """
+
+    run: DadRun
+    found: Survey
+
+    @cached_property
+    def _smooth(self) -> Array:
+        size = int(np.median(self.found.axis.step) * 2 / np.median(np.diff(self.run.time))) | 1
+        return np.asarray(uniform_filter1d(self.run.signal.astype(np.float32), size, axis=0, mode="nearest"))
+
+    def _rows(self, points: Array) -> Array:
+        at = np.interp(self.found.axis.time[points], self.run.time, np.arange(len(self.run.time)))
+        before = np.minimum(at.astype(int), len(self.run.time) - 2)
+        along = (at - before)[:, None]
+        return np.asarray((1 - along) * self._smooth[before] + along * self._smooth[before + 1])
+
+    @cached_property
+    def _floor(self) -> tuple[Array, Array]:
+        points = np.flatnonzero(self.found.floor)
+        points = points if len(points) > 1 else np.array([0, len(self.found.floor) - 1])
+        return points, self._rows(points)
+
+    @cached_property
+    def noise(self) -> float:
+        """The length of a spectrum of noise alone."""
+        rows = self._floor[1]
+        return (
+            float(np.quantile(np.linalg.norm(np.diff(rows, axis=0), axis=1), 0.3)) if len(rows) > 8 else 0.0
+        )
+
+    def at(self, span: slice) -> Array:
+        points, (floor, rows) = np.arange(span.start, span.stop), self._floor
+        after = np.searchsorted(floor, points).clip(1, len(floor) - 1)
+        along = ((points - floor[after - 1]) / (floor[after] - floor[after - 1])).clip(0, 1)[:, None]
+        return np.asarray(self._rows(points) - (1 - along) * rows[after - 1] - along * rows[after])
+
+    def across(self, span: slice) -> tuple[float, Array]:
+        """A peak's purity, and its spectra at the front, the apex and the back.
+
+        Purity is the lowest cosine of a spectrum on the flanks with that at the apex, noise allowed for.
+        """
+        signal = self.found.smooth[span]
+        tall = np.flatnonzero(signal >= min(_FLANKS * signal.max(), signal.max()))
+        rows = self.at(span)
+        top, flanks = rows[signal.argmax()], rows[tall]
+        power = np.maximum((flanks**2).sum(axis=1), 1e-300)
+        foreign = np.maximum(power - (flanks @ unit_rows(top)) ** 2 - 2 * self.noise**2, 0)
+        return float(np.sqrt(1 - (foreign / power).max())), np.array([flanks[0], top, flanks[-1]])
 
 
 def compact(run: DadRun, width: float) -> DadRun:

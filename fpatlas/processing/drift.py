@@ -5,12 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
+from fpatlas.processing.template import Scales
 
-_LANDMARKS = 60
+Freedom = tuple[float, float, float]
+"""How far a drift may go, in minutes: its offset, its stretch at the last peak, and its bend."""
+
+_WAVES = np.arange(1, 15)  # The bend is a sum of sines, the shorter ones ever smaller, as in a cubic spline.
 _KNOTS = 41
-_WALK = 0.1  # How far the shift wanders over a whole run, as a share of the largest drift.
-_SLOPE = 0.01  # How much faster or slower a run may be.
-_SLOPES, _CURVES = (d.T @ d for d in (np.diff(np.eye(_KNOTS), order, axis=0) for order in (1, 2)))
+_TAILS = 3  # Degrees of freedom of the t distribution that retention errors follow.
+_REWEIGHTINGS = 3
+_SLOPES = np.array([0.012, 0.06])  # How fast the shift may change along a steady run, and along an aged one.
+_LOOK_BACK = 7  # A chain may skip this many of the run's landmarks, less one.
 
 
 @dataclass(frozen=True)
@@ -31,73 +36,90 @@ class Warp:
         return aligned - np.interp(aligned, self.knots + self.shift, self.shift)
 
 
-def landmarks(size: Array) -> Array:
-    """The largest peaks, in elution order."""
-    return np.sort(np.argsort(-size, kind="stable")[:_LANDMARKS])
+@dataclass(frozen=True)
+class Drift:
+    """A drift fitted to paired peaks, at each peak of the run.
 
-
-def chain(
-    time: Array, target: Array, reward: Array, jitter: Array, reach: float, span: float
-) -> tuple[Array, Array]:
-    """The order-keeping pairs (run, target) that best support one slowly changing shift.
-
-    Each pair earns its ``reward`` and pays for how much its shift differs from the pair's before.
-    Many peaks vote, so two different compounds are not paired merely for being each run's largest.
+    ``expected`` and ``variance`` are what the other peaks predict, so no peak vouches for its own shift.
+    ``cost`` is the log odds against a drift so large and so finely tuned.
     """
-    shifts = target[None, :] - time[:, None]
-    rows, columns = np.nonzero((np.abs(shifts) <= reach) & (reward > 0))
-    if not len(rows):
-        return rows, columns
-    shift, at, noise = shifts[rows, columns], time[rows], jitter[rows, columns]
-    apart = np.abs(at[:, None] - at[None, :])
-    variance = (
-        noise[:, None] ** 2
-        + noise[None, :] ** 2
-        + (_WALK * reach) ** 2 * apart / span
-        + (_SLOPE * apart) ** 2
+
+    terms: Array
+    shift: Array
+    expected: Array
+    variance: Array
+    cost: float
+
+
+def basis(time: Array, scales: Scales) -> Array:
+    """The offset, the stretch and the waves of the bend, at these times."""
+    along = np.clip((time - scales.first) / scales.span, -0.15, 1.15)
+    stretch = (scales.first + along * scales.span) / (scales.first + scales.span)
+    return np.column_stack([np.ones(len(time)), stretch, np.sin(np.pi * along[:, None] * _WAVES) / _WAVES**2])
+
+
+def spreads(freedom: Freedom) -> Array:
+    return np.repeat(freedom, [1, 1, len(_WAVES)])
+
+
+def fit_drift(terms_at: Array, rows: Array, shift: Array, variance: Array, freedom: Freedom) -> Drift:
+    """Robust Bayesian regression of the ``shift`` of the peaks in ``rows``. ``terms_at`` is the basis."""
+    spread = spreads(freedom)
+    scaled = terms_at * spread
+    paired, weight = scaled[rows], 1 / variance
+    for last in range(_REWEIGHTINGS)[::-1]:
+        precision = (paired.T * weight) @ paired + np.eye(len(spread))
+        covariance = np.linalg.inv(precision)
+        terms = covariance @ (paired.T @ (weight * shift))
+        fitted, unsure = scaled @ terms, ((scaled @ covariance) * scaled).sum(axis=1)
+        rest = np.maximum(1 - unsure[rows] * weight, 1e-9)
+        miss, wider = (shift - fitted[rows]) / rest, unsure[rows] / rest
+        if last:
+            weight = np.minimum((_TAILS + 1) / (_TAILS + miss**2 / (variance + wider)), 1) / variance
+    expected = fitted.copy()
+    expected[rows], unsure[rows] = shift - miss, wider
+    return Drift(
+        terms * spread, fitted, expected, unsure, (terms @ terms + np.linalg.slogdet(precision)[1]) / 2
     )
-    link = -3 * np.log1p((shift[:, None] - shift[None, :]) ** 2 / variance / 5)
-    link -= 0.5 * np.log(variance / (2 * noise[:, None] ** 2))
-    link[(rows[:, None] <= rows[None, :]) | (columns[:, None] <= columns[None, :])] = -np.inf
-    gain = reward[rows, columns]
-    best = gain - 0.5 * np.log1p((reach / 4 / noise) ** 2 / 2) - 2 * np.log1p((4 * shift / reach) ** 2)
-    previous = np.full(len(rows), -1)
-    starts = np.flatnonzero(np.diff(rows)) + 1
-    for first, last in zip(starts, [*starts[1:], len(rows)], strict=False):
-        offers = link[first:last, :first] + best[:first]
-        value = offers.max(axis=1) + gain[first:last]
-        previous[first:last] = np.where(value > best[first:last], offers.argmax(axis=1), -1)
-        best[first:last] = np.maximum(value, best[first:last])
-    path = [int(best.argmax())]
-    while previous[path[-1]] >= 0:
-        path.append(int(previous[path[-1]]))
-    path = path[::-1] if best.max() > 0 else []
-    return rows[path], columns[path]
 
 
-def smooth_warp(
-    time: Array, target: Array, jitter: Array, scales: tuple[float, float], bend: float
-) -> tuple[Warp, float]:
-    """A robust smoothing spline through paired times, and the degrees of freedom that it uses.
-
-    ``scales`` are the run's length and the largest drift. ``bend`` is how freely the shift may curve,
-    in largest drifts per run length squared.
-    """
-    if not len(time):
-        return Warp.none(), 0.0
-    (span, reach), shift = scales, target - time
-    if not np.ptp(time):
-        return Warp(time[:1], np.array([np.median(shift)])), 1.0
+def as_warp(drift: Drift, time: Array, scales: Scales) -> Warp:
     knots = np.linspace(time.min(), time.max(), _KNOTS)
-    step = knots[1] - knots[0]
-    basis = np.maximum(1 - np.abs(time[:, None] - knots[None, :]) / step, 0)
-    share = step / span
-    penalty = _SLOPES / (reach**2 * share) + _CURVES / ((bend * reach) ** 2 * max(share, 1e-3) ** 3)
-    weight = 1 / jitter**2
-    for _ in range(5):
-        support = basis.T @ (weight[:, None] * basis)
-        fitted = np.linalg.solve(support + penalty, basis.T @ (weight * shift))
-        weight = 1 / (jitter**2 + (shift - basis @ fitted) ** 2 / 2)
-    aligned = knots + fitted
-    rising = aligned[0] + np.r_[0, np.cumsum(np.maximum(np.diff(aligned), step / 4))]
-    return Warp(knots, rising - knots), float(np.trace(np.linalg.solve(support + penalty, support)))
+    aligned = knots + basis(knots, scales) @ drift.terms
+    rising = aligned[0] + np.r_[0, np.cumsum(np.maximum(np.diff(aligned), np.diff(knots) / 4))]
+    return Warp(knots, rising - knots)
+
+
+def log_density(miss: Array, variance: Array) -> Array:
+    """Of a retention error."""
+    return np.asarray(-1 - 0.5 * np.log(variance) - 2 * np.log1p(miss**2 / variance / _TAILS))
+
+
+def chains(
+    time: Array, rows: Array, columns: Array, shift: Array, variance: Array, reward: Array
+) -> list[Array]:
+    """Proposals of a drift: the order-keeping candidates whose shift changes slowly, for each of _SLOPES.
+
+    Candidates come sorted by row. Each earns its ``reward``, and the log density of its change of shift.
+    """
+    if not len(rows):
+        return []
+    starts = np.r_[0, np.flatnonzero(np.diff(rows)) + 1, len(rows)]
+    best, previous = np.tile(reward - 3, (len(_SLOPES), 1)), np.full((len(_SLOPES), len(rows)), -1)
+    for number in range(1, len(starts) - 1):
+        before = slice(starts[max(number - _LOOK_BACK, 0)], starts[number])
+        own = slice(starts[number], starts[number + 1])
+        wander = (_SLOPES[:, None, None] * (time[own.start] - time[before])) ** 2
+        spread = variance[own, None] + variance[before] + wander
+        offers = log_density(shift[own, None] - shift[before], spread) + best[:, None, before]
+        offers[:, columns[own, None] <= columns[before]] = -np.inf
+        value = offers.max(axis=2) + reward[own]
+        previous[:, own] = np.where(value > best[:, own], offers.argmax(axis=2) + before.start, -1)
+        best[:, own] = np.maximum(value, best[:, own])
+    found = []
+    for scores, links in zip(best, previous.tolist(), strict=True):
+        path = [int(scores.argmax())]
+        while links[path[-1]] >= 0:
+            path.append(links[path[-1]])
+        found.append(np.array(path[::-1]))
+    return found

@@ -1,183 +1,224 @@
-"""Matching one run's peaks to a template, one to one and in elution order."""
+"""Matching one run's peaks to a template: one to one, in elution order, and able to say no.
 
-from dataclasses import dataclass, field
+A search for the best drift always finds one. So a drift must put more peaks in place than chance would,
+and no peak counts for more than the third best, so that one or two cannot vouch for their own shift.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.processing import drift
-from fpatlas.processing.drift import Warp
+from fpatlas.processing import drift as drifts
+from fpatlas.processing.drift import Drift, Freedom, Warp
+from fpatlas.processing.pairing import FIRM, Candidates, candidates, crowding
+from fpatlas.processing.template import PeakList, Template
 
-_WIDTH_SHARE = 0.15  # An apex wanders by about this much of its peak's width, as with overloading.
-_GATE = 7.0  # No pair is further apart than this many times its expected scatter.
-_BENDS = (0.1, 1.0, 8.0)  # The drift is tried as nearly straight, gently curved and supple.
-_PRICE = 3.0  # In log odds, for each degree of freedom that a drift curve uses.
-_NEW_PEAKS = 0.1  # The share of a run's peaks expected to be new to the template.
-_CHANGED = 0.15  # The share of true pairs whose sizes are expected to be unrelated.
+FEWEST_WITNESSES = 3
+FEW_PEAKS = 8
+"""With more, a run that shows no sign of the template's pattern is another material."""
 
-
-@dataclass(frozen=True)
-class PeakList:
-    """What matching knows of a run. ``anchors`` are the times of the analyst's anchor peaks in it."""
-
-    time: Array
-    area: Array
-    width: Array
-    spectra: Array | None = None
-    anchors: Array = field(default_factory=lambda: np.empty(0))
-
-    @property
-    def size(self) -> Array:
-        """Log area on a scale that does not change with dilution, and little with one huge peak."""
-        root = np.sqrt(self.area)
-        return 2 * np.log(root / root.sum())
-
-
-@dataclass(frozen=True)
-class Scales:
-    """In minutes: how far peaks scatter after drift correction, and how far a run may drift."""
-
-    jitter: float
-    reach: float
-    span: float
-    window: float | None = None
-
-
-@dataclass(frozen=True)
-class Template:
-    """The consensus of ``runs`` runs. ``count`` of them have each peak; widths are 0 if unknown."""
-
-    time: Array
-    size: Array
-    size_spread: Array
-    width: Array
-    count: Array
-    runs: int
-    scales: Scales
-    anchors: Array
-    spectra: Array | None = None
-
-    def scatter(self, run: PeakList) -> Array:
-        """Expected time difference of a true pair, for every peak of the run and of the template."""
-        mine, theirs = run.width[:, None], np.where(self.width > 0, self.width, np.nan)[None, :]
-        # The wider of the two counts, but a broad hump does not reach out for every sharp peak near it.
-        width = np.nan_to_num(np.minimum(np.fmax(mine, theirs), 3 * np.fmin(mine, theirs)))
-        return np.hypot(self.scales.jitter, _WIDTH_SHARE * width)
+_RULING = 0.5  # Of a run's squared area: such a peak may be all that good batches have in common.
+_EVIDENCE = 3.0  # Log odds against chance that a drift needs: 20 to 1.
+_SHARED = 0.6  # Of a peak's frequency: the chance that a run of a related herb has it.
+_FREEDOMS = ((0.1, 0.3, 0.0), (0.1, 0.3, 0.05), (0.1, 0.4, 0.3))  # In largest drifts: straight, curved, aged.
+_LANDMARKS = 45
+_STRAIN = 3.5  # Standard deviations: a drift that goes further than its freedom allows should have more.
+_ROUNDS = 4
+_PINNED_DOWN = 0.5  # Of a peak's width: if its neighbours leave its time more open, the match is doubtful.
 
 
 @dataclass(frozen=True)
 class Match:
-    """``column`` is each peak's place in the template, or -1."""
+    """``column`` is each peak's place in the template, or -1, and ``off`` how far it is out of step.
+
+    A ``doubtful`` match is out of step by more than is usual, or ``unlike`` in its spectrum.
+    ``evidence`` is the log odds that the run shares the template's pattern of times; 0 if it is left as
+    measured.
+    """
 
     column: Array
     warp: Warp
+    doubtful: Array
+    off: Array
+    unlike: Array
+    evidence: float = 0.0
+
+    @classmethod
+    def given(cls, column: Array, warp: Warp | None = None) -> "Match":
+        return cls(
+            column,
+            warp or Warp.none(),
+            np.zeros(len(column), bool),
+            np.zeros(len(column)),
+            np.zeros(len(column), bool),
+        )
 
 
-def match(run: PeakList, template: Template, wary: bool = True) -> Match:
-    """Correct the run's drift, then pair its peaks with the template's.
+@dataclass(frozen=True)
+class _Fit:
+    """``support`` is what each of the run's peaks adds to the evidence."""
 
-    A ``wary`` match allows that the run is another product, whose peaks a supple drift curve could be
-    bent to fit. A run that helps to make the template has no need of that.
-    """
-    if not len(run.time) or not len(template.time):
-        return Match(np.full(len(run.time), -1), Warp.none())
-    scales, scatter = template.scales, template.scatter(run)
-    evidence = _evidence(run, template, scatter)
-    if len(run.anchors):
-        warp = Warp(run.anchors, template.anchors - run.anchors)
-        return Match(pair(warp(run.time), template.time, evidence, scatter, scales.window)[0], warp)
-    mine = drift.landmarks(run.size)
-    theirs = drift.landmarks(template.size + 2 * np.log(template.count))
-    among = np.ix_(mine, theirs)
-    rows, columns = drift.chain(
-        run.time[mine], template.time[theirs], evidence[among], scatter[among], scales.reach, scales.span
-    )
-    chained = (mine[rows], theirs[columns])
-    fits = [
-        _fit(run, template, evidence, scatter, chained, bend) for bend in (_BENDS if wary else _BENDS[-1:])
-    ]
-    if wary:
-        # Unlike products can make a shifted chain look best, so "hardly any drift" is always a rival.
-        column = pair(run.time, template.time, evidence, scatter, scales.window)[0]
-        fits.append(
-            _fit(
-                run,
-                template,
-                evidence,
-                scatter,
-                (np.flatnonzero(column >= 0), column[column >= 0]),
-                _BENDS[0],
+    pairs: Array
+    drift: Drift
+    support: Array
+    evidence: float
+    strained: bool
+
+
+class _Search:
+    def __init__(self, run: PeakList, template: Template) -> None:
+        self.run, self.template, self.scales = run, template, template.scales
+        self.pairs = candidates(run, template, self.scales.reach)
+        self.basis = drifts.basis(run.time, self.scales)
+        self.usual_variance = self.basis**2 @ drifts.spreads(self.scales.usual) ** 2
+        self.shared = _SHARED * template.share * min(1, len(run.time) / template.share.sum())
+
+    def as_measured(self) -> Array:
+        return self.pairs.choose(np.zeros(len(self.run.time)), self.usual_variance)
+
+    def fit(self, chosen: Array, freedom: Freedom) -> _Fit:
+        """Fit the drift to the pairs and choose the pairs anew, until they stay."""
+        pairs = self.pairs
+        for left in range(_ROUNDS)[::-1]:
+            drift = drifts.fit_drift(
+                self.basis, pairs.row[chosen], pairs.shift[chosen], pairs.variance[chosen], freedom
             )
+            again = pairs.choose(drift.expected, drift.variance) if left else chosen
+            if np.array_equal(again, chosen):
+                break
+            chosen = again
+        rows, shared = pairs.row[chosen], self.shared[pairs.column[chosen]]
+        odds = pairs.log_likelihood(chosen, pairs.shift[chosen] - drift.shift[rows], 0)
+        odds += pairs.size[chosen] + pairs.spectrum[chosen]
+        support = np.zeros(len(self.run.time))
+        support[rows] = np.logaddexp(odds + np.log(shared / (1 - shared)), 0)
+        if np.abs(drift.shift[rows]).max(initial=0) > 1.1 * self.scales.reach:
+            support[:] = 0
+        evidence = float(support.sum() + np.log1p(-self.shared).sum() - drift.cost)
+        return _Fit(
+            chosen,
+            drift,
+            support,
+            evidence,
+            bool((np.abs(drift.terms) > _STRAIN * drifts.spreads(freedom)).any()),
         )
-    return max(fits, key=lambda fit: fit[0])[1]
 
-
-def _fit(
-    run: PeakList,
-    template: Template,
-    evidence: Array,
-    scatter: Array,
-    pairs: tuple[Array, Array],
-    bend: float,
-) -> tuple[float, Match]:
-    """The match under a drift of this suppleness, and its log odds less a price for that freedom.
-
-    A supple curve can always be bent towards some peaks, so it must earn its place against a stiff one.
-    """
-    scales, (rows, columns) = template.scales, pairs
-    for _ in range(2):
-        warp, freedom = drift.smooth_warp(
-            run.time[rows], template.time[columns], scatter[rows, columns], (scales.span, scales.reach), bend
+    def is_complete(self, fit: _Fit) -> bool:
+        """Are too few peaks out of place to witness another drift?"""
+        pairs, drift = self.pairs, fit.drift
+        close = pairs.within(pairs.shift - drift.shift[pairs.row], np.zeros(len(pairs.row)), (3, 0.2))[
+            fit.pairs
+        ]
+        placed = pairs.column[fit.pairs[close]]
+        missing = self.template.share.sum() - self.template.share[placed].sum()
+        return not fit.strained and bool(
+            min(missing, len(self.run.time) - len(placed)) < FEWEST_WITNESSES - 0.5
         )
-        column, odds = pair(warp(run.time), template.time, evidence, scatter, scales.window)
-        rows = np.flatnonzero(column >= 0)
-        columns = column[rows]
-    return odds - _PRICE * freedom, Match(column, warp)
 
-
-def _evidence(run: PeakList, template: Template, scatter: Array) -> Array:
-    """Log odds that two peaks at the same corrected time are one compound."""
-    size = run.size
-    crowding = max(len(size), 10) / template.scales.span
-    odds = -np.log(crowding * _NEW_PEAKS * 2.7 * scatter)
-    odds += np.log((template.count + 0.5) / (template.runs - template.count + 1.5))[None, :].clip(-1, 1)
-    # Like sizes count for more the rarer that size is. Unlike sizes never forbid a match: finding
-    # a peak that has grown or shrunk is the point of the comparison.
-    usual = np.exp(-0.5 * (size[:, None] - size[None, :]) ** 2).mean(axis=1) / 2.5
-    z = (size[:, None] - template.size[None, :]) / template.size_spread
-    alike = 0.375 * (1 + z**2 / 4) ** -2.5 / template.size_spread
-    odds += np.log(_CHANGED + (1 - _CHANGED) * alike / usual[:, None])
-    if (
-        run.spectra is not None
-        and template.spectra is not None
-        and run.spectra.shape[1] == template.spectra.shape[1]
-    ):
-        known = np.outer(run.spectra.any(axis=1), template.spectra.any(axis=1))
-        unlike = np.maximum(1 - run.spectra @ template.spectra.T, 1e-4)
-        odds += np.where(known, np.clip(2 * np.log(0.03 / unlike), -6, 2), 0)
-    return odds
-
-
-def pair(
-    time: Array, target: Array, evidence: Array, scatter: Array, window: float | None
-) -> tuple[Array, float]:
-    """The order-keeping pairing with the highest total log odds, and that total; by dynamic programming."""
-    distance = np.abs(time[:, None] - target[None, :])
-    if window is None:
-        score = np.where(
-            distance <= _GATE * scatter, evidence - 2.5 * np.log1p((distance / scatter) ** 2 / 4), -1
+    def proposals(self) -> list[Array]:
+        """Chains among the largest peaks. Size may propose a drift, but the times must bear it out."""
+        pairs, run, template = self.pairs, self.run, self.template
+        mine, theirs = _landmarks(run.size), _landmarks(template.size + 2 * np.log(template.count))
+        among = np.flatnonzero(
+            mine[pairs.row] & theirs[pairs.column] & (np.abs(pairs.shift) <= self.scales.reach)
         )
-    else:
-        # Within the analyst's window a pair is always better than none.
-        odds = evidence - 2.5 * np.log1p((distance / np.maximum(scatter, window / 4)) ** 2 / 4)
-        score = np.where(distance <= window, np.logaddexp(odds, 0), -1)
-    total = np.zeros((len(time) + 1, len(target) + 1))
-    for i, row in enumerate(score):
-        np.maximum.accumulate(np.maximum(total[i, 1:], total[i, :-1] + row), out=total[i + 1, 1:])
-    column = np.full(len(time), -1)
-    last = len(target)
-    for i in range(len(time), 0, -1):
-        if total[i, last] > total[i - 1, last]:
-            last = int(np.searchsorted(total[i], total[i, last])) - 1
-            column[i - 1] = last
-    return column, float(total[-1, -1])
+        density = np.zeros(len(mine))
+        density[mine] = crowding(run.time[mine], self.scales.span)
+        rows = pairs.row[among]
+        reward = (
+            pairs.size[among]
+            + pairs.spectrum[among]
+            + np.log(template.share[pairs.column[among]] ** 0.3 / density[rows])
+        )
+        found = drifts.chains(
+            run.time[rows], rows, pairs.column[among], pairs.shift[among], pairs.variance[among], reward
+        )
+        return [among[chain] for chain in found]
+
+    def best(self) -> _Fit | None:
+        """The stiffest drift that the witnesses ask for; None if they support none."""
+        usual = self.scales.usual
+        best = self.fit(self.as_measured(), usual)
+        if self.is_complete(best) or not (starts := self.proposals()):
+            return best if _is_supported(best) else None
+        steady, aged = starts
+        best = max(best, self.fit(steady, usual), key=lambda fit: fit.evidence)
+        found = best if _is_supported(best) else None
+        for number, (offset, stretch, bend) in enumerate(
+            np.maximum(self.scales.reach * np.array(_FREEDOMS), usual)
+        ):
+            if found and self.is_complete(found):
+                break
+            tried = (
+                [steady] * (number < 2)
+                + [aged] * (number == 2 or not found)
+                + [best.pairs] * (found is not None)
+            )
+            rival = max(
+                (self.fit(start, (offset, stretch, bend)) for start in tried), key=lambda fit: fit.evidence
+            )
+            if rival.evidence - _beyond_the_third(
+                rival.support - best.support
+            ) > best.evidence and _is_supported(rival):
+                best = found = rival
+        return found
+
+
+def _beyond_the_third(gain: Array) -> float:
+    """What the two best witnesses say beyond the third, which is not counted."""
+    best = np.sort(np.r_[np.zeros(FEWEST_WITNESSES), gain])[-FEWEST_WITNESSES:]
+    return float((best - best[0]).sum())
+
+
+def _is_supported(fit: _Fit) -> bool:
+    return len(fit.pairs) >= FEWEST_WITNESSES and fit.evidence - _beyond_the_third(fit.support) > _EVIDENCE
+
+
+def _landmarks(size: Array) -> Array:
+    chosen = np.zeros(len(size), bool)
+    chosen[np.argsort(-size, kind="stable")[:_LANDMARKS]] = True
+    return chosen
+
+
+def match(run: PeakList, template: Template) -> Match:
+    """Correct the run's drift as far as its peaks bear witness to one, and pair them with the template's."""
+    count = len(run.time)
+    if not count or not len(template.time):
+        return Match.given(np.full(count, -1))
+    if len(run.anchors):
+        warp, none = Warp(run.anchors, template.anchors - run.anchors), np.zeros(count)
+        pairs, shift = candidates(run, template, float(np.abs(warp.shift).max())), warp(run.time) - run.time
+        return _judged(pairs, pairs.choose(shift, none), shift, none, none, warp, 0.0)
+    search = _Search(run, template)
+    pairs, usual = search.pairs, search.usual_variance
+    fit = search.best()
+    if fit is None:
+        # Few peaks cannot show a drift, so they may have the usual one. Many could have shown it, and did
+        # not.
+        ruling = run.area**2 >= _RULING * (run.area**2).sum()
+        usual = usual * (ruling | (min(count, (template.share >= 0.5).sum()) < FEW_PEAKS))
+        return _judged(
+            pairs, pairs.choose(np.zeros(count), usual), np.zeros(count), usual, usual, Warp.none(), 0.0
+        )
+    warp = drifts.as_warp(fit.drift, run.time, template.scales)
+    return _judged(pairs, fit.pairs, fit.drift.expected, fit.drift.variance, usual, warp, fit.evidence)
+
+
+def _judged(
+    pairs: Candidates,
+    chosen: Array,
+    expected: Array,
+    unsure: Array,
+    usual: Array,
+    warp: Warp,
+    evidence: float,
+) -> Match:
+    """A pair is firm only as far as the other peaks, or the reference runs' own drift, pin its time down."""
+    miss = pairs.shift - expected[pairs.row]
+    granted = np.maximum(usual[pairs.row], (_PINNED_DOWN * pairs.width) ** 2 / 4)
+    firm = pairs.within(miss, np.minimum(unsure[pairs.row], granted), FIRM) & ~pairs.unlike
+    rows, found = pairs.row[chosen], Match.given(np.full(len(expected), -1), warp)
+    found.column[rows], found.doubtful[rows] = pairs.column[chosen], ~firm[chosen]
+    found.off[rows], found.unlike[rows] = -miss[chosen], pairs.unlike[chosen]
+    return replace(found, evidence=evidence)

@@ -1,16 +1,21 @@
 """Verdicts as sentences and cards, for both chromatographic and infrared studies."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 from fpatlas.evaluation.json_file import Origin
-from fpatlas.evaluation.verdict import BatchResult, Check
+from fpatlas.evaluation.verdict import WITHOUT_NUMBER, BatchResult, Check
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Card, Column, Facts, Inline, Table, Text, Tone
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.study.settings import Settings
+from fpatlas.study.settings.kinds import decimals_of
 
 TONES: dict[str, Tone] = {"conforms": "good", "review": "warn", "fails": "bad"}
+
+
+_MOST_REVIEWS = 6
 
 
 def verdict_badge(w: Writer, verdict: str) -> Badge:
@@ -22,36 +27,79 @@ def check_label(w: Writer, check: Check) -> str:
 
 
 def check_value(check: Check, similarity_digits: int) -> str:
-    usual = {"cosine": similarity_digits, "pm": 1, "grade": 0, "characteristic": 0}
+    """With the rounded value too, where that is what was compared."""
+    usual = {"cosine": similarity_digits, "pm": 1, "grade": 0, "characteristic": 0, "foreign_percent": 1}
     digits = usual.get(check.figure, numbers.digits_for(check.value))
-    return numbers.fixed(check.value, digits, (check.low, check.high))
+    text = numbers.fixed(check.value, digits, (check.low, check.high))
+    limits = [limit for limit in (check.low, check.high) if limit is not None]
+    if check.rounding != "none" and math.isfinite(check.value):
+        limit = min(limits, key=lambda limit: abs(limit - check.value))
+        text = f"{text} ≈ {numbers.fixed(check.against(limit), decimals_of(limit))}"
+    return f"{text} {check.unit}" if check.unit and math.isfinite(check.value) else text
+
+
+def check_result(w: Writer, check: Check, similarity_digits: int) -> str:
+    """The value in words where it is no number, and with its mark where it has one."""
+    if check.figure == "consistent":
+        return w(
+            f"verdict.{'not_applicable' if math.isnan(check.value) else 'yes' if check.passed else 'no'}"
+        )
+    if check.mark in WITHOUT_NUMBER:
+        return w(f"mark.{check.mark}")
+    text = check_value(check, similarity_digits)
+    return w("text.marked", value=text, mark=w(f"mark.{check.mark}")) if check.mark else text
+
+
+def check_limit(w: Writer, check: Check) -> str:
+    return (
+        w("verdict.yes")
+        if check.figure == "consistent"
+        else f"{w.limit(check.low, check.high)} {check.unit}".strip()
+    )
 
 
 def check_cards(w: Writer, batch: BatchResult) -> list[Card]:
-    digits = numbers.similarity_digits(batch.cosine)
+    """No limit shows as met in green while the batch awaits review."""
+    digits, pending = numbers.similarity_digits(batch.cosine), batch.verdict == "review"
     return [
         Card(
             check_label(w, check),
-            w("verdict.passes" if check.passed else "verdict.fails"),
-            w("page.against_limit", value=check_value(check, digits), limit=w.limit(check.low, check.high)),
-            "good" if check.passed else "bad",
+            w(f"verdict.{('met_so_far' if pending else 'passes') if check.passed else 'fails'}"),
+            w("page.against_limit", value=check_result(w, check, digits), limit=check_limit(w, check)),
+            "warn" if pending else "good" if check.passed else "bad",
         )
         for check in batch.checks
     ]
 
 
-def batch_verdict(w: Writer, batch: BatchResult) -> list[Inline]:
-    digits = numbers.similarity_digits(batch.cosine)
+def batch_verdict(w: Writer, batch: BatchResult, more: Sequence[Inline] = ()) -> list[Inline]:
+    """One sentence. ``more`` are clauses that belong in it."""
+    digits, all_met = numbers.similarity_digits(batch.cosine), all(check.passed for check in batch.checks)
     told = [
-        w("page.check", label=check_label(w, c), value=check_value(c, digits), limit=w.limit(c.low, c.high))
+        w("page.check", label=check_label(w, c), value=check_result(w, c, digits), limit=check_limit(w, c))
         for c in batch.checks
-        if batch.conforms or not c.passed
+        if all_met or not c.passed
     ]
-    return w.rich("batch.conforms" if batch.conforms else "batch.fails", name=batch.name, checks=told)
+    key = f"review_{'met' if all_met else 'unmet'}" if batch.verdict == "review" else batch.verdict
+    return [*w.rich(f"batch.{key}", name=batch.name, checks=told), *more, w("text.full_stop")]
+
+
+def review_lines(w: Writer, batches: Sequence[BatchResult]) -> list[Text]:
+    """What to look at, for the first few batches. Each batch's page has its own."""
+    said = list(
+        dict.fromkeys(w.words.say(r.message) for b in batches if b.verdict == "review" for r in b.reviews)
+    )
+    lines = [w("cli.review", text=line) for line in said[:_MOST_REVIEWS]]
+    lines += [w("summary.more_reviews", n=len(said) - _MOST_REVIEWS)] * (len(said) > _MOST_REVIEWS)
+    return [Text([line], "warning") for line in lines]
 
 
 def warnings(w: Writer, batch: BatchResult) -> list[Text]:
-    return [Text([w.words.say(doubt)], "warning") for doubt in batch.warnings]
+    """A batch's reviews, then its warnings."""
+    reviews = [
+        w("cli.review", text=w.words.say(r.message)) for r in batch.reviews if batch.verdict == "review"
+    ]
+    return [Text([line], "warning") for line in dict.fromkeys([*reviews, *map(w.words.say, batch.warnings)])]
 
 
 def disagreement(w: Writer, cards: Sequence[Card]) -> Text | None:
@@ -60,18 +108,25 @@ def disagreement(w: Writer, cards: Sequence[Card]) -> Text | None:
 
 
 def study_verdict(w: Writer, batches: Sequence[BatchResult]) -> list[Inline]:
-    failed = [batch.name for batch in batches if not batch.conforms]
+    good, failed, pending = (
+        [b.name for b in batches if b.verdict == v] for v in ("conforms", "fails", "review")
+    )
     if len(batches) == 1 and batches[0].in_reference:
         return w.rich("summary.alone")
-    if not failed or len(failed) == len(batches):
+    if len(good) == len(batches) or len(failed) == len(batches):
         return w.rich("summary.none" if failed else "summary.all", n=len(batches))
-    return w.rich("summary.some", good=len(batches) - len(failed), n=len(batches), names=w.links(failed))
+    key = "some" if not pending else "some_and_review" if failed else "review"
+    counts = {"good": len(good), "n": len(batches)}
+    return w.rich(f"summary.{key}", **counts, names=w.links(failed), pending=w.links(pending))
 
 
 def conformity_card(w: Writer, batches: Sequence[BatchResult]) -> Card:
-    good = sum(batch.conforms for batch in batches)
-    limits = [f"{check_label(w, check)} {w.limit(check.low, check.high)}" for check in batches[0].checks]
-    tone: Tone = "good" if good == len(batches) else "bad"
+    good, verdicts = sum(batch.conforms for batch in batches), {batch.verdict for batch in batches}
+    limits = [
+        f"{check_label(w, c)} {'' if c.figure == 'consistent' else check_limit(w, c)}".strip()
+        for c in batches[0].checks
+    ]
+    tone = TONES[next(verdict for verdict in ("fails", "review", "conforms") if verdict in verdicts)]
     return Card(
         w("summary.conforming"), f"{good} / {len(batches)}", w.words.join(limits), tone, w.anchor("batches")
     )
@@ -104,18 +159,28 @@ def entry_columns(w: Writer, batches: Sequence[BatchResult]) -> list[Column]:
     return columns
 
 
+def _check_columns(w: Writer, checks: Sequence[Check]) -> list[Column]:
+    """One limit over all batches. In the file, a content's mark has a column of its own."""
+    first, values = checks[0], [check.value for check in checks]
+    key, label = f"{first.figure} {first.name}".strip(), check_label(w, first)
+    if first.figure != "content":
+        digits = {"pm": 1, "characteristic": 0, "foreign_percent": 1}.get(first.figure)
+        return [number_column(key, label, values, digits, (first.low, first.high))]
+    marks = Column(f"mark {first.name}", None, [check.mark for check in checks])
+    return [
+        Column(key, None, values),
+        marks,
+        Column(None, label, checks, lambda c: check_result(w, c, 3), True),
+    ]
+
+
 def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | None) -> Table:
     cosines = [batch.cosine for batch in batches]
     limited = [
-        number_column(
-            f"{check.figure} {check.name}" if check.name else check.figure,
-            check_label(w, check),
-            [batch.checks[i].value for batch in batches],
-            {"pm": 1, "characteristic": 0}.get(check.figure),
-            (check.low, check.high),
-        )
-        for i, check in enumerate(batches[0].checks)
-        if check.figure not in ("cosine", "grade")
+        column
+        for at, check in enumerate(batches[0].checks)
+        if check.figure not in ("cosine", "grade", "consistent", "identity")
+        for column in _check_columns(w, [batch.checks[at] for batch in batches])
     ]
     return w.table(
         "batches",

@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fpatlas.processing.consensus import build_consensus
-from fpatlas.processing.matching import PeakList, match
+from fpatlas.processing.matching import match
+from fpatlas.processing.template import PeakList
 from studies.simulate import drifted, uv_spectra
 
 

@@ -5,15 +5,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fpatlas.data import Array, Channel, DadRun, PeakTable, Trace
+from fpatlas.data import MANUAL, RECOVERED, Array, Channel, DadRun, PeakTable, Trace
 from fpatlas.errors import InputError
 from fpatlas.processing import diode_array
-from fpatlas.processing.integration import Integration, Thresholds, integrate, with_resolution
-from fpatlas.study.settings import Peaks
+from fpatlas.processing.integration import (
+    Edits,
+    Integration,
+    MethodScales,
+    Thresholds,
+    integrate,
+    method_scales,
+    with_resolution,
+)
+from fpatlas.processing.template import PeakList
+from fpatlas.processing.widths import POINTS
+from fpatlas.study.settings.peaks import Edit, Peaks
 
 FEWEST_POINTS_WIDE = 2
 ENOUGH_POINTS_WIDE = 4
-_MARGIN = 0.1  # Of the range: integrated too, so that the baseline holds up to its ends.
+PURE = 0.99
+"""A peak with a lower purity holds more than one compound."""
+
+_SPECTRUM_SIGNAL_TO_NOISE = 10  # A weaker peak's spectrum is too noisy to match on.
 
 
 @dataclass(frozen=True)
@@ -28,13 +41,26 @@ class Job:
     mode: str
     matched: bool = False
     may_be_empty: bool = False
+    scales: MethodScales | None = None
+
+    @property
+    def edits(self) -> list[Edit]:
+        return [edit for edit in self.settings.edits if edit.batch == self.name]
+
+    @property
+    def thresholds(self) -> Thresholds:
+        own = self.settings
+        return Thresholds(own.signal_to_noise, own.min_height, own.min_area, own.min_area_percent)
 
 
 @dataclass(frozen=True)
 class MeasuredRun:
     """``table_times`` are all the rows of an area table, also those that this run lacks.
 
-    ``signal`` is the trace less its baseline, with excluded ranges at zero. ``spectra`` has a row per peak.
+    ``signal`` is the trace less its baseline, with excluded ranges at zero. ``spectra`` has a row per peak,
+    and ``across`` three: its front, apex and back. ``components`` are the fitted peaks' parts of the signal,
+    each with its peak's time and its cluster's number.
+    ``integration`` is kept only until the reference's peaks have been looked for; ``rows`` index its peaks.
     """
 
     peaks: PeakTable
@@ -46,6 +72,21 @@ class MeasuredRun:
     wavelengths: Array | None = None
     spectra: Array | None = None
     cube: DadRun | None = None
+    across: Array | None = None
+    components: Sequence[tuple[float, int, Trace]] = ()
+    integration: Integration | None = None
+    rows: Array | None = None
+
+    def for_matching(self, wavelengths: Array | None, anchors: Array) -> PeakList:
+        peaks, spectra = self.peaks, spectra_on(self, wavelengths)
+        if spectra is not None:
+            spectra = spectra * ~(peaks.signal_to_noise < _SPECTRUM_SIGNAL_TO_NOISE)[:, None]
+        clean = (
+            (peaks.purity >= PURE)
+            & ~(peaks.error > 0.02)
+            & (peaks.signal_to_noise >= _SPECTRUM_SIGNAL_TO_NOISE)
+        )
+        return PeakList(peaks.time, peaks.area, peaks.width, spectra, anchors, clean)
 
 
 def integration_mode(setting: str, channels: Sequence[Channel]) -> str:
@@ -64,59 +105,120 @@ def measure(job: Job) -> MeasuredRun:
         raise InputError.at(job.file, "check.no_vendor_table", name=job.name)
     if not vendor and job.channel.trace is None:
         raise InputError.at(job.file, "check.no_trace", name=job.name)
-    settings = job.settings
-    thresholds = Thresholds(
-        settings.signal_to_noise,
-        settings.min_height,
-        settings.min_area,
-        settings.min_area_percent,
-        settings.width,
-    )
-    edits = [edit for edit in settings.edits if edit.batch == job.name]
-    forced = [limits for edit in edits for limits in edit.add]
-    if vendor and forced:
+    if vendor and any(edit.add or edit.split for edit in job.edits):
         raise InputError.at(job.file, "check.edit_vendor")
-    found = _integrated(job, thresholds, forced)
-    peaks, table_times = found.peaks if found else PeakTable.of([]), None
+    found = _integrated(job)
+    run = _with_trace(found, job.settings) if found else MeasuredRun(PeakTable.of([]))
     if vendor:
-        peaks = _complete(job.channel.peaks or PeakTable.of([]))
-        table_times = peaks.time if job.matched else None
-    peaks = peaks.take(_in_range(peaks.time, settings))
-    if vendor:
-        peaks = peaks.take(thresholds.keep(peaks) & (peaks.area != 0))
-    for time in (time for edit in edits for time in edit.delete):
-        peaks = _without(job, peaks, time)
-    if not len(peaks) and not job.may_be_empty:
+        run = _as_given(job, run)
+    elif found:
+        points_wide = POINTS * float(
+            np.median(found.found.axis.step) / np.diff(found.found.trace.time[:2])[0]
+        )
+        if points_wide < FEWEST_POINTS_WIDE and not job.may_be_empty:
+            raise InputError.at(job.file, "check.undersampled", name=job.name, points=points_wide)
+        run = with_own_peaks(
+            job, replace(run, points_wide=points_wide), found, clear_and_faint(job, found)[0]
+        )
+    if not len(run.peaks) and not job.may_be_empty:
         raise InputError.at(job.file, "check.no_peaks", name=job.name)
-    measured = MeasuredRun(peaks, table_times=table_times)
-    if found:
-        measured = _with_trace(measured, found, settings, np.inf if vendor else found.width)
-    if measured.points_wide < FEWEST_POINTS_WIDE and not job.may_be_empty:
-        raise InputError.at(job.file, "check.undersampled", name=job.name, points=measured.points_wide)
-    return (
-        _with_spectra(measured, job.dad, settings) if job.dad and len(job.dad.wavelengths) > 2 else measured
-    )
+    return _with_cube(run, job) if _has_spectra(job) else run
 
 
-def _integrated(job: Job, thresholds: Thresholds, forced: list[tuple[float, float]]) -> Integration | None:
-    trace = job.channel.trace
+def _has_spectra(job: Job) -> bool:
+    return job.dad is not None and len(job.dad.wavelengths) > 2
+
+
+def _integrated(job: Job) -> Integration | None:
+    """The whole trace, whatever the range, so that a range changes no area inside it."""
+    trace, settings = job.channel.trace, job.settings
     if trace is None:
         return None
-    if job.settings.range:
-        start, end = job.settings.range
-        if ((trace.time >= start) & (trace.time <= end)).sum() < 10:
-            raise InputError.at(job.file, "check.empty_range", name=job.name)
-        kept = np.abs(trace.time - (start + end) / 2) <= (0.5 + _MARGIN) * (end - start)
-        trace = Trace(trace.time[kept], trace.signal[kept], trace.unit)
-    if np.ptp(trace.signal) <= 1e-12 * np.abs(trace.signal).max():
+    start, end = settings.range or (-np.inf, np.inf)
+    inside = trace.signal[(trace.time >= start) & (trace.time <= end)]
+    if settings.range and len(inside) < 10:
+        raise InputError.at(job.file, "check.empty_range", name=job.name)
+    if np.ptp(inside) <= 1e-12 * np.abs(inside).max():
         if job.may_be_empty:
             return None
         raise InputError.at(job.file, "check.flat", name=job.name)
-    found = integrate(trace, thresholds, forced)
+    forced, splits, drop = (
+        [at for e in job.edits for at in getattr(e, key)] for key in ("add", "split", "drop")
+    )
+    drop += [(-np.inf, np.inf)] if job.mode == "vendor" or settings.fused == "drop" else settings.drop
+    scales = job.scales or (method_scales([trace], settings.width) if settings.width else None)
+    found = integrate(trace, scales, Edits(forced, splits, drop), job.dad if _has_spectra(job) else None)
+    by_hand = found.peaks.take(found.peaks.origin == MANUAL)
+    slack = float(found.found.axis.step.max())
     for start, end in forced:
-        if not ((found.peaks.time >= start - 1e-9) & (found.peaks.time <= end + 1e-9)).any():
+        if not ((by_hand.time >= start - slack) & (by_hand.time <= end + slack)).any():
             raise InputError.at(job.file, "check.edit_add", name=job.name, start=start, end=end)
+    for time in splits:
+        if not (np.abs(by_hand.end - time) <= slack).any():
+            raise InputError.at(job.file, "check.edit_split", name=job.name, time=time)
     return found
+
+
+def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
+    """The rows of the peaks to report, and of those that count only where the reference has a peak."""
+    rows = np.flatnonzero(_in_range(found.peaks.time, job.settings))
+    peaks = found.peaks.take(rows)
+    clear = job.thresholds.clear(peaks, found.found.wander)
+    allowed = clear | job.thresholds.keep(peaks) & (
+        peaks.signal_to_noise >= (job.settings.signal_to_noise or 0)
+    )
+    for time in (time for edit in job.edits for time in edit.delete):
+        among = np.flatnonzero(allowed & (clear | (snap(peaks.take(allowed & clear), time) is None)))
+        allowed[among[_to_delete(job, peaks.take(among), time)]] = False
+    return rows[allowed & clear], rows[allowed & ~clear]
+
+
+def with_own_peaks(
+    job: Job, run: MeasuredRun, found: Integration, rows: Array, recovered: Array | None = None
+) -> MeasuredRun:
+    peaks = with_resolution(found.peaks.take(rows))
+    if recovered is not None:
+        peaks = replace(peaks, origin=np.where(np.isin(rows, recovered), RECOVERED, peaks.origin))
+    run = replace(run, peaks=peaks, integration=found, rows=rows)
+    if found.spectra is None:
+        return run
+    seen = [found.spectra_of(row) for row in rows]
+    count = len(found.spectra.run.wavelengths)
+    purity, spectra, across = (np.array([one[part] for one in seen]) for part in range(3))
+    return replace(
+        run,
+        peaks=replace(peaks, purity=np.array(purity)),
+        wavelengths=found.spectra.run.wavelengths,
+        spectra=diode_array.unit_rows(np.reshape(spectra, (-1, count))),
+        across=np.reshape(across, (-1, 3, count)).astype(np.float32),
+    )
+
+
+def finished(run: MeasuredRun) -> MeasuredRun:
+    """With what its figure needs of the integration, which is large, in place of it."""
+    found, components = run.integration, []
+    if found is None or run.rows is None:
+        return run
+    for row, time in zip(run.rows, run.peaks.time, strict=True):
+        if part := found.component(row):
+            shown = np.flatnonzero(part[1] > 0.002 * part[1].max())
+            at = slice(shown[0], shown[-1] + 1, 2)
+            curve = Trace(found.found.axis.time[part[0]][at].copy(), part[1][at].copy())
+            components.append((float(time), int(found.rows["cluster"][row]), curve))
+    return replace(run, components=components, integration=None, rows=None)
+
+
+def _as_given(job: Job, run: MeasuredRun) -> MeasuredRun:
+    peaks = _complete(job.channel.peaks or PeakTable.of([]))
+    table_times = peaks.time if job.matched else None
+    peaks = peaks.take(_in_range(peaks.time, job.settings))
+    peaks = peaks.take(job.thresholds.keep(peaks) & (peaks.area != 0))
+    for time in (time for edit in job.edits for time in edit.delete):
+        peaks = peaks.take(np.arange(len(peaks)) != _to_delete(job, peaks, time))
+    run = replace(run, peaks=peaks, table_times=table_times)
+    if job.dad and _has_spectra(job):
+        return replace(run, wavelengths=job.dad.wavelengths, spectra=diode_array.peak_spectra(job.dad, peaks))
+    return run
 
 
 def _complete(peaks: PeakTable) -> PeakTable:
@@ -150,38 +252,33 @@ def snap(peaks: PeakTable, time: float, least: float = 0.0) -> int | None:
     return index if abs(peaks.time[index] - time) <= reach + 1e-9 else None
 
 
-def _without(job: Job, peaks: PeakTable, time: float) -> PeakTable:
+def _to_delete(job: Job, peaks: PeakTable, time: float) -> int:
     index = snap(peaks, time)
     if index is None:
         raise InputError.at(job.file, "check.edit_delete", name=job.name, time=time)
-    return peaks.take(np.arange(len(peaks)) != index)
+    return index
 
 
-def _with_trace(
-    measured: MeasuredRun, found: Integration, settings: Peaks, points_wide: float
-) -> MeasuredRun:
-    time = found.trace.time
+def _with_trace(found: Integration, settings: Peaks) -> MeasuredRun:
+    trace = found.found.trace
     start, end = settings.range or (-np.inf, np.inf)
-    kept = (time >= start) & (time <= end)
-    return replace(
-        measured,
-        trace=Trace(time[kept], found.trace.signal[kept], found.trace.unit),
+    kept = slice(np.searchsorted(trace.time, start), np.searchsorted(trace.time, end, "right"))
+    return MeasuredRun(
+        PeakTable.of([]),
+        trace=Trace(trace.time[kept], trace.signal[kept], trace.unit),
         baseline=found.baseline[kept],
-        signal=np.where(_in_range(time, settings), found.corrected, 0)[kept],
-        points_wide=points_wide,
+        signal=np.where(_in_range(trace.time, settings), trace.signal - found.baseline, 0)[kept],
     )
 
 
-def _with_spectra(measured: MeasuredRun, dad: DadRun, settings: Peaks) -> MeasuredRun:
-    widths = measured.peaks.width[np.isfinite(measured.peaks.width)]
-    cube = diode_array.compact(dad, float(np.median(widths)) if len(widths) else 0.005 * np.ptp(dad.time))
-    cube = replace(cube, signal=cube.signal * _in_range(cube.time, settings)[:, None])
-    return replace(
-        measured,
-        wavelengths=dad.wavelengths,
-        spectra=diode_array.peak_spectra(dad, measured.peaks),
-        cube=cube,
+def _with_cube(run: MeasuredRun, job: Job) -> MeasuredRun:
+    assert job.dad is not None
+    widths = run.peaks.width[np.isfinite(run.peaks.width)]
+    cube = diode_array.compact(
+        job.dad, float(np.median(widths)) if len(widths) else 0.005 * np.ptp(job.dad.time)
     )
+    cube = replace(cube, signal=cube.signal * _in_range(cube.time, job.settings)[:, None])
+    return replace(run, wavelengths=job.dad.wavelengths, cube=cube)
 
 
 def spectra_on(measured: MeasuredRun, wavelengths: Array | None) -> Array | None:

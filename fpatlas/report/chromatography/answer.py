@@ -6,16 +6,21 @@ import numpy as np
 
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.report import grades, provenance, verdicts
-from fpatlas.report.blocks import Card, Cards, Column, Section
+from fpatlas.report.blocks import Card, Cards, Column, Section, Text
 from fpatlas.report.chromatography import consistency, peaks
-from fpatlas.report.chromatography.batch_page import chief_peaks
+from fpatlas.report.chromatography.batch_page import LARGE_FOREIGN, chief_peaks
 from fpatlas.report.similarity import similarity_column
 from fpatlas.report.writer import Writer
 
 
 def summary_section(w: Writer, study: Chromatography) -> Section:
     batches, reference = study.batches, study.reference
-    blamed = Counter(peak for batch in batches if not batch.passed for peak in chief_peaks(study, batch))
+    blamed = Counter(
+        peak
+        for batch in batches
+        if batch.verdict == "fails" and not batch.passed
+        for peak in chief_peaks(study, batch)
+    )
     because = [peaks.peak_link(w, study, peak) for peak, _ in blamed.most_common(3)]
     cards = [
         verdicts.conformity_card(w, batches),
@@ -36,9 +41,21 @@ def summary_section(w: Writer, study: Chromatography) -> Section:
             w.rich("summary.because", peaks=because) if because else [],
             style="lead",
         ),
+        *verdicts.review_lines(w, batches),
+        _foreign(w, study),
         *provenance.warnings(w, study.folder),
         Cards(cards),
         verdicts.reference_note(w, study.settings, reference.method, members, study.origin),
+        Text(chosen, "note") if (chosen := peaks.compared_peaks(w, study)) else None,
+    )
+
+
+def _foreign(w: Writer, study: Chromatography) -> Text | None:
+    names = [b.name for b in study.batches if b.conforms and b.foreign and b.foreign[0][1] >= LARGE_FOREIGN]
+    return (
+        Text(w.rich("summary.foreign", names=w.links(names), percent=LARGE_FOREIGN), "warning")
+        if names
+        else None
     )
 
 

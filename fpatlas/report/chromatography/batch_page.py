@@ -1,26 +1,35 @@
 """The page of one chromatographic batch."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from fpatlas.data import INTEGRATED, ORIGINS
+from fpatlas.evaluation.chromatography.batch import Replicate
+from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
 from fpatlas.report import grades, numbers, verdicts
 from fpatlas.report.assay.sections import batch_assay_sections
 from fpatlas.report.blocks import Block, Cards, Inline, Page, Table
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
+from fpatlas.report.chromatography.close_ups import fused_figure, purity_figure
 from fpatlas.report.figures import traces
 from fpatlas.report.writer import Writer, shown_only
 
 _MOST_DIFFERING = 8
 _LEAST_SHARE = 0.001
 _MOST_BATCH_LABELS = 20
+_MOST_FOREIGN = 2
+_MOST_SUMS = 4
+_MOST_REPLICATES = 6
+LARGE_FOREIGN = 5
+"""Percent of a batch's area."""
 
 
 def _differing(study: Chromatography, batch: Batch) -> list[tuple[int, float]]:
     """The peaks that differ most from the reference's pattern, with their signed shares."""
-    count = len(study.reference.time)
-    numbered = np.r_[np.arange(count), batch.peak[batch.peak >= count]]
+    numbered = np.r_[np.arange(len(study.reference.time)), batch.comparison.new]
     order = np.argsort(-np.abs(batch.shortfall), kind="stable")[:_MOST_DIFFERING]
     return [(int(numbered[i]), batch.shortfall[i]) for i in order if abs(batch.shortfall[i]) >= _LEAST_SHARE]
 
@@ -40,16 +49,21 @@ def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
         consistency.consistency_card(w, study, row),
         moments.moments_verdict(w, study, batch),
     ]
-    chief = [] if batch.passed else [peaks.peak_link(w, study, peak) for peak in chief_peaks(study, batch)]
+    chief = (
+        []
+        if batch.passed or batch.verdict == "review"
+        else [peaks.peak_link(w, study, peak) for peak in chief_peaks(study, batch)]
+    )
     because = w.rich("summary.because", peaks=chief) if chief else []
     found = consistency.finding(w, study, row)
     sections = [
         w.section(
             "summary",
-            w.paragraph(verdicts.batch_verdict(w, batch), because, style="lead"),
+            w.paragraph(verdicts.batch_verdict(w, batch, _foreign(w, study, batch)), because, style="lead"),
             *verdicts.warnings(w, batch),
+            *_sums(w, study, batch),
             Cards(cards),
-            verdicts.disagreement(w, cards),
+            None if batch.verdict == "review" else verdicts.disagreement(w, cards),
             w.paragraph(found) if found else None,
             verdicts.batch_facts(w, batch),
         ),
@@ -63,40 +77,84 @@ def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
     return Page(w.pages[batch.name], batch.name, [section for section in sections if section])
 
 
+def _foreign(w: Writer, study: Chromatography, batch: Batch) -> list[Inline]:
+    """A large peak that the reference lacks belongs in the first sentence, whatever the limits."""
+    told: list[Inline] = []
+    for peak, percent in batch.foreign[:_MOST_FOREIGN]:
+        if percent >= LARGE_FOREIGN:
+            own, key = (
+                batch.matched.peaks.time[batch.peak == peak],
+                "batch.foreign" if study.reference.timed else "batch.foreign_untimed",
+            )
+            told += w.rich(key, peak=peaks.peak_link(w, study, peak), time=own[0], percent=percent)
+    return told
+
+
+def _sums(w: Writer, study: Chromatography, batch: Batch) -> list[Block]:
+    told: list[Block] = []
+    for run in batch.replicates:
+        for one in (one for one in run.matched.sums if not one.doubtful):
+            times = [f"{time:.2f}" for time in run.matched.peaks.time[list(one.peaks)]]
+            theirs = [peaks.peak_link(w, study, peak) for peak in one.columns]
+            told.append(w.note("batch.summed", name=run.sample.label, times=times, peaks=theirs))
+    return told[:_MOST_SUMS] + [w.note("batch.more_sums", n=len(told) - _MOST_SUMS)] * (
+        len(told) > _MOST_SUMS
+    )
+
+
 def _batch_figures(w: Writer, study: Chromatography, batch: Batch) -> list[Block]:
-    run, own, sticks = batch.measured, batch.matched.peaks, batch.aligned is None
-    time, size = batch.matched.warp(own.time), own.area.copy()
-    size[np.isin(batch.peak, chief_peaks(study, batch))] = np.inf
-    known = batch.peak < len(study.reference.time)
-    labels = peaks.peak_labels(study, batch.peak[known], time[known], size[known], _MOST_BATCH_LABELS)
+    """Each replicate has its own integration to check."""
+    blocks: list[Block] = []
+    for number, run in enumerate(batch.replicates[:_MOST_REPLICATES], 1):
+        name = w.figure_name(batch.name)
+        name = name if number == 1 else name.replace("batches/", f"replicate-{number}/batches/", 1)
+        blocks.append(_mirror(w, study, batch, run, name))
+        blocks += fused_figure(w, study, run, name) + purity_figure(w, study, run, name)
+        if run.measured.cube is not None:
+            draw = partial(traces.contours, run=run.measured.cube)
+            blocks.append(
+                w.figure(
+                    name.replace("batches/", "contours/", 1),
+                    w("caption.contours", name=run.sample.label),
+                    draw,
+                )
+            )
+    return blocks
+
+
+def _mirror(w: Writer, study: Chromatography, batch: Batch, run: Replicate, name: str) -> Block:
+    measured, own, sticks = run.measured, run.matched.peaks, batch.aligned is None
+    time, size = run.matched.warp(own.time), own.area.copy()
+    size[
+        np.isin(run.peak, chief_peaks(study, batch)) | run.matched.doubtful & (batch.verdict == "review")
+    ] = np.inf
+    known = run.peak < len(study.reference.time)
+    labels = peaks.peak_labels(study, run.peak[known], time[known], size[known], _MOST_BATCH_LABELS)
     new = np.flatnonzero(~known & (own.area > 0.01 * own.area.max(initial=0)))[:_MOST_BATCH_LABELS]
     labels = traces.Labels(np.r_[time[new], labels.x], [*[["X"]] * len(new), *labels.texts])
-    integrated = (
-        (run.trace, run.baseline, own)
-        if run.trace and run.baseline is not None and not sticks and len(own)
-        else None
+    drawn = measured.trace and measured.baseline is not None and not sticks and len(own)
+    trace = study.reference.trace
+    alone = (
+        aligned_signal(measured, run.matched.warp, trace.time)
+        if trace and len(batch.replicates) > 1
+        else batch.aligned
     )
+    curve = peaks.batch_curve(study, replace(batch, matched=run.matched, aligned=alone), sticks)
     draw = partial(
         traces.against_reference,
-        batch=peaks.batch_curve(study, batch, sticks),
+        batch=replace(curve, name=run.sample.label),
         reference=peaks.reference_curve(w, study, sticks),
         labels=labels,
         y_label=peaks.signal_label(w, study, sticks),
-        integrated=integrated,
+        integrated=(measured.trace, measured.baseline, own) if drawn else None,  # type: ignore[arg-type]
+        components=[part for _, _, part in measured.components],
     )
-    name = w.figure_name(batch.name)
     caption = w.words.sentences(
-        w("caption.mirror", name=batch.name),
+        w("caption.mirror", name=run.sample.label),
         w("caption.new_peaks") if len(new) else "",
-        w(f"caption.integrated_{study.reference.integration}") if integrated else "",
+        w(f"caption.integrated_{study.reference.integration}") if drawn else "",
     )
-    blocks: list[Block] = [w.figure(name, caption, draw, "peaks", zoom=(f"{w.base}/traces.js", batch.name))]
-    if run.cube is not None:
-        contour = name.replace("batches/", "contours/", 1)
-        blocks.append(
-            w.figure(contour, w("caption.contours", name=batch.name), partial(traces.contours, run=run.cube))
-        )
-    return blocks
+    return w.figure(name, caption, draw, "peaks", zoom=(f"{w.base}/traces.js", batch.name))
 
 
 def _differing_table(w: Writer, study: Chromatography, row: int) -> Block:
@@ -104,7 +162,7 @@ def _differing_table(w: Writer, study: Chromatography, row: int) -> Block:
     if not differing:
         return w.note("batch.identical")
     chosen, shares = [peak for peak, _ in differing], np.array([share for _, share in differing])
-    own = study.areas[row, chosen]
+    own = study.amounts[row, chosen]
     theirs = np.pad(study.reference.fingerprint, (0, len(study.time) - len(study.reference.time)))[chosen]
     ways = np.select([own == 0, theirs == 0, shares > 0], ["missing", "extra", "larger"], "smaller").tolist()
     digits = numbers.digits_for([own, theirs])
@@ -121,9 +179,13 @@ def _differing_table(w: Writer, study: Chromatography, row: int) -> Block:
 
 def _edits(w: Writer, study: Chromatography, batch: Batch) -> list[Block]:
     told: list[Block] = []
-    for edit in (edit for edit in study.settings.peaks.edits if edit.batch == batch.name):
+    names = {batch.name, *(run.sample.label for run in batch.replicates)}
+    for edit in (edit for edit in study.settings.peaks.edits if edit.batch in names):
         changes: list[Inline] = [w("batch.added", start=start, end=end) for start, end in edit.add]
         changes += [w("batch.deleted", time=time) for time in edit.delete]
+        changes += [w("batch.split", time=time) for time in edit.split]
+        changes += [w("batch.dropped", start=start, end=end) for start, end in edit.drop]
+        changes += [w("batch.assigned", time=time, peak=str(peak)) for time, peak in edit.assign]
         if changes:
             told.append(w.note("batch.edited", changes=changes, reason=edit.reason or numbers.UNDEFINED))
     return told
@@ -140,13 +202,30 @@ def _peak_table(w: Writer, study: Chromatography, batch: Batch) -> Table:
         ("width", own.width, 3),
         ("resolution", own.resolution, 2),
         ("tailing", own.tailing, 2),
+        ("plates", own.plates, 0),
+        ("signal_to_noise", own.signal_to_noise, 0),
+        ("purity", own.purity, 3),
     ]
     if len(marker) and marker.time[0] > 0:
         measures += [
-            ("relative_retention", own.time / marker.time[0], 3),
+            ("relative_retention", own.time / marker.time[0] * (1 if study.reference.timed else np.nan), 3),
             ("relative_area", own.area / marker.area[0], 3),
         ]
     known = [w.number(key, values, digits) for key, values, digits in measures if np.isfinite(values).any()]
-    return Table(
-        w.csv("peaks"), w("caption.own_peaks"), shown_only(label, w.number("time", own.time, 3), name, *known)
-    )
+    origins = np.nan_to_num(own.origin, nan=INTEGRATED).astype(int)
+    remarks = [
+        w.words.join(
+            [
+                w(f"origin.{key}")
+                for key in [ORIGINS[origin]] * (origin != INTEGRATED)
+                + ["doubtful"] * doubtful
+                + ["doubtful_match"] * astray
+            ]
+        )
+        for origin, doubtful, astray in zip(
+            origins.tolist(), own.doubtful.tolist(), batch.matched.doubtful.tolist(), strict=True
+        )
+    ]
+    time = w.number("time", own.time, 3) if study.reference.timed else None
+    columns = shown_only(label, time, name, *known, w.column("remark", remarks) if any(remarks) else None)
+    return Table(w.csv("peaks"), w("caption.own_peaks"), columns)

@@ -1,15 +1,17 @@
 """The chromatographic fingerprints and their matched peaks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from fpatlas.data import Array
+from fpatlas.data import INTEGRATED, ORIGINS, Array
+from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
 from fpatlas.methods._statistics import column_mean, rsd
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Block, Column, Link, Section, Table
+from fpatlas.report.blocks import Block, Column, Inline, Link, Section
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.traces import Curve, Labels
 from fpatlas.report.writer import Writer, number_column
@@ -38,7 +40,9 @@ def peak_columns(w: Writer, study: Chromatography, peaks: Iterable[int], linked:
         label = w.column("peak", label.values, lambda text: Link(text, w.anchor(f"peak-{text}")))
     return [
         label,
-        w.number("time", study.time[peaks], 3),
+        w.number("time", study.time[peaks], 3)
+        if study.reference.timed
+        else Column("time", None, [None] * len(peaks)),
         Column("name", w("head.name") if any(names) else None, names),
     ]
 
@@ -55,15 +59,28 @@ def signal_label(w: Writer, study: Chromatography, sticks: bool) -> str:
 def reference_curve(w: Writer, study: Chromatography, sticks: bool) -> Curve:
     reference = study.reference
     if reference.trace is None or sticks:
-        return Curve(w("axis.reference"), reference.time, reference.fingerprint, sticks=True)
+        return Curve(
+            w("axis.reference"), reference.time, reference.fingerprint, sticks=True, timed=reference.timed
+        )
     return Curve(w("axis.reference"), reference.trace.time, reference.trace.signal)
 
 
 def batch_curve(study: Chromatography, batch: Batch, sticks: bool) -> Curve:
+    review = batch.verdict == "review"
     if study.reference.trace is None or batch.aligned is None or sticks:
         peaks = batch.matched.peaks
-        return Curve(batch.name, batch.matched.warp(peaks.time), peaks.area, True, not batch.conforms)
-    return Curve(batch.name, study.reference.trace.time, batch.aligned, False, not batch.conforms)
+        return Curve(
+            batch.name,
+            batch.matched.warp(peaks.time),
+            peaks.area,
+            True,
+            not batch.conforms,
+            study.reference.timed,
+            review,
+        )
+    return Curve(
+        batch.name, study.reference.trace.time, batch.aligned, False, not batch.conforms, review=review
+    )
 
 
 def _as_measured(batch: Batch, sticks: bool) -> Curve:
@@ -141,23 +158,92 @@ def relative(study: Chromatography, table: Array) -> Array:
     return known / known[:, [study.reference.marker]] if study.reference.marker >= 0 else known * np.nan
 
 
-def _all_peaks(w: Writer, study: Chromatography) -> Table:
-    batches = study.batches
-    rows = np.concatenate([np.full(len(batch.peak), row) for row, batch in enumerate(batches)])
-    peaks = np.concatenate([batch.peak for batch in batches])
-    columns: dict[str, Array | list[str]] = {
-        "batch": [batches[row].name for row in rows],
-        "peak": [study.labels[p] for p in peaks],
+def _peak_rows(study: Chromatography, runs: Sequence[Batch | Replicate]) -> dict[str, Any]:
+    """Every peak of these runs. Without times, nothing that rests on one is given."""
+    reference, tables = study.reference, [run.matched.peaks for run in runs]
+    peaks = np.concatenate([run.peak for run in runs])
+
+    def joined(key: str) -> Array:
+        return np.concatenate([getattr(table, key) for table in tables])
+
+    def of_marker(key: str) -> Array:
+        own = [
+            getattr(t, key)[(run.peak == reference.marker) & (t.time > 0)]
+            for run, t in zip(runs, tables, strict=True)
+        ]
+        return joined(key) / np.repeat(
+            [one[0] if len(one) else np.nan for one in own], [len(t) for t in tables]
+        )
+
+    columns: dict[str, Any] = {"peak": [study.labels[peak] for peak in peaks]}
+    columns |= {
+        key: joined(key)
+        for key in ("time", "area", "height", "width", "start", "end", "tailing", "resolution")
     }
-    for key in ("time", "area", "height", "width", "start", "end", "tailing", "resolution"):
-        columns[key] = np.concatenate([getattr(batch.matched.peaks, key) for batch in batches])
-    columns["name"] = [study.reference.names.get(peak, "") for peak in peaks]
-    columns["aligned_time"] = np.concatenate(
-        [batch.matched.warp(batch.matched.peaks.time) for batch in batches]
+    columns["name"] = [reference.names.get(peak, "") for peak in peaks]
+    columns["aligned_time"] = np.concatenate([run.matched.warp(run.matched.peaks.time) for run in runs])
+    columns["relative_retention"], columns["relative_area"] = of_marker("time"), of_marker("area")
+    columns["origin"] = [
+        ORIGINS[code] for code in np.nan_to_num(joined("origin"), nan=INTEGRATED).astype(int)
+    ]
+    columns["doubtful"] = joined("doubtful") | np.concatenate([run.matched.doubtful for run in runs])
+    columns |= {key: joined(key) for key in ("signal_to_noise", "plates")}
+    if any(batch.measured.across is not None for batch in study.batches):
+        columns["purity"] = joined("purity")
+    untimed = () if reference.timed else ("time", "aligned_time", "relative_retention")
+    return columns | {key: np.full(len(peaks), np.nan) for key in untimed}
+
+
+def _all_peaks(w: Writer, study: Chromatography) -> list[Block]:
+    batches = study.batches
+    tables = {"peaks": {"batch": [b.name for b in batches for _ in b.peak]} | _peak_rows(study, batches)}
+    if runs := [run for batch in batches if len(batch.replicates) > 1 for run in batch.replicates]:
+        entries = [run.sample.entry for run in runs for _ in run.peak]
+        named = {
+            "batch": [entry.name for entry in entries],
+            "replicate": [entry.replicate for entry in entries],
+        }
+        tables["replicate_peaks"] = named | _peak_rows(study, runs)
+    return [
+        w.table(name, "", *(Column(key, None, v) for key, v in own.items())) for name, own in tables.items()
+    ]
+
+
+def _sums_table(w: Writer, study: Chromatography) -> Block | None:
+    rows = [
+        (
+            batch.name,
+            " + ".join(f"{run.matched.peaks.time[at]:.3f}" for at in one.peaks),
+            " + ".join(study.labels[peak] for peak in one.columns),
+        )
+        for batch in study.batches
+        for run in batch.replicates
+        for one in run.matched.sums
+        if not one.doubtful
+    ]
+    if not rows:
+        return None
+    names, times, peaks = zip(*rows, strict=True)
+    columns = (
+        w.names(names),
+        w.column("times", times, head="time"),
+        w.column("peaks", peaks, head="summed_peaks"),
     )
-    columns["relative_retention"] = relative(study, study.times)[rows, peaks]
-    columns["relative_area"] = relative(study, study.areas)[rows, peaks]
-    return w.table("peaks", "", *(Column(key, None, values) for key, values in columns.items()))
+    return w.table("sums", w("caption.sums"), *columns, folded=len(rows) > 10)
+
+
+def compared_peaks(w: Writer, study: Chromatography) -> list[Inline]:
+    """What the similarity is computed on, where that is not every peak."""
+    reference, told = study.reference, []
+    if reference.internal >= 0:
+        told += w.rich("peaks.internal_standard", peak=peak_link(w, study, reference.internal))
+    if reference.chosen is not None:
+        others = np.setdiff1d(np.arange(len(reference.time)), [*reference.compared, reference.internal])
+        key, named = ("left_out", others) if reference.foreign_compared else ("compared", reference.compared)
+        told += [w("text.space")] * bool(told) + w.rich(
+            f"peaks.{key}", peaks=[peak_link(w, study, peak) for peak in named]
+        )
+    return told
 
 
 def _relative_tables(w: Writer, study: Chromatography) -> list[Block]:
@@ -166,6 +252,7 @@ def _relative_tables(w: Writer, study: Chromatography) -> list[Block]:
         return [w.note("peaks.no_marker")]
     peaks = np.union1d(reference.common, np.array([*reference.names, reference.marker], int))
     retention, area = (relative(study, table)[:, peaks] for table in (study.times, study.areas))
+    retention = retention if reference.timed else retention * np.nan
     chosen = study.settings.peaks.marker is not None or study.origin
     described = peak_columns(w, study, peaks)
     lacking = [
@@ -207,8 +294,8 @@ def _relative_tables(w: Writer, study: Chromatography) -> list[Block]:
 
 def _blank_table(w: Writer, study: Chromatography) -> Block | None:
     reference = study.reference
-    rows = [(time, "") for time in reference.template.time[~reference.kept]]
-    rows += [(time, batch.name) for batch in study.batches for time in batch.matched.in_blank]
+    rows = [(time, "") for time in reference.template.time[reference.in_blank]]
+    rows += [(time, batch.name) for batch in study.batches for time in batch.matched.in_blank.time]
     if not rows:
         return w.note("peaks.clean_blank") if len(reference.blanks) else None
     times, names = zip(*rows, strict=True)
@@ -239,8 +326,15 @@ def peaks_section(w: Writer, study: Chromatography) -> Section:
     return w.section(
         "peaks",
         w.paragraph(
-            w.rich("peaks.lead", n=count, common=len(reference.common), percent=100 * reference.common_share),
+            w.rich(
+                "peaks.lead" if reference.common_in == 1 else "peaks.lead_share",
+                share=100 * reference.common_in,
+                n=count,
+                common=len(reference.common),
+                percent=100 * reference.common_share,
+            ),
             w.rich("peaks.new", n=len(study.time) - count) if len(study.time) > count else [],
+            compared_peaks(w, study),
         ),
         *_relative_tables(w, study),
         w.table(
@@ -252,6 +346,9 @@ def peaks_section(w: Writer, study: Chromatography) -> Section:
             anchor="peak-",
         ),
         _blank_table(w, study),
-        _all_peaks(w, study),
-        w.method("peaks", how=w(f"peaks.{reference.integration}"), reach=scales.reach, jitter=scales.jitter),
+        _sums_table(w, study),
+        *_all_peaks(w, study),
+        w.method("peaks", how=w(f"peaks.{reference.integration}"), reach=scales.reach, jitter=scales.jitter)
+        if reference.timed
+        else None,
     )

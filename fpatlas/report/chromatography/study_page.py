@@ -33,7 +33,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         summary_section(w, study),
         peaks.fingerprints_section(w, study),
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
-        similarity_section(w, batches, study.areas, more_similarities(w, study), "similarity"),
+        similarity_section(w, batches, study.between, more_similarities(w, study), "similarity"),
         peaks.peaks_section(w, study),
         composition_section(w, study),
         replicates_section(w, study.replicates, settings.replicates),

@@ -13,6 +13,7 @@ from fpatlas.data import Array, DadRun, PeakTable, Trace
 from fpatlas.report.figures.look import (
     BLUE,
     FAINT,
+    GREEN,
     GREY,
     INK,
     LINE,
@@ -133,6 +134,7 @@ def against_reference(
     labels: Labels,
     y_label: str,
     integrated: tuple[Trace, Array, PeakTable] | None,
+    components: Sequence[Trace] = (),
 ) -> None:
     """The batch above its mirrored reference; under them the trace as measured, with its integration."""
     words = canvas.words
@@ -158,9 +160,16 @@ def against_reference(
         (words("axis.measured"), BLUE, "-"),
         (words("axis.baseline"), ORANGE, "-"),
         (words("axis.limits"), INK, "|"),
+        *[(words("axis.fitted_part"), GREEN, "-")] * bool(components),
     ]
     canvas.legend(LEFT, 230 + BOTTOM + 15, legend)
     lower = Panel(canvas, (LEFT, 258 + BOTTOM, right, 380 + BOTTOM), limits, heights)
+    if components:
+        time, above = (
+            np.concatenate([np.r_[getattr(part, key)[::2], np.nan] for part in components])
+            for key in ("time", "signal")
+        )
+        canvas.line(lower.x(time), lower.y(above + np.interp(time, trace.time, baseline)), GREEN, 0.5)
     lower.curve(trace.time, trace.signal, BLUE, 0.6)
     lower.curve(trace.time, baseline, ORANGE, 0.8)
     edges = np.unique(np.r_[peaks.start, peaks.end])

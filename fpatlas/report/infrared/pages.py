@@ -97,6 +97,7 @@ def _summary(w: Writer, study: Infrared) -> Section:
     return w.section(
         "summary",
         w.paragraph(verdicts.study_verdict(w, batches), style="lead"),
+        *verdicts.review_lines(w, batches),
         *provenance.warnings(w, study.folder),
         Cards(cards if len(batches) > 1 else cards[:2] + cards[3:]),
         verdicts.reference_note(

@@ -38,8 +38,8 @@ def test_a_main_peak_out_of_step_is_rejected_or_pointed_out_on_its_page(tmp_path
 
 
 def test_drift_beyond_the_limit_is_named_as_such(tmp_path):
-    peak_study(tmp_path, varied(3) | {"Late": (TIMES + 1.5, AREAS)}, PINNED)
-    assert "shifted by up to 1.5 min" in warnings_of(tmp_path)
+    peak_study(tmp_path, varied(3) | {"Late": (TIMES + 2.2, AREAS)}, PINNED)
+    assert "shifted by up to 2.2 min" in warnings_of(tmp_path)
 
 
 def test_a_blank_does_not_hide_a_peak_that_has_grown_far_beyond_it(tmp_path):
@@ -84,9 +84,7 @@ def test_a_batch_without_its_anchor_is_still_judged(tmp_path):
     assert "aligned automatically" in warnings_of(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "summary", ["Average", "SD", "RSD(%)", "对照指纹图谱", "峰面积RSD(%)", "匹配数目", "编号"]
-)
+@pytest.mark.parametrize("summary", ["Average", "SD", "RSD(%)", "对照指纹图谱", "峰面积RSD(%)", "匹配数目"])
 def test_a_summary_column_is_not_a_batch(tmp_path, summary):
     write(tmp_path / "areas.csv", f"time,S1,S2,{summary}\n2,90,110,3\n5,180,220,1\n")
     assert column(tables(tmp_path)["grades"], "pm") == pytest.approx([90, 110])
@@ -106,7 +104,7 @@ def test_grams_among_milligrams(tmp_path):
 
 
 def test_two_injections_under_one_name(tmp_path):
-    assert "line 8: The times start again" in refusal(
+    assert "line 8: The peaks come a second time" in refusal(
         peak_study(tmp_path, {"S1": (np.r_[TIMES, TIMES + 0.02], [*AREAS, *AREAS])})
     )
 

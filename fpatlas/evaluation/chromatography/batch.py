@@ -1,0 +1,295 @@
+"""One batch against the reference: its figures, the study's limits, and what calls for review."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fpatlas.data import Array, PeakTable
+from fpatlas.evaluation.chromatography import reviews, warnings
+from fpatlas.evaluation.chromatography.averaging import averaged, weights
+from fpatlas.evaluation.chromatography.comparison import Comparison, Injection, compare
+from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
+from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.evaluation.masses import dilution_factor, mass_factor, mean_mass
+from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
+from fpatlas.evaluation.verdict import BatchResult, Check, Review, attempt, limit_checks
+from fpatlas.methods._characteristic import Characteristic, check_characteristic
+from fpatlas.methods._grades import Grade, grade
+from fpatlas.methods._moments import Moments, tqsms
+from fpatlas.methods._similarity import correlation, cosine, shortfall
+from fpatlas.study.loading import Sample
+from fpatlas.study.settings import Settings
+from fpatlas.wording import Message
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """``peak`` is the study's peak for each of the run's own."""
+
+    sample: Sample
+    measured: MeasuredRun
+    matched: MatchedRun
+    peak: Array
+
+
+@dataclass(frozen=True)
+class Batch(BatchResult):
+    """``matched`` and ``peak`` are its replicates averaged, and ``measured`` the first.
+
+    Pairs are (cosine, correlation).
+
+    ``comparison`` times ``correction`` are its amounts at the reference's sample mass. ``shortfall`` has each
+    peak's share of the difference: the reference's peaks, then the comparison's new ones. ``foreign`` has
+    the study's peaks that the reference lacks, each with its percentage of the area, largest first.
+    """
+
+    measured: MeasuredRun
+    matched: MatchedRun
+    peak: Array
+    replicates: Sequence[Replicate]
+    agreement: Agreement
+    comparison: Comparison
+    correction: float
+    foreign: list[tuple[int, float]]
+    on_common: tuple[float, float]
+    on_trace: tuple[float, float]
+    aligned: Array | None
+    moments: Moments
+    tqsms: float
+    shortfall: Array
+    characteristic: Characteristic | None
+
+
+@dataclass(frozen=True)
+class Specification:
+    """What every batch of a study is held to. ``limited`` has the limits on single peaks' areas."""
+
+    reference: Reference
+    settings: Settings
+    limited: dict[int, tuple[float, float]]
+    own_members: bool
+
+    @cached_property
+    def ruling(self) -> reviews.Ruling | None:
+        return reviews.ruling_peaks(self.reference)
+
+    @cached_property
+    def members(self) -> dict[str, int]:
+        return {member.name: row for row, member in enumerate(self.reference.members) if self.own_members}
+
+    def judge(self, replicates: Sequence[Replicate]) -> Batch:
+        reference, first = self.reference, replicates[0]
+        name, mass = first.sample.name, mean_mass([one.sample.entry.mass for one in replicates])
+        injections, correction = self._injections(replicates), mass_factor(reference.mass, mass)
+        found, (matched, peak) = compare(reference, injections), _averaged(reference, replicates)
+        member = self.members.get(name) if len(reference.members) > 1 else None
+        others = found if member is None else reviews.without_member(found, member)
+
+        def checks_of(comparison: Comparison, firm_only: bool) -> list[Check]:
+            return self._checks(comparison, correction, self._characteristic(matched, firm_only), member)
+
+        checks = checks_of(found, False)
+        passes = all(check.passed for check in checks)
+        labels = [one.sample.label for one in replicates]
+        agreed = self._agreement(name, replicates, injections)
+        doubts = [
+            *self._lacking_standard(replicates),
+            *disagreement(agreed, self.settings.replicates),
+            *reviews.about_doubts(labels, injections, found, passes, checks_of),
+        ]
+        if passes and member is not None:
+            doubts += reviews.about_member(name, others, checks_of, self.settings.reference.pinned)
+        if passes:
+            doubts += reviews.about_pattern(
+                name, others, self.ruling, all(one.matched.aligned for one in replicates)
+            )
+        common, aligned, figures = (
+            found.on(reference.common),
+            self._aligned(replicates, injections),
+            matched.moments,
+        )
+        trace = reference.trace.signal if reference.trace else None
+        return Batch(
+            entry=replace(first.sample.entry, mass=mass, replicate=""),
+            file=first.sample.file,
+            in_reference=name in self.members,
+            cosine=checks[0].value,
+            correlation=correlation(*found.compared),
+            grade=_grade(found, correction),
+            checks=checks,
+            warnings=[
+                w
+                for one in replicates
+                for w in warnings.about_run(one.sample.label, one.measured, one.matched, reference)
+            ],
+            reviews=doubts,
+            measured=first.measured,
+            matched=matched,
+            peak=peak,
+            replicates=replicates,
+            agreement=agreed,
+            comparison=found,
+            correction=correction,
+            foreign=self._foreign(found, member),
+            on_common=(cosine(*common), correlation(*common))
+            if len(reference.common) > 2
+            else (np.nan, np.nan),
+            on_trace=(np.nan, np.nan)
+            if trace is None or aligned is None
+            else (cosine(aligned, trace), correlation(aligned, trace)),
+            aligned=aligned,
+            moments=figures,
+            tqsms=float(tqsms(figures.mrt, figures.vrt, reference.moments.mrt, reference.moments.vrt))
+            if reference.timed
+            else np.nan,
+            shortfall=self._shortfall(found),
+            characteristic=self._characteristic(matched, False),
+        )
+
+    def _standard(self, run: MatchedRun) -> float:
+        return float(run.peaks.area[run.slot == self.reference.internal].sum())
+
+    def _injections(self, replicates: Sequence[Replicate]) -> list[Injection]:
+        reference, injections = self.reference, []
+        for one, factor in zip(
+            replicates, weights([one.sample.entry.mass for one in replicates]), strict=True
+        ):
+            if reference.internal < 0:
+                factor *= dilution_factor(reference.made_up, one.sample.entry)
+            elif standard := self._standard(one.matched):
+                factor *= reference.internal_area / standard
+            injections.append(Injection(one.matched, one.peak, float(factor)))
+        return injections
+
+    def _lacking_standard(self, replicates: Sequence[Replicate]) -> list[Review]:
+        """Without a firm internal standard no amount is known, and so no verdict that rests on one."""
+        slot, limits = self.reference.internal, self.settings.limits
+        on_amounts = bool(limits.pm or limits.grade or limits.areas or limits.total_area)
+        return [
+            Review(
+                "internal_standard",
+                Message("review.internal_standard", {"name": one.sample.label}),
+                on_amounts,
+            )
+            for one in replicates
+            if slot >= 0 and not ((one.matched.slot == slot) & ~one.matched.doubtful).any()
+        ]
+
+    def _checks(
+        self, found: Comparison, correction: float, characteristic: Characteristic | None, member: int | None
+    ) -> list[Check]:
+        limits, names = self.settings.limits, self.reference.names
+        graded = _grade(found, correction) if limits.grade or limits.pm else Message("")
+        checks = limit_checks(limits, cosine(*found.compared), graded)
+        amounts = (
+            [Check("total_area", correction * found.total, *limits.total_area)] if limits.total_area else []
+        )
+        amounts += [
+            Check("area", correction * found.areas[at], *pair, names[at]) for at, pair in self.limited.items()
+        ]
+        if limits.foreign_percent is not None:
+            percent = sum(share for _, share in self._foreign(found, member))
+            amounts.append(Check("foreign_percent", percent, None, limits.foreign_percent))
+        checks += [replace(check, rounding=limits.rounding) for check in amounts]
+        if specified := len(self.settings.characteristic.peaks):
+            met = (
+                (characteristic.retention_passed & characteristic.area_passed).sum()
+                if characteristic
+                else np.nan
+            )
+            checks.append(Check("characteristic", met if np.isnan(met) else int(met), specified, None))
+        return checks
+
+    def _foreign(self, found: Comparison, member: int | None) -> list[tuple[int, float]]:
+        """A reference batch's peak is foreign if no other member has it."""
+        reference = self.reference
+        alone = (
+            np.flatnonzero((reference.frequency == 1) & (reference.areas[member] > 0))
+            if member is not None
+            else found.new[:0]
+        )
+        numbers, areas = np.r_[found.new, alone], np.r_[found.foreign, found.areas[alone]]
+        return [
+            (int(numbers[at]), float(100 * areas[at] / (found.total or 1)))
+            for at in np.argsort(-areas, kind="stable")
+        ]
+
+    def _shortfall(self, found: Comparison) -> Array:
+        counts = np.zeros(len(found.areas) + len(found.new), bool)
+        counts[self.reference.compared], counts[len(found.areas) :] = True, self.reference.foreign_compared
+        return shortfall(
+            np.r_[found.areas, found.foreign] * counts, np.r_[found.fingerprint, 0 * found.foreign] * counts
+        )
+
+    def _agreement(
+        self, name: str, replicates: Sequence[Replicate], injections: Sequence[Injection]
+    ) -> Agreement:
+        labels = [one.sample.entry.replicate for one in replicates]
+        if len(replicates) == 1:
+            return agreement(name, labels, np.ones((1, 1)))
+        each = [compare(self.reference, [injection]) for injection in injections]
+        new = np.unique(np.concatenate([one.new for one in each]))
+        foreign = np.zeros((len(each), len(new)))
+        for row, one in zip(foreign, each, strict=True):
+            row[np.searchsorted(new, one.new)] = one.foreign
+        return agreement(name, labels, np.hstack([[one.areas for one in each], foreign]))
+
+    def _aligned(self, replicates: Sequence[Replicate], injections: Sequence[Injection]) -> Array | None:
+        trace = self.reference.trace
+        rows = (
+            [aligned_signal(one.measured, one.matched.warp, trace.time) for one in replicates]
+            if trace
+            else [None]
+        )
+        if any(row is None for row in rows):
+            return None
+        return np.asarray(weights([one.sample.entry.mass for one in replicates]) @ np.array(rows) / len(rows))
+
+    def _characteristic(self, run: MatchedRun, firm_only: bool) -> Characteristic | None:
+        specified, reference = self.settings.characteristic.peaks, self.reference
+        if not specified or not reference.timed:
+            return None
+        own = {
+            int(slot): at
+            for at, slot in enumerate(run.slot)
+            if slot >= 0 and not (firm_only and run.doubtful[at])
+        }
+        named = {name: own.get(slot, -1) for slot, name in reference.names.items()}
+        return check_characteristic(
+            run.peaks.time,
+            run.peaks.area,
+            own.get(reference.marker, -1),
+            [peak.relative_retention for peak in specified],
+            [peak.tolerance or self.settings.characteristic.tolerance for peak in specified],
+            [peak.min_area or 0 for peak in specified],
+            [peak.max_area or np.inf for peak in specified],
+            {row: named[peak.name] for row, peak in enumerate(specified) if peak.name in named},
+        )
+
+
+def _grade(found: Comparison, correction: float) -> Grade | Message:
+    return attempt(grade, *found.on(found.reference.common), correction)
+
+
+def _averaged(reference: Reference, replicates: Sequence[Replicate]) -> tuple[MatchedRun, Array]:
+    first = replicates[0]
+    if len(replicates) == 1:
+        return first.matched, first.peak
+    entries = [one.sample.entry for one in replicates]
+    made_up = np.array([dilution_factor(reference.made_up, entry) for entry in entries])
+    factors = weights([entry.mass for entry in entries]) * made_up / made_up.mean()
+    peaks, peak = averaged(
+        [one.matched.peaks for one in replicates],
+        [one.peak for one in replicates],
+        [
+            np.where(one.peak == reference.internal, 1, factor)
+            for one, factor in zip(replicates, factors, strict=True)
+        ],
+    )
+    doubted = np.concatenate([one.peak[one.matched.doubtful] for one in replicates])
+    slot, none = np.where(peak < len(reference.time), peak, -1), np.zeros(len(peak))
+    in_blank = PeakTable.of(np.concatenate([one.matched.in_blank.time for one in replicates]))
+    return MatchedRun(peaks, slot, first.matched.warp, in_blank, np.isin(peak, doubted), none, none > 0), peak
