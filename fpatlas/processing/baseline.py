@@ -55,15 +55,19 @@ def baseline(smooth: Array, noise: float, saturated: Array) -> tuple[Array, Arra
     curve = _through(signal, floor, noise)
     for _ in range(_ROUNDS):
         height = signal - curve
-        more = (
-            ~floor & ~barred & ((height < 0) | _lowest(height, barred, noise) | _flat_valleys(height, curve,
-            noise)) ) floor |= more if not (np.abs(height[more]) > noise).any(): break curve =
-            _through(signal, floor, noise) # The ends of a stretch of floor are the feet of peaks, and would
-            tilt the curve beneath them. inner = binary_erosion(floor, np.ones(2 * _FOOT + 1),
-            border_value=1) feet = binary_dilation(inner, np.ones(2 * _FOOT + 1)) & ~inner under = signal <
-            _through(signal, floor & ~feet, noise) - 2 * noise floor &= ~feet | under curve =
-            _through(signal, floor, noise) on_floor = np.zeros(len(smooth), bool) on_floor[at[floor]] = True
-            return np.interp(np.arange(len(smooth)), at, curve), on_floor
+        more = (height < 0) | _lowest(height, barred, noise) | _flat_valleys(height, curve, noise)
+        more &= ~floor & ~barred
+        floor |= more
+        if not (np.abs(height[more]) > noise).any():
+            break
+        curve = _through(signal, floor, noise)
+    # The ends of a stretch of floor are the feet of peaks, and would tilt the curve beneath them.
+    inner = binary_erosion(floor, np.ones(2 * _FOOT + 1), border_value=1)
+    feet = binary_dilation(inner, np.ones(2 * _FOOT + 1)) & ~inner
+    floor &= ~feet | (signal < _through(signal, floor & ~feet, noise) - 2 * noise)
+    on_floor = np.zeros(len(smooth), bool)
+    on_floor[at[floor]] = True
+    return np.interp(np.arange(len(smooth)), at, _through(signal, floor, noise)), on_floor
 
 
 def _window(widths: float, most: int) -> int:
