@@ -1,4 +1,4 @@
-"""A run's peak to a content, and a batch's replicates to their mean."""
+"""A concentration to a content, and a batch's replicates to their mean."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,23 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Compound, edited_peaks, peak_of
-from fpatlas.evaluation.assay.lines import MOST_DEVIATION, Line
-from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.evaluation.assay.compounds import Compound
+from fpatlas.evaluation.assay.lines import Line
 from fpatlas.methods._statistics import rsd
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.concentration_units import concentration_unit
 from fpatlas.study.folder import Folder
-from fpatlas.study.loading import Sample
-from fpatlas.study.settings import Settings
 from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
 MARKS = ("not_measured", "doubtful", "above_range", "below_loq", "below_range", "not_detected")
 """Why a content is no plain number. Where several hold, the first is shown."""
 WHOLE = {"%": 100.0, "mg/g": 1000.0}
-_POSSIBLE = 1.1  # Of the sample's mass: a pure substance may read a little high, but no more.
-_ON_THE_EDGE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -155,64 +150,3 @@ def prepared(folder: Folder, assay: Assay, unit: str, entry: Entry) -> Preparati
             if not given:
                 raise InputError(Message(key, values | {"report": assay.report}, listed, entry.line))
     return Preparation(entry, volume, assay.report, known.size if known else np.nan)
-
-
-@dataclass(frozen=True)
-class Reader:
-    """Reads the runs of samples. ``internal`` is the internal standard, if there is one."""
-
-    settings: Settings
-    reference: Reference
-    internal: Compound | None
-
-    def read(self, analyte: Analyte, sample: Sample, run: MatchedRun, preparation: Preparation) -> Reading:
-        compound, exact = analyte.compound, sample.run.matched
-        told = {"name": compound.name, "run": sample.entry.label}
-        unknown = (np.nan, None, np.nan, 0.0, np.inf, "not_measured")
-        if np.isnan(compound.time):
-            return Reading(preparation, *unknown, [compound.doubt or Message("doubt.unnamed", told)])
-        doubts, internal = [compound.doubt] if compound.doubt else [], None
-        if self.internal:
-            added, stray = peak_of(self.reference, self.internal, run, exact)
-            if added is None or stray:
-                return Reading(preparation, *unknown, [Message("doubt.no_internal", told)])
-            internal = float(run.peaks.area[added])
-            doubts += [Message("doubt.internal", told)] if _is_doubtful(run, added) else []
-        edited = list(edited_peaks(self.settings, sample.entry, run.peaks))
-        peak, stray = peak_of(self.reference, compound, run, exact, edited)
-        fit = analyte.line.fit
-        if peak is None:
-            most = np.inf if doubts else float(np.fmin(fit.lod, fit.low))
-            return Reading(preparation, 0.0, internal, 0.0, 0.0, most, "not_detected", doubts)
-
-        area, told = float(run.peaks.area[peak]), told | {"time": run.peaks.time[peak]}
-        value = max(float(fit.concentration((analyte.factor or 1.0) * area / (internal or 1.0))), 0.0)
-        mark, least, most = _placed(analyte.line, value)
-        doubts += [Message("doubt.peak", told)] if _is_doubtful(run, peak) else []
-        doubts += [Message("doubt.line", {"name": analyte.line.name})] if analyte.line.poor else []
-        if preparation.report and value * preparation.scale > _POSSIBLE * WHOLE[preparation.report]:
-            doubts.append(Message("doubt.impossible", told))
-        if doubts:
-            least, most = 0.0, np.inf
-        elif stray:
-            least, doubts = 0.0, [Message("doubt.stray", told)]
-        elif not mark and (off := analyte.line.deviation_near(value)) > MOST_DEVIATION:
-            least, most = value / (1 + off / 100), value / (1 - off / 100) if off < 100 else np.inf
-            doubts = [Message("doubt.read_back", {"name": analyte.line.name, "off": off})]
-        shown = "doubtful" if doubts else mark
-        return Reading(preparation, area, internal, value, least, most, shown, doubts, not mark)
-
-
-def _is_doubtful(run: MatchedRun, peak: int) -> bool:
-    return False
-
-
-def _placed(line: Line, value: float) -> tuple[str, float, float]:
-    """Beyond the calibration, all that is known of a concentration is on which side it lies."""
-    fit = line.fit
-    lowest = float(np.fmax(fit.low, fit.loq))
-    if value > fit.high * (1 + _ON_THE_EDGE):
-        return "above_range", fit.high, np.inf
-    if value < lowest * (1 - _ON_THE_EDGE):
-        return "below_loq" if value < fit.loq else "below_range", 0.0, lowest
-    return "", value, value

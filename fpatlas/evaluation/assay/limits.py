@@ -61,7 +61,7 @@ def _inherited_unit(folder: Folder) -> str:
 
 
 def content_check(content: Content, limit: ContentLimit, rounding: str, unit: str) -> Check:
-    return Check("content", content.value, limit.min, limit.max, content.name, rounding)
+    return Check("content", content.value, limit.min, limit.max, content.name, rounding, unit, content.mark)
 
 
 def is_open(check: Check, content: Content) -> bool:

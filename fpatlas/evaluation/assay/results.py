@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.contents import Analyte, Content, Reader, Reading, prepared
+from fpatlas.evaluation.assay.contents import Analyte, Content, Reading, prepared
 from fpatlas.evaluation.assay.factors import Factor, find_factors
 from fpatlas.evaluation.assay.limits import Specification, content_check, content_reviews, specification
 from fpatlas.evaluation.assay.lines import Line, fit_lines
+from fpatlas.evaluation.assay.reading import Reader
 from fpatlas.evaluation.assay.recovery import Readings, Recovery, recoveries
 from fpatlas.evaluation.assay.standards import Standards, find_standards
 from fpatlas.evaluation.assay.suitability import Suitability, suitability

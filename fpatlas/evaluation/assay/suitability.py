@@ -16,7 +16,6 @@ from fpatlas.processing.integration import resolutions
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
 
-_PLATES = 5.54  # 8 ln 2, as the pharmacopoeias round it.
 _NEGLIGIBLE = 0.01  # Of the peak's area: a neighbour that could not change it by more.
 
 
@@ -66,7 +65,7 @@ def suitability(
         peaks, aligned = run.peaks, replace(run.peaks, time=run.warp(run.peaks.time))
         peak = cheapest(expected_cost(aligned, time, sample.run.matched))
         if peak is not None:
-            plates = _PLATES * (peaks.time[peak] / peaks.width[peak]) ** 2
+            plates = peaks.plates[peak]
             row[:] = peaks.time[peak], peaks.area[peak], plates, _resolution(peaks, peak), peaks.tailing[peak]
         if internal:
             added = cheapest(expected_cost(aligned, internal.time, sample.run.matched))

@@ -254,3 +254,12 @@ def test_the_danshen_example_gives_its_simulated_lines():
     slopes = {name: float(row["slope"]) for name, row in keyed(found["calibration"], "compound").items()}
     assert slopes == pytest.approx({"Rosmarinic acid": 26, "Salvianolic acid B": 16}, rel=0.01)
     assert [float(row["recovery"]) for row in found["recovery_summary"]] == pytest.approx([100, 100], abs=2)
+
+
+def test_a_compound_fused_with_its_neighbour_cannot_pass_on_their_sum(tmp_path):
+    apart = {time: (area, 0.15) for time, area in (MATRIX | {10.0: 900, 10.25: 900}).items()}
+    fused = {time: (area, 0.15) for time, area in MATRIX.items()} | {10.12: (1800, 0.33)}
+    settings = "[reference]\nbatches = ['S1', 'S2']\n[limits.contents]\nA.min = 15"
+    assay_study(tmp_path, {"S1": apart, "S2": apart | {2.0: (310, 0.15)}, "S3": fused}, series("A"), settings)
+    assert contents_of(tmp_path)["S3", "A"]["mark"] == "doubtful"
+    assert [verdict for verdict, _ in verdicts_of(tmp_path).values()] == ["fails", "fails", "review"]
