@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from fpatlas.editor.effects import significant
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
+from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.column_peaks import ColumnPeaks, column_peaks
 from fpatlas.evaluation.standard.results import StandardResult
+from fpatlas.evaluation.verdict import Review
 from fpatlas.readers.channels import choose
 from fpatlas.study.columns import StandardStudy
 from fpatlas.wording import Words
@@ -126,23 +129,42 @@ def _written_for(results: Chromatography, written: list[str | float], meant: lis
     return found
 
 
+def run_with(results: Chromatography, name: str | None, time: float | None = None) -> int:
+    """The run with this label, or else of this batch. Of replicates, the one that has a peak at ``time``."""
+
+    def fit(run: int) -> tuple[bool, ...]:
+        sample, _, matched = results.runs[run]
+        named = name in (sample.label, sample.name)
+        return named, named and time in matched.peaks.time, sample.entry.role == "batch"
+
+    return max(range(len(results.runs)), key=fit)
+
+
+def _doubts(words: Words, reviews: Iterable[Review], matched: MatchedRun) -> dict[int, Json]:
+    """By the run's peak: the question, and the pairs of a peak and a reference peak that answer it."""
+    found: dict[int, Json] = {}
+    for review in reviews:
+        for peak in np.flatnonzero(matched.peaks.time == review.time).tolist():
+            answers: Json = {"area": review.reason == "doubtful_area"}
+            if review.peak is not None:
+                answers = {"confirm": [(peak, review.peak)], "reject": [(peak, -1)]}
+            for one in (s for s in matched.sums if review.reason == "doubtful_sum" and peak in s.peaks):
+                apart = [(own, matched.slot[own]) for own in one.peaks]
+                answers = {"confirm": list(product(one.peaks, one.columns)), "reject": apart}
+            found.setdefault(peak, {"text": words.say(review.message)} | answers)
+    return found
+
+
 def run_chart(words: Words, results: Chromatography, label: str | None) -> Json:
     """One run, and the reference moved onto that run's own time."""
-    runs = {batch.entry.label: (batch.entry, batch.measured, batch.matched) for batch in results.batches}
-    label = (
-        label if label in runs else next((b for b in runs if b.startswith(f"{label} (")), next(iter(runs)))
-    )
-    entry, measured, matched = runs[label]
-    reference, times = results.reference, matched.peaks.time
-    doubts: Json = {}
-    for review in (r for batch in results.batches if batch.name == entry.name for r in batch.reviews):
-        if review.time is not None and len(own := np.flatnonzero(np.isclose(times, review.time, 0, 1e-6))):
-            doubts[str(own[0])] = {"text": words.say(review.message), "slot": review.peak}
+    sample, measured, matched = results.runs[run_with(results, label)]
+    reference = results.reference
+    reviews = (review for batch in results.batches if batch.name == sample.name for review in batch.reviews)
     trace = reference.trace
     return _run(measured, matched.peaks, slot=matched.slot.tolist()) | {
-        "name": label,
-        "names": list(runs),
-        "doubts": doubts,
+        "name": sample.label,
+        "names": [run[0].label for run in results.runs],
+        "doubts": _doubts(words, reviews, matched),
         "integrated": reference.integration != "vendor",
         "mirror": {
             "line": _line(matched.warp.inverse(trace.time), trace.signal) if trace else None,

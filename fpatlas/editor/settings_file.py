@@ -221,7 +221,7 @@ def _what_remains(action: str, earlier: Any, step: Correction) -> list[Any] | No
                 return []
             if low < end and start < high:
                 return [[a, b] for a, b in ((low, start), (end, high)) if b - a > _SAME_TIME]
-    elif action == "assign" and step.action in ("assign", "delete"):
+    elif action == "assign" and step.action in ("assign", "delete") and not step.beside:
         time, target = step.value if isinstance(step.value, tuple) else (step.value, "none")
         start, end = step.peak or (time, time)
         if start - _SAME_TIME <= earlier[0] <= end + _SAME_TIME or earlier[1] == target != "none":

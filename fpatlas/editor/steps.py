@@ -43,13 +43,17 @@ class Naming(Model):
 
 
 class Correction(Model):
-    """An edit of one run. ``peak`` is the start and end of the peak that it is about, if there is one."""
+    """An edit of one run. ``peak`` is the start and end of the peak that it is about, if there is one.
+
+    It replaces earlier edits of that peak, unless it stands ``beside`` them, as the parts of a sum do.
+    """
 
     do: Literal["edit", "withdraw"]
     batch: str
     action: Action
     value: Number | Range | tuple[Number, str | float]
     peak: tuple[Number, Number] | None = None
+    beside: bool = False
 
 
 class Role(Model):

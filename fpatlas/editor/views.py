@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from fpatlas.editor.charts import Json, column_chart, reference_chart, run_chart
+from fpatlas.editor.charts import Json, column_chart, reference_chart, run_chart, run_with
 from fpatlas.editor.drafts import Outcome
 from fpatlas.editor.lists import ROLES
 from fpatlas.errors import InputError
@@ -71,7 +71,7 @@ def _attention(w: Writer, outcome: Outcome) -> Json:
                 "page": f"{w.base}/batches/{pages[batch.name]}.html",
                 "verdict": verdict_badge(w, batch.verdict),
                 "review": batch.verdict == "review",
-                "lines": list(_reasons(w, batch)),
+                "lines": list(_reasons(w, outcome, batch)),
             }
             for batch in sorted(batches, key=lambda batch: batch.verdict != "review")
         ],
@@ -91,9 +91,15 @@ def _batches(outcome: Outcome) -> list[BatchResult]:
     return [] if results is None or isinstance(results, StandardResult) else list(results.batches)
 
 
-def _reasons(w: Writer, batch: BatchResult) -> Iterator[Json]:
+def _reasons(w: Writer, outcome: Outcome, batch: BatchResult) -> Iterator[Json]:
     for review in batch.reviews if batch.verdict == "review" else ():
-        yield {"text": w.words.say(review.message), "time": review.time}
+        line: Json = {"text": w.words.say(review.message)}
+        if review.time is not None and isinstance(results := outcome.results, Chromatography):
+            line |= {
+                "time": review.time,
+                "run": results.runs[run_with(results, batch.name, review.time)][0].label,
+            }
+        yield line
     for check in (check for check in batch.checks if not check.passed):
         values = {"value": check_value(check, 3), "limit": w.limit(check.low, check.high)}
         yield {"text": w("editor.unmet", label=check_label(w, check), **values)}

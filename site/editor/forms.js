@@ -15,7 +15,7 @@ export function review(view) {
     view.run && button(say(text), () => show({ tab: "run", run: name, peak: time ?? null, zoom: {}, close: time != null }));
   const told = ({ name, page, verdict, lines }) => {
     const link = h("a", { href: `/${page.split("/").map(encodeURIComponent).join("/")}`, onclick: () => (kept.open = false) }, name);
-    const reasons = lines.map(({ text, time }) => [text, " ", time != null && trace(name, time, "settle")]);
+    const reasons = lines.map(({ text, run, time }) => [text, " ", run && trace(run, time, "settle")]);
     return h("div", { class: "entry" }, row(h("b", {}, link), badge(verdict), trace(name, null, "show_trace")), list(reasons));
   };
   const [doubted, failed] = [true, false].map((wanted) => view.stopped.filter((batch) => batch.review === wanted));

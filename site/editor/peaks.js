@@ -102,10 +102,13 @@ export function run(view, pane) {
   const chosen = chosenOf(peaks);
   const doubt = doubts[peaks.indexOf(chosen)];
   const limits = (peak) => (peak?.start != null && peak.start < peak.end ? [peak.start, peak.end] : null);
-  const edit = (action, value, peak) => take({ do: "edit", batch: name, action, value, peak: limits(peak) });
-  const assign = (slot) => edit("assign", [chosen.time, slot < 0 ? "none" : theirs[slot].name || (theirs[slot].typed ?? theirs[slot].time)], chosen);
+  const step = (action, value, peak) => ({ do: "edit", batch: name, action, value, peak: limits(peak) });
+  const edit = (...parts) => take(step(...parts));
+  const target = (peak) => (peak ? peak.name || (peak.typed ?? peak.time) : "none");
+  const pair = ([own, slot], i) => ({ ...step("assign", [peaks[own].time, target(theirs[slot])], peaks[own]), beside: i > 0 });
+  const assign = (pairs) => take(...pairs.map(pair));
   const kind = (peak, i) => `${peak === chosen ? "chosen" : ""} ${doubts[i] ? "doubt" : ""}`;
-  const meant = doubt?.slot ?? chosen?.slot;
+  const meant = chosen?.slot;
   const movable = integrated && state.tool === "pick" && limits(chosen);
   const drags = {
     add: (...ends) => ((kept.peak = (ends[0] + ends[1]) / 2), edit("add", ends)),
@@ -122,7 +125,7 @@ export function run(view, pane) {
         peaks: theirs.map((peak, i) => ({ ...peak, time: mirror.times[i], text: called(peak), class: i === meant ? "chosen" : "" })),
       },
       links: peaks.flatMap((peak, i) => {
-        const to = mirror.times[doubts[i]?.slot ?? peak.slot];
+        const to = mirror.times[peak.slot];
         return to == null ? [] : [{ from: peak.time, to, class: kind(peak, i) }];
       }),
       handles: movable ? movable.map((at, i) => ({ at, moved: (to) => edit("add", [to, movable[1 - i]].sort((a, b) => a - b), chosen) })) : [],
@@ -142,14 +145,14 @@ export function run(view, pane) {
       picker(peaks, chosen),
       chosen && [
         say("peak_facts", chosen),
-        label(say("matched"), select("match", matches, chosen.slot, assign)),
+        label(say("matched"), select("match", matches, chosen.slot, (slot) => assign([[peaks.indexOf(chosen), slot]]))),
         button(say("delete"), () => edit("delete", chosen.time, chosen), { name: "delete" }),
       ],
     ),
     doubt &&
       h("div", { class: "alert warn row" }, h("span", { class: "gap" }, doubt.text),
-        meant >= 0 && button(say("confirm"), () => assign(meant), { name: "confirm" }),
-        button(say("reject"), () => assign(-1), { name: "reject" })),
+        ["confirm", "reject"].map((answer) => doubt[answer] && button(say(answer), () => assign(doubt[answer]), { name: answer })),
+        doubt.area && limits(chosen) && button(say("accept"), () => edit("add", limits(chosen), chosen), { name: "accept" })),
     !integrated && line && row(h("small", {}, say("vendor")), button(say("integrate"), () => put(["peaks", "integration"], "fpatlas"))),
   ];
 }

@@ -1,0 +1,132 @@
+"""From a bare folder of runs to a settled study, by mouse and forms alone."""
+
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import fpatlas
+from tests.browser import EXECUTABLE, chromium
+from tests.builders import AREAS, ROOT, TIMES, contents, keyed, rows_of, write, write_trace
+
+pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="no Chromium or Chrome on the path")
+PATIENCE = 180_000
+MAIN, WIDTH = 3, 0.19
+
+
+@contextmanager
+def serving(folder, atlas):
+    command = [sys.executable, "-m", "fpatlas", "serve", folder, "-o", atlas, "--port", "0", "-j1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT) as server:
+        try:
+            yield server.stdout.readline().strip()
+        finally:
+            server.terminate() if sys.platform == "win32" else server.send_signal(signal.SIGINT)
+    assert server.returncode == 0 or sys.platform == "win32"
+
+
+class Editor:
+    def __init__(self, page):
+        self.page = page
+
+    def __getitem__(self, name):
+        return self.page.locator(f'#fpatlas-editor [name="{name}"]')
+
+    def shows(self, part, text):
+        expect(self.page.locator(f".editor:not(.busy) {part}")).to_contain_text(text, timeout=PATIENCE)
+
+    def point(self, time):
+        """Where a time is drawn, read off the axis."""
+        chart = self.page.locator(".editor:not(.busy) .chart")
+        box = chart.bounding_box()
+        ticks = chart.locator(".tick").evaluate_all("all => all.map(t => [+t.textContent, +t.getAttribute('x')])")
+        return box["x"] + np.polyval(np.polyfit(*np.transpose(ticks), 1), time), box["y"] + 60
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end)
+        self.page.mouse.up()
+
+    def save(self, reason):
+        self["by"].fill("L.W.")
+        self["reason"].fill(reason)
+        self["save"].click()
+        self["save"].wait_for(state="hidden")
+
+
+def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
+    folder, atlas = tmp_path / "herb", tmp_path / "atlas"
+    for number in (1, 2, 3):
+        write_trace(folder / f"R{number}.csv", TIMES + 0.01 * number, AREAS * (0.97 + 0.02 * number), number)
+    write_trace(folder / "Late.csv", TIMES + WIDTH * (np.arange(6) == MAIN), AREAS, 4)
+    write_trace(folder / "Bubble.csv", [*TIMES, 15.2], [*AREAS, 2500], 5)
+    raw = contents(folder)
+    with serving(folder, atlas) as address, chromium() as browser:
+        page, errors = browser.new_page(viewport={"width": 1280, "height": 800}), []
+        page.on("pageerror", errors.append)
+        page.set_default_timeout(PATIENCE)
+        page.goto(address)
+        editor = Editor(page)
+
+        editor["tab-runs"].click()
+        for name in ("R1", "R2", "R3"):
+            editor[f"reference-{name}"].check()
+        editor.shows(".steps", "R1, R2, R3")
+        editor["tab-peaks"].click()
+        page.mouse.click(*editor.point(4.5))
+        editor["name"].fill("Danshensu")
+        editor["marker"].check()
+        editor.shows(".steps", "Marker peakDanshensu")
+        assert contents(folder) == raw
+        editor.save("Defines the product")
+
+        editor["tab-run"].click()
+        editor["run"].select_option("Bubble")
+        editor.shows(".chart", "Bubble")
+        page.mouse.click(*editor.point(15.2))
+        editor["delete"].click()
+        editor.shows(".turns", "Bubble Does not conform → Conforms")
+        editor.drag(editor.point(6), editor.point(8))
+        page.mouse.click(*editor.point(7))
+        end = page.locator(".handle rect").last.bounding_box()
+        editor.drag((end["x"] + 5, end["y"] + 5), editor.point(7.08))
+        editor.shows(".steps", "Peak set by hand")
+        editor.save("Air bubble")
+
+        editor["tab-review"].click()
+        page.get_by_role("button", name="Settle").click()
+        editor["confirm"].click()
+        editor.shows(".turns", "Late Review → Conforms")
+        editor.save("Confirmed by spiking")
+        editor.shows(".pane", "Late")
+        editor["hide"].click()
+        editor.shows(".status", "up to date")
+        served = contents(atlas)
+
+        # A mistake leaves the page as it is, and its mending reloads the page in the same place.
+        page.goto(address.split("?")[0] + "studies/herb/index.html")
+        page.evaluate("scrollTo({top: 400, behavior: 'instant'}); window.stayed = true")
+        settings = (folder / "study.toml").read_bytes()
+        write(folder / "study.toml", b"titel = 'Ours'\n" + settings)
+        editor.shows(".notice", 'Did you mean "title"')
+        assert page.evaluate("window.stayed") and contents(atlas) == served
+        write(folder / "study.toml", b"title = 'Ours'\n" + settings)
+        expect(page.locator("h1")).to_contain_text("Ours", timeout=PATIENCE)
+        page.wait_for_function("scrollY == 400")
+        assert errors == []
+
+    assert not fpatlas.build(folder, tmp_path / "plain", cache=False, jobs=1).failures
+    plain, tables = contents(tmp_path / "plain"), tmp_path / "plain" / "studies" / "herb" / "tables"
+    assert plain == contents(atlas) and raw.items() <= contents(folder).items()
+    assert not any(b"/.editor" in data or address[-32:].encode() in data for data in plain.values())
+    assert {row["verdict"] for row in rows_of(tables / "batches.csv")} == {"conforms"}
+    assert set(keyed(rows_of(tables / "edits.csv"), "action")) == {"add", "delete", "assign"}
+    (cut,) = [row for row in rows_of(tables / "peaks.csv") if row["origin"] == "manual"]
+    # It now ends one standard deviation after its apex.
+    assert cut["batch"] == "Bubble" and float(cut["area"]) == pytest.approx(0.841 * AREAS[2], rel=0.05)
+    assert len(rows_of(tables / "changes.csv")) == 6
