@@ -207,11 +207,11 @@ def _filled(content: dict[str, Any]) -> dict[str, Any]:
 def _what_remains(action: str, earlier: Any, step: Correction) -> list[Any] | None:
     """What a new edit leaves of an earlier one of the same run; None if it does not touch it."""
     if step.do == "withdraw":
-        # A range may have been written from its end to its start.
-        same = (tuple(earlier), tuple(earlier)[::-1]) if isinstance(earlier, list) else (earlier,)
-        return [] if action == step.action and step.value in same else None
+        written = tuple(earlier) if isinstance(earlier, list) else earlier
+        written = tuple(sorted(written)) if action in ("add", "drop") else written
+        return [] if (action, written) == (step.action, step.value) else None
     if step.action == "add" and isinstance(step.value, tuple):
-        start, end = map(float, step.value)
+        start, end = sorted(map(float, step.value))
         old_start, old_end = step.peak or (start, end)
         if action in ("delete", "split") and start < earlier < end:
             return []

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from fpatlas.study.settings.kinds import Model, Number, Range
+from fpatlas.study.settings.kinds import Model, Number
 
 Line = Annotated[
     str, StringConstraints(strip_whitespace=True, max_length=500, pattern=r"^[^\x00-\x1f\x7f]*$")
@@ -51,7 +51,7 @@ class Correction(Model):
     do: Literal["edit", "withdraw"]
     batch: str
     action: Action
-    value: Number | Range | tuple[Number, str | float]
+    value: Number | tuple[Number, str | float]
     peak: tuple[Number, Number] | None = None
     beside: bool = False
 

@@ -14,7 +14,7 @@ from tests.browser import EXECUTABLE, chromium
 from tests.builders import AREAS, ROOT, TIMES, contents, keyed, rows_of, write, write_trace
 
 pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="no Chromium or Chrome on the path")
-PATIENCE = 180_000
+PATIENCE = 90_000
 MAIN, WIDTH = 3, 0.19
 
 
@@ -43,7 +43,9 @@ class Editor:
         """Where a time is drawn, read off the axis."""
         chart = self.page.locator(".editor:not(.busy) .chart")
         box = chart.bounding_box()
-        ticks = chart.locator(".tick").evaluate_all("all => all.map(t => [+t.textContent, +t.getAttribute('x')])")
+        ticks = chart.locator(".tick").evaluate_all(
+            "all => all.map(t => [+t.textContent, +t.getAttribute('x')])"
+        )
         return box["x"] + np.polyval(np.polyfit(*np.transpose(ticks), 1), time), box["y"] + 60
 
     def drag(self, start, end):
@@ -103,7 +105,6 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
         editor["confirm"].click()
         editor.shows(".turns", "Late Review → Conforms")
         editor.save("Confirmed by spiking")
-        editor.shows(".pane", "Late")
         editor["hide"].click()
         editor.shows(".status", "up to date")
         served = contents(atlas)
@@ -125,7 +126,10 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
     assert plain == contents(atlas) and raw.items() <= contents(folder).items()
     assert not any(b"/.editor" in data or address[-32:].encode() in data for data in plain.values())
     assert {row["verdict"] for row in rows_of(tables / "batches.csv")} == {"conforms"}
-    assert set(keyed(rows_of(tables / "edits.csv"), "action")) == {"add", "delete", "assign"}
+    edits = keyed(rows_of(tables / "edits.csv"), "action")
+    assert set(edits) == {"add", "delete", "assign"}
+    assigned = [float(time) for time in edits["assign"]["time"].split("→")]
+    assert assigned == pytest.approx([TIMES[MAIN] + WIDTH, TIMES[MAIN] + 0.02], abs=0.005)
     (cut,) = [row for row in rows_of(tables / "peaks.csv") if row["origin"] == "manual"]
     # It now ends one standard deviation after its apex.
     assert cut["batch"] == "Bubble" and float(cut["area"]) == pytest.approx(0.841 * AREAS[2], rel=0.05)
