@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fpatlas.editor.charts import Json
-from fpatlas.editor.drafts import Outcome, Remembering, drafted, outcome_of, require_roles_alone, stamp
+from fpatlas.editor.drafts import Outcome, drafted, outcome_of, require_roles_alone
 from fpatlas.editor.effects import effect
 from fpatlas.editor.files import Rewrite, write_all
 from fpatlas.editor.lists import with_log
+from fpatlas.editor.memory import Remembering, stamp
 from fpatlas.editor.steps import Request
 from fpatlas.editor.views import study_view, worded
 from fpatlas.errors import InputError

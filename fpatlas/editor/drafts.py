@@ -1,12 +1,10 @@
 """A study as it is, and as it would be after some steps. Nothing here writes to its folder."""
 
 import datetime
-import hashlib
-import pickle
 import tempfile
 import traceback
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +17,6 @@ from fpatlas.editor.steps import Assignment, Member, Role, Step
 from fpatlas.errors import InputError
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results, evaluate
-from fpatlas.readers.source import Source
 from fpatlas.report.change_log import ACTIONS, edit_text, setting_text
 from fpatlas.study.change_log import Change
 from fpatlas.study.columns import StandardStudy
@@ -27,41 +24,7 @@ from fpatlas.study.folder import Folder
 from fpatlas.study.kinds import load
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
-from fpatlas.workers import Item, Result, Workers
-
-_REMEMBERED = ("progress.reading", "progress.integrating")
-
-
-@dataclass(frozen=True)
-class Remembering(Workers):
-    """Reads and integrates only what differs from the last time, so that one edit costs one run."""
-
-    kept: dict[str, dict[bytes, Any]] = field(default_factory=dict)
-
-    def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
-        if label not in _REMEMBERED:
-            return super().map(function, items, label)
-        keys = [hashlib.sha256(pickle.dumps(_with_stamp(item))).digest() for item in items]
-        known = self.kept.get(label, {})
-        new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
-        known |= zip(new, super().map(function, list(new.values()), label), strict=True)
-        # Twice as many as are needed stay, which is the study as saved and the latest draft.
-        newest = list(dict.fromkeys([*keys, *reversed(known)]))[: 2 * len(keys)]
-        self.kept[label] = {key: known[key] for key in reversed(newest)}
-        return [known[key] for key in keys]
-
-
-def _with_stamp(item: object) -> object:
-    return (item.name, repr(item.hints), stamp(item.path)) if isinstance(item, Source) else item
-
-
-def stamp(path: Path) -> list[tuple[int, ...]]:
-    """Differs whenever a file, or one in a run's folder, has been written."""
-    try:
-        found = [p.stat() for p in (sorted(path.iterdir()) if path.is_dir() else [path])]
-    except OSError:
-        return []
-    return [(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for s in found]
+from fpatlas.workers import Workers
 
 
 @dataclass

@@ -12,7 +12,7 @@ import watchfiles
 
 from fpatlas.build import build
 from fpatlas.editor.desk import Desk, version_of
-from fpatlas.editor.drafts import stamp
+from fpatlas.editor.memory import stamp
 from fpatlas.errors import InputError
 from fpatlas.study.folder import is_atlas, is_system_file
 

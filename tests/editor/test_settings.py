@@ -17,6 +17,7 @@ from tests.builders import (
     trace_study,
     varied,
     write,
+    write_trace,
 )
 from tests.editor.desks import Chemist, edit, name, put
 
@@ -184,3 +185,21 @@ def test_a_layout_that_would_be_garbled_is_left_alone_or_written_rightly(tmp_pat
         assert "left alone" in str(error) and contents(tmp_path) == before
     else:
         assert (settings_of(tmp_path)["herb"], settings_of(tmp_path)["limits"]) == ("D", {"grade": 8})
+
+
+def test_what_is_remembered_between_previews_changes_no_result(tmp_path):
+    folder = trace_study(tmp_path, 3, "[reference]\nbatches = ['S1', 'S2']")
+    chemist, steps = Chemist(folder), []
+    for step in (
+        edit("S3", "add", [6.7, 7.1]),
+        name(4.53, "A"),
+        put("peaks.anchors", ["A"]),
+        put("peaks.leave_out", [10.03]),
+        edit("S1", "split", 13.5),
+        edit("S3", "assign", [17.06, "none"]),
+    ):
+        steps.append(step)
+        view = chemist.preview(*steps, run="S3")
+        assert not view["problems"] and view == Chemist(folder).preview(*steps, run="S3")
+    write_trace(folder / "S3.csv", areas=AREAS[::-1])
+    assert chemist.preview()["stopped"][0]["name"] == "S3"

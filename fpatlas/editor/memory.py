@@ -1,0 +1,65 @@
+"""Work on single runs that is remembered from one preview to the next, so that one edit costs one run."""
+
+import hashlib
+import io
+import pickle
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from fpatlas.readers.source import Source
+from fpatlas.study.settings import Peaks
+from fpatlas.workers import Item, Result, Workers
+
+_REMEMBERED = ("progress.reading", "progress.integrating", "progress.matching")
+_ABOUT_THE_REFERENCE = {"names", "marker", "compare", "leave_out"}  # No run is measured or matched by them.
+
+
+@dataclass(frozen=True)
+class Remembering(Workers):
+    kept: dict[str, dict[bytes, Any]] = field(default_factory=dict)
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
+        if label not in _REMEMBERED:
+            return super().map(function, items, label)
+        work = _digest(function)
+        keys = [work + _digest(item) for item in items]
+        known = self.kept.get(label, {})
+        new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
+        known |= zip(new, super().map(function, list(new.values()), label), strict=True)
+        # Twice as many as are needed stay, which is the study as saved and the latest draft.
+        newest = list(dict.fromkeys([*keys, *reversed(known)]))[: 2 * len(keys)]
+        self.kept[label] = {key: known[key] for key in reversed(newest)}
+        return [known[key] for key in keys]
+
+
+class _Describer(pickle.Pickler):
+    """Writes what a result depends on. It is only ever hashed, never read back."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, Source):
+            return list, ((thing.name, repr(thing.hints), stamp(thing.path)),)
+        if isinstance(thing, Peaks):
+            anchors = [thing.names.get(anchor) for anchor in thing.anchors if isinstance(anchor, str)]
+            return list, ((thing.model_dump_json(exclude=_ABOUT_THE_REFERENCE), anchors),)
+        if is_dataclass(thing) and not isinstance(thing, type):  # Without its cached properties.
+            return list, ((type(thing), *(getattr(thing, own.name) for own in fields(thing))),)
+        return NotImplemented
+
+
+def _digest(thing: object) -> bytes:
+    out = io.BytesIO()
+    describer = _Describer(out)
+    describer.fast = True  # Equal values give equal bytes, whether or not they are one object.
+    describer.dump(thing)
+    return hashlib.sha256(out.getbuffer()).digest()
+
+
+def stamp(path: Path) -> list[tuple[int, ...]]:
+    """Differs whenever a file, or one in a run's folder, has been written."""
+    try:
+        found = [p.stat() for p in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    except OSError:
+        return []
+    return [(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for s in found]
