@@ -171,7 +171,7 @@ peaks = [
 
 
 def _danshen_assay(folder: Path, time: Array, centres: Array, batches: dict[str, Array]) -> None:
-    """The lists, and the runs that only the assay needs. S1 is the batch that is spiked."""
+    """The lists, and the runs that only the assay needs. S1 is spiked, and S13 and S15 are weighed twice."""
     rng, places, slopes = np.random.default_rng(6), [8, 11], np.array([26.0, 16.0])  # Area per µg/mL.
     purity, sigmas = np.array([1, 0.975]), 0.045 + 0.003 * centres
     rows: list[dict[str, Any]] = []
@@ -204,7 +204,13 @@ def _danshen_assay(folder: Path, time: Array, centres: Array, batches: dict[str,
     for number, level in enumerate((130, 160, 190), 1):
         half = {"mass (mg)": round(rows[0]["mass (mg)"] / 2, 1)}
         inject(f"S1 spiked {number}", "recovery", level * np.array([0.1, 1]), batches["S1"] / 2, **half)
-    headings = ["batch", "file", "date", "origin", "role", "mass (mg)", "moisture"]
+    for name in ("S15", "S13"):
+        at = list(batches).index(name)
+        rows[at]["replicate"], mass = "a", round(rng.normal(300, 6), 1)
+        weighed = batches[name] * mass / rows[at]["mass (mg)"] * rng.lognormal(0, 0.008, len(centres))
+        inject(f"{name} b", "", np.zeros(2), weighed, **{"batch": name, "replicate": "b", "mass (mg)": mass})
+        rows.insert(at + 1, rows.pop())
+    headings = ["batch", "replicate", "file", "date", "origin", "role", "mass (mg)", "moisture"]
     write_table(folder / "batches.csv", headings, ([row.get(key, "") for key in headings] for row in rows))
     write_table(folder / "amounts.csv", ["batch", "Rosmarinic acid", "Salvianolic acid B"], amounts)
 

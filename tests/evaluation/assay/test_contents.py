@@ -22,7 +22,6 @@ from tests.builders import (
     rows_of,
     run,
     tables,
-    text_of,
     warnings_of,
     write,
 )
@@ -248,9 +247,8 @@ def test_a_factor_given_as_its_reciprocal_is_pointed_out(tmp_path):
 
 
 def test_the_danshen_example_gives_its_simulated_lines():
-    report = described(EXAMPLES / "danshen-hplc")[0]
-    assert "S12 does not meet the limits on contents" in text_of(report.pages[0])
     found = tables(EXAMPLES / "danshen-hplc")
+    assert [row["batch"] for row in found["contents"] if row["passed"] == "false"] == ["S12"]
     slopes = {name: float(row["slope"]) for name, row in keyed(found["calibration"], "compound").items()}
     assert slopes == pytest.approx({"Rosmarinic acid": 26, "Salvianolic acid B": 16}, rel=0.01)
     assert [float(row["recovery"]) for row in found["recovery_summary"]] == pytest.approx([100, 100], abs=2)
