@@ -139,7 +139,7 @@ export function run(view, pane) {
   const matches = [[-1, say("unmatched")], ...theirs.map((peak, slot) => [slot, withTime(peak)])];
   return [
     row(runPicker(view.run, "run"), integrated && tools("add", "split", "drop"), gap(), drawn.controls),
-    note([say(`help_${state.tool}`), movable && ` ${say("help_limits")}`]),
+    note([say(`help_${state.tool}`), ` ${say(movable ? "help_limits" : "help_marks")}`]),
     drawn.picture,
     row(
       picker(peaks, chosen),

@@ -7,6 +7,7 @@ import pytest
 from starlette.testclient import TestClient
 
 from fpatlas import InputError
+from fpatlas.build import BuildResult
 from fpatlas.editor import watching
 from fpatlas.editor.desk import Desk
 from fpatlas.editor.server import TOKEN_HEADER, Server, listening
@@ -164,3 +165,26 @@ def test_the_last_good_pages_stay_while_a_study_is_broken(tmp_path, monkeypatch)
     shutil.rmtree(good)
     watcher.refresh()
     assert (watcher.status.state, watcher.status.edition) == ("current", 2)
+
+
+def test_a_file_that_is_still_growing_is_waited_for(tmp_path, monkeypatch):
+    folder, builds = peak_study(tmp_path / "herb", varied(2)), []
+
+    def build(*_, **__):
+        builds.append((folder / "peaks.csv").read_text())
+        return BuildResult(tmp_path, "en", {}, {}, {})
+
+    monkeypatch.setattr(watching, "build", build)
+    watcher = Watcher(Desk(folder, None), tmp_path / "atlas", 1, print)
+    watcher.refresh()
+    parts, states = ["S3,2.0,3", "00\nS3,4.5,1200\n", "S3,10.0,2500\n"], []
+
+    def copy_on(_=0):
+        states.append(watcher.status.state)
+        if parts:
+            write(folder / "peaks.csv", (folder / "peaks.csv").read_text() + parts.pop(0))
+
+    monkeypatch.setattr(watcher._stopped, "wait", copy_on)
+    copy_on()
+    watcher.refresh()
+    assert states[-1] == "copying" and len(builds) == 2 and builds[1].endswith("S3,10.0,2500\n")
