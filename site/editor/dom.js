@@ -13,7 +13,8 @@ function fill(element, attributes, children) {
 }
 
 export const shown = (children) => children.flat(Infinity).filter(Boolean);
-export const h = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const h = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
@@ -22,22 +23,42 @@ export const note = (text) => h("p", { class: "note" }, text);
 export const row = (...children) => h("div", { class: "row" }, children);
 export const label = (...children) => h("label", {}, children);
 export const badge = (verdict) => verdict && h("span", { class: `badge ${verdict.tone}` }, verdict.text);
-export const list = (lines) => h("ul", {}, lines.map((line) => h("li", {}, line)));
+export const list = (lines) =>
+  h(
+    "ul",
+    {},
+    lines.map((line) => h("li", {}, line)),
+  );
 export const alert = (lead, lines, tone = "bad") =>
   lines.length > 0 && h("div", { class: `alert ${tone}`, role: "alert" }, lead, list(lines));
 
 export function table(headings, rows) {
-  const line = (tag) => (cells) => h("tr", {}, cells.map((cell) => h(tag, {}, cell)));
+  const line = (tag) => (cells) =>
+    h(
+      "tr",
+      {},
+      cells.map((cell) => h(tag, {}, cell)),
+    );
   return h("table", {}, h("thead", {}, line("th")(headings)), h("tbody", {}, rows.map(line("td"))));
 }
 
 export const tick = (name, checked, changed, more = {}) =>
-  h("input", { type: "checkbox", name, checked, onchange: (event) => changed(event.target.checked), ...more });
+  h("input", {
+    type: "checkbox",
+    name,
+    checked,
+    onchange: (event) => changed(event.target.checked),
+    ...more,
+  });
 
 // `choices` are pairs of a value and its text.
 export function select(name, choices, value, changed, more = {}) {
   const options = choices.map(([own, text]) => h("option", { selected: own === value }, text));
-  return h("select", { name, onchange: (event) => changed(choices[event.target.selectedIndex][0]), ...more }, options);
+  return h(
+    "select",
+    { name, onchange: (event) => changed(choices[event.target.selectedIndex][0]), ...more },
+    options,
+  );
 }
 
 // What has been typed but not yet sent outlives the redrawing of its form.
@@ -48,7 +69,14 @@ export function fields(name, values, changed, more = {}) {
   const inputs = values.map((value, i) => {
     const own = values.length > 1 ? `${name}-${i}` : name;
     const oninput = (event) => typed.set(own, event.target.value);
-    return h("input", { name: own, value: typed.get(own) ?? value, autocomplete: "off", oninput, onchange, ...more });
+    return h("input", {
+      name: own,
+      value: typed.get(own) ?? value,
+      autocomplete: "off",
+      oninput,
+      onchange,
+      ...more,
+    });
   });
   function onchange() {
     if (changed(inputs.map((input) => input.value.trim())) === false) return;

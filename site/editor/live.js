@@ -28,7 +28,8 @@ export function follow(root, changed) {
       () => ({ state: "offline", messages: [], edition: start.edition, launch: start.launch, turn }),
     );
     const newer = status.edition !== start.edition || status.launch !== start.launch;
-    const atWork = kept.steps.length || state.busy || state.pressed || typed.size || Date.now() - touched < IDLE_MS;
+    const atWork =
+      kept.steps.length || state.busy || state.pressed || typed.size || Date.now() - touched < IDLE_MS;
     if (newer && !atWork) {
       kept.place = { path: location.pathname, top: scrollY, folds: folds().map((fold) => fold.open) };
       return location.reload();

@@ -44,20 +44,32 @@ function drawStatus() {
 function drawBar(names, current) {
   const { view, studies } = state;
   const counts = { review: view?.problems.length || view?.stopped.filter((batch) => batch.review).length };
-  const named = studies.map((s) => [s.base, s.reviews ? say("study_reviews", { name: s.name, n: s.reviews }) : s.name]);
+  const named = studies.map((s) => [
+    s.base,
+    s.reviews ? say("study_reviews", { name: s.name, n: s.reviews }) : s.name,
+  ]);
   const undone = view?.undo.map((change) => `${change.batch} ${change.change}`).join("\n");
   const tab = (name) =>
-    button([say(`tab_${name}`), counts[name] > 0 && h("b", {}, `${counts[name]}`)], () => show({ tab: name, open: true }), {
-      name: `tab-${name}`,
-      "aria-pressed": `${kept.open && name === current}`,
-    });
+    button(
+      [say(`tab_${name}`), counts[name] > 0 && h("b", {}, `${counts[name]}`)],
+      () => show({ tab: name, open: true }),
+      {
+        name: `tab-${name}`,
+        "aria-pressed": `${kept.open && name === current}`,
+      },
+    );
   const parts = [
-    studies.length > 1 && select("study", named, kept.study, (study) => show({ study }), { "aria-label": say("study") }),
+    studies.length > 1 &&
+      select("study", named, kept.study, (study) => show({ study }), { "aria-label": say("study") }),
     names.map(tab),
     h("span", { class: "gap" }),
     !kept.open && kept.steps.length > 0 && h("b", {}, say("unsaved")),
     undone &&
-      button(say("undo"), () => write("undo", signature.name()), { name: "undo", title: undone, disabled: kept.steps.length > 0 }),
+      button(say("undo"), () => write("undo", signature.name()), {
+        name: "undo",
+        title: undone,
+        disabled: kept.steps.length > 0,
+      }),
     kept.open && button(`${say("hide")} ▾`, () => show({ open: false }), { name: "hide" }),
   ];
   tabs.replaceChildren(...shown(parts));
@@ -86,16 +98,20 @@ state.draw = (whole = true) => {
   if (focused?.name && !focused.isConnected) {
     const again = [...root.querySelectorAll("[name]")].find((element) => element.name === focused.name);
     again?.focus({ preventScroll: true });
-    if (focused.selectionStart != null) again?.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+    if (focused.selectionStart != null)
+      again?.setSelectionRange(focused.selectionStart, focused.selectionEnd);
   }
 };
 
-frame.addEventListener("pointerdown", (event) => (state.pressed = !event.button && !event.target.closest("select")));
+frame.addEventListener(
+  "pointerdown",
+  (event) => (state.pressed = !event.button && !event.target.closest("select")),
+);
 for (const type of ["pointerup", "pointercancel"]) {
   addEventListener(type, () =>
     setTimeout(() => {
       state.pressed = false;
-      if (state.overdue) (state.overdue = false), state.draw();
+      if (state.overdue) ((state.overdue = false), state.draw());
     }),
   );
 }

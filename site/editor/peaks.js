@@ -22,20 +22,40 @@ function chosenOf(peaks) {
 
 function tools(...names) {
   const pick = (name) => () => ((state.tool = name), state.draw());
-  const own = (name) => button(say(`tool_${name}`), pick(name), { name: `tool-${name}`, "aria-pressed": `${state.tool === name}` });
+  const own = (name) =>
+    button(say(`tool_${name}`), pick(name), {
+      name: `tool-${name}`,
+      "aria-pressed": `${state.tool === name}`,
+    });
   return h("span", { class: "group" }, ["pick", ...names].map(own));
 }
 
 // A tool is used once, so that the next drag cannot change anything by mistake.
-const once = (action) => (...values) => ((state.tool = "pick"), action(...values));
+const once =
+  (action) =>
+  (...values) => ((state.tool = "pick"), action(...values));
 
 const picker = (peaks, chosen) =>
-  select("peak", [[undefined, say("no_peak")], ...peaks.map((peak) => [peak, withTime(peak)])], chosen, choose, {
-    "aria-label": say("peak"),
-  });
+  select(
+    "peak",
+    [[undefined, say("no_peak")], ...peaks.map((peak) => [peak, withTime(peak)])],
+    chosen,
+    choose,
+    {
+      "aria-label": say("peak"),
+    },
+  );
 
 const runPicker = ({ name, names }, key) =>
-  label(say(key), select("run", names.map((own) => [own, own]), name, (run) => show({ run, peak: null })));
+  label(
+    say(key),
+    select(
+      "run",
+      names.map((own) => [own, own]),
+      name,
+      (run) => show({ run, peak: null }),
+    ),
+  );
 
 export function reference(view, pane) {
   if (!view.reference) return failure(view);
@@ -43,7 +63,11 @@ export function reference(view, pane) {
   const { range, exclude } = view.settings[section];
   const { peaks } = view.reference;
   const chosen = chosenOf(peaks);
-  const setRange = (...ends) => put([section, "range"], ends.sort((a, b) => a - b));
+  const setRange = (...ends) =>
+    put(
+      [section, "range"],
+      ends.sort((a, b) => a - b),
+    );
   const marks = (peak) => `${peak.marker ? " (S)" : ""}${peak.anchors !== null ? " ▲" : ""}`;
   const shown = peaks.map((peak) => ({
     ...peak,
@@ -59,8 +83,19 @@ export function reference(view, pane) {
       title: view.problems.length ? "" : say("reference"),
       peaks: shown,
       falling: section === "infrared",
-      shaded: [...exclude, ...(range ? [[-Infinity, range[0]], [range[1], Infinity]] : [])],
-      handles: state.tool === "pick" ? range?.map((at, i) => ({ at, moved: (to) => setRange(to, range[1 - i]) })) : [],
+      shaded: [
+        ...exclude,
+        ...(range
+          ? [
+              [-Infinity, range[0]],
+              [range[1], Infinity],
+            ]
+          : []),
+      ],
+      handles:
+        state.tool === "pick"
+          ? range?.map((at, i) => ({ at, moved: (to) => setRange(to, range[1 - i]) }))
+          : [],
       dragged: drags[state.tool] && once(drags[state.tool]),
       clicked: (_, peak) => choose(peak),
     },
@@ -70,7 +105,10 @@ export function reference(view, pane) {
   return [
     row(
       tools("range", "exclude"),
-      label(say("range"), fields("range", range ?? ["", ""], typedRange, { class: "number", type: "number", step: "any" })),
+      label(
+        say("range"),
+        fields("range", range ?? ["", ""], typedRange, { class: "number", type: "number", step: "any" }),
+      ),
       range && button(say("whole_range"), () => put([section, "range"], null)),
       gap(),
       controls,
@@ -83,7 +121,8 @@ export function reference(view, pane) {
 
 function aboutPeak(peak, markerChosen) {
   if (peak.typed === null) return h("small", {}, say("crowded"));
-  const listed = (key) => tick(key, peak[key] !== null, (on) => member(["peaks", key], on ? peak.typed : peak[key], on));
+  const listed = (key) =>
+    tick(key, peak[key] !== null, (on) => member(["peaks", key], on ? peak.typed : peak[key], on));
   const rename = ([name]) => take({ do: "name", time: peak.typed, name, old: peak.name });
   const mark = (on) => put(["peaks", "marker"], on ? peak.typed : null);
   return [
@@ -91,7 +130,13 @@ function aboutPeak(peak, markerChosen) {
     label(tick("marker", peak.marker && markerChosen, mark), say("marker")),
     label(listed("anchors"), say("anchor")),
     label(listed("leave_out"), say("leave_out")),
-    h("small", {}, [say("peak_facts", peak), say("found_in", peak), peak.marker && !markerChosen && say("default_marker")].filter(Boolean).join(" · ")),
+    h(
+      "small",
+      {},
+      [say("peak_facts", peak), say("found_in", peak), peak.marker && !markerChosen && say("default_marker")]
+        .filter(Boolean)
+        .join(" · "),
+    ),
   ];
 }
 
@@ -105,7 +150,10 @@ export function run(view, pane) {
   const step = (action, value, peak) => ({ do: "edit", batch: name, action, value, peak: limits(peak) });
   const edit = (...parts) => take(step(...parts));
   const target = (peak) => (peak ? peak.name || (peak.typed ?? peak.time) : "none");
-  const pair = ([own, slot], i) => ({ ...step("assign", [peaks[own].time, target(theirs[slot])], peaks[own]), beside: i > 0 });
+  const pair = ([own, slot], i) => ({
+    ...step("assign", [peaks[own].time, target(theirs[slot])], peaks[own]),
+    beside: i > 0,
+  });
   const assign = (pairs) => take(...pairs.map(pair));
   const kind = (peak, i) => `${peak === chosen ? "chosen" : ""} ${doubts[i] ? "doubt" : ""}`;
   const meant = chosen?.slot;
@@ -119,22 +167,43 @@ export function run(view, pane) {
       id: "run",
       title: name,
       line,
-      peaks: peaks.map((peak, i) => ({ ...peak, class: kind(peak, i), text: `${theirs[peak.slot]?.label ?? "×"}${doubts[i] ? " ?" : ""}`, notable: i in doubts })),
+      peaks: peaks.map((peak, i) => ({
+        ...peak,
+        class: kind(peak, i),
+        text: `${theirs[peak.slot]?.label ?? "×"}${doubts[i] ? " ?" : ""}`,
+        notable: i in doubts,
+      })),
       mirror: {
         line: mirror.line,
-        peaks: theirs.map((peak, i) => ({ ...peak, time: mirror.times[i], text: called(peak), class: i === meant ? "chosen" : "" })),
+        peaks: theirs.map((peak, i) => ({
+          ...peak,
+          time: mirror.times[i],
+          text: called(peak),
+          class: i === meant ? "chosen" : "",
+        })),
       },
       links: peaks.flatMap((peak, i) => {
         const to = mirror.times[peak.slot];
         return to == null ? [] : [{ from: peak.time, to, class: kind(peak, i) }];
       }),
-      handles: movable ? movable.map((at, i) => ({ at, moved: (to) => edit("add", [to, movable[1 - i]].sort((a, b) => a - b), chosen) })) : [],
+      handles: movable
+        ? movable.map((at, i) => ({
+            at,
+            moved: (to) =>
+              edit(
+                "add",
+                [to, movable[1 - i]].sort((a, b) => a - b),
+                chosen,
+              ),
+          }))
+        : [],
       dragged: drags[state.tool] && once(drags[state.tool]),
       clicked: state.tool === "split" ? once((time) => edit("split", time)) : (_, peak) => choose(peak),
     },
     pane,
   );
-  if (kept.close && chosen) drawn.zoomTo(chosen.time - CLOSE_UP * drawn.span, chosen.time + CLOSE_UP * drawn.span, 1);
+  if (kept.close && chosen)
+    drawn.zoomTo(chosen.time - CLOSE_UP * drawn.span, chosen.time + CLOSE_UP * drawn.span, 1);
   if (!state.busy) delete kept.close;
   const matches = [[-1, say("unmatched")], ...theirs.map((peak, slot) => [slot, withTime(peak)])];
   return [
@@ -145,15 +214,31 @@ export function run(view, pane) {
       picker(peaks, chosen),
       chosen && [
         say("peak_facts", chosen),
-        label(say("matched"), select("match", matches, chosen.slot, (slot) => assign([[peaks.indexOf(chosen), slot]]))),
+        label(
+          say("matched"),
+          select("match", matches, chosen.slot, (slot) => assign([[peaks.indexOf(chosen), slot]])),
+        ),
         button(say("delete"), () => edit("delete", chosen.time, chosen), { name: "delete" }),
       ],
     ),
     doubt &&
-      h("div", { class: "alert warn row" }, h("span", { class: "gap" }, doubt.text),
-        ["confirm", "reject"].map((answer) => doubt[answer] && button(say(answer), () => assign(doubt[answer]), { name: answer })),
-        doubt.area && limits(chosen) && button(say("accept"), () => edit("add", limits(chosen), chosen), { name: "accept" })),
-    !integrated && line && row(h("small", {}, say("vendor")), button(say("integrate"), () => put(["peaks", "integration"], "fpatlas"))),
+      h(
+        "div",
+        { class: "alert warn row" },
+        h("span", { class: "gap" }, doubt.text),
+        ["confirm", "reject"].map(
+          (answer) => doubt[answer] && button(say(answer), () => assign(doubt[answer]), { name: answer }),
+        ),
+        doubt.area &&
+          limits(chosen) &&
+          button(say("accept"), () => edit("add", limits(chosen), chosen), { name: "accept" }),
+      ),
+    !integrated &&
+      line &&
+      row(
+        h("small", {}, say("vendor")),
+        button(say("integrate"), () => put(["peaks", "integration"], "fpatlas")),
+      ),
   ];
 }
 
@@ -168,9 +253,13 @@ export function column(view, pane) {
     // Peaks of no known size stand in steps, so that every name has room.
     size: peak.size ?? (peak.compounds.length ? STEPS + 1 - (named++ % STEPS) : 1),
   }));
-  const { picture, controls } = chart({ id: "column", title: name, line, peaks: shown, clicked: (_, peak) => choose(peak) }, pane);
+  const { picture, controls } = chart(
+    { id: "column", title: name, line, peaks: shown, clicked: (_, peak) => choose(peak) },
+    pane,
+  );
   const step = (time) => (compound) => ({ do: "compound", column: name, compound, time });
-  const assign = (compound) => take(...chosen.compounds.map(step(null)), ...[compound].filter(Boolean).map(step(chosen.time)));
+  const assign = (compound) =>
+    take(...chosen.compounds.map(step(null)), ...[compound].filter(Boolean).map(step(chosen.time)));
   const choices = [["", say("unmatched")], ...compounds.map((compound) => [compound, compound])];
   const missing = compounds.filter((compound) => !peaks.some((peak) => peak.compounds.includes(compound)));
   return [
@@ -181,7 +270,10 @@ export function column(view, pane) {
       picker(peaks, chosen),
       chosen && [
         label(say("compound"), select("compound", choices, chosen.compounds[0] ?? "", assign)),
-        label(say("new_compound"), fields("new-compound", [""], ([text]) => void (text && assign(text)))),
+        label(
+          say("new_compound"),
+          fields("new-compound", [""], ([text]) => void (text && assign(text))),
+        ),
       ],
     ),
     missing.length > 0 && note(say("unassigned", { names: missing.join(", ") })),

@@ -4,20 +4,31 @@ import { kept, setSteps, state, write } from "./session.js";
 
 const MOST_ROWS = 200;
 
-export const fromTo = ({ before, after }) => [h("s", {}, before), before && " → ", h("b", {}, after || say("unset"))];
+export const fromTo = ({ before, after }) => [
+  h("s", {}, before),
+  before && " → ",
+  h("b", {}, after || say("unset")),
+];
 
-const change = (c) => h("div", { class: "figure" }, c.batch && `${c.batch} · `, c.change, h("span", {}, fromTo(c)));
+const change = (c) =>
+  h("div", { class: "figure" }, c.batch && `${c.batch} · `, c.change, h("span", {}, fromTo(c)));
 
 function effect({ rows, turned, warnings }) {
   const told = ({ name, before, after, figures }) => {
     const turns = before?.text !== after?.text;
     const verdict = turns ? [badge(before) ?? "—", " → ", badge(after) ?? "—"] : badge(after);
-    const lines = figures.map(([text, old, now]) => h("div", { class: "figure" }, text, h("span", {}, `${old} → ${now}`)));
+    const lines = figures.map(([text, old, now]) =>
+      h("div", { class: "figure" }, text, h("span", {}, `${old} → ${now}`)),
+    );
     return h("div", { class: turns ? "entry turns" : "entry" }, h("b", {}, name), " ", verdict, lines);
   };
   return [
     h("h2", {}, say("effect")),
-    h("p", { class: "verdicts" }, say(turned ? "turned" : rows.length ? "none_turned" : "no_effect", { n: turned })),
+    h(
+      "p",
+      { class: "verdicts" },
+      say(turned ? "turned" : rows.length ? "none_turned" : "no_effect", { n: turned }),
+    ),
     alert("", warnings, "warn"),
     rows.slice(0, MOST_ROWS).map(told),
     rows.length > MOST_ROWS && note("…"),
@@ -26,7 +37,11 @@ function effect({ rows, turned, warnings }) {
 
 export const pending = (view) => [
   h("div", { class: "steps" }, h("h2", {}, say("unsaved")), view.changes.map(change)),
-  h("div", {}, alert(say("would_fail"), view.problems) || (view.effect ? effect(view.effect) : note(say("no_effect")))),
+  h(
+    "div",
+    {},
+    alert(say("would_fail"), view.problems) || (view.effect ? effect(view.effect) : note(say("no_effect"))),
+  ),
 ];
 
 // This form is made once, so that a preview never disturbs the typing of a reason.

@@ -10,7 +10,13 @@ if (address.searchParams.has("token")) {
 
 // `kept` outlives a reload. `peak` is the selected peak's time, which an edit changes less than its number.
 const KEY = `fpatlas-editor-${start.launch}`;
-export const kept = { open: true, tab: "review", steps: [], zoom: {}, ...JSON.parse(sessionStorage[KEY] ?? "{}") };
+export const kept = {
+  open: true,
+  tab: "review",
+  steps: [],
+  zoom: {},
+  ...JSON.parse(sessionStorage[KEY] ?? "{}"),
+};
 export const state = { studies: [], view: null, errors: [], busy: false, tool: "pick", draw() {} };
 addEventListener("pagehide", () => (sessionStorage[KEY] = JSON.stringify(kept)));
 
@@ -70,7 +76,7 @@ export function show(changes) {
     return state.draw();
   }
   const anew = elsewhere("study") || elsewhere("run");
-  if (elsewhere("study")) Object.assign(kept, { zoom: {}, peak: null, run: null }), (state.view = null);
+  if (elsewhere("study")) (Object.assign(kept, { zoom: {}, peak: null, run: null }), (state.view = null));
   Object.assign(kept, changes);
   state.tool = "pick";
   typed.clear();

@@ -8,6 +8,7 @@ import pytest
 from fpatlas import InputError
 from tests.builders import (
     AREAS,
+    TIMES,
     contents,
     keyed,
     peak_study,
@@ -203,3 +204,19 @@ def test_what_is_remembered_between_previews_changes_no_result(tmp_path):
         assert not view["problems"] and view == Chemist(folder).preview(*steps, run="S3")
     write_trace(folder / "S3.csv", areas=AREAS[::-1])
     assert chemist.preview()["stopped"][0]["name"] == "S3"
+
+
+@pytest.mark.parametrize(("answer", "verdict"), [("confirm", "conforms"), ("reject", "fails")])
+def test_a_peak_that_may_be_two_is_settled_either_way(tmp_path, answer, verdict):
+    times, areas = np.r_[TIMES, 10.15], np.r_[AREAS, 2500]
+    batches = {f"R{n}": (times + 0.004 * n, areas * (1 + 0.01 * n)) for n in range(4)}
+    batches["Fused"] = (TIMES, AREAS + 2500 * (TIMES == 10))
+    chemist = Chemist(peak_study(tmp_path, batches, "[reference]\nbatches = ['R0', 'R1', 'R2', 'R3']"))
+    view = chemist.preview(run="Fused")
+    (doubt,), own, theirs = view["run"]["doubts"].values(), view["run"]["peaks"], view["reference"]["peaks"]
+    steps = [
+        edit("Fused", "assign", [own[peak]["time"], theirs[slot]["typed"]]) | {"beside": number > 0}
+        for number, (peak, slot) in enumerate(doubt[answer])
+    ]
+    chemist.save(*steps)
+    assert results(tmp_path).batches[0].verdict == verdict
