@@ -42,7 +42,9 @@ def chapter(report: Report, summary: Summary, words: Words, workers: Workers) ->
         if content := _section(section, words):
             pieces += [Heading(section.title or words("section.summary"), 2), *content]
     if chosen.pages:
-        pieces.append(Heading(words("pdf.columns" if summary.kind == "standard" else "pdf.batches"), 2))
+        pieces.append(
+            Heading(words("pdf.columns" if summary.kind == "standard" else "pdf.batches"), 2, over_pages=True)
+        )
     for page in chosen.pages:
         pieces += [Heading(page.title, 3), *(p for one in page.sections for p in _section(one, words))]
     return Chapter(summary, _drawn(pieces, summary, words, workers), chosen.remarks)

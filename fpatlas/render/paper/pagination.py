@@ -32,7 +32,8 @@ from fpatlas.render.paper.tables import LooseTable, fitted
 
 Loose = Heading | Paragraph | Picture | LooseTable | Contents | Gap
 
-_SLACK = 18.0  # Points kept free under a figure or a whole table, since heights are estimates.
+_SLACK = 14.0  # Points kept free under a figure or a whole table, since heights are estimates.
+_WIDE_FONT = 1.28  # DejaVu Serif against Times, for which a word processor may take it.
 _SMALLEST = 0.72  # A figure's scale, at which its labels are 6.5 pt.
 _FIT = 0.05  # The least scale, for a figure under headings that fill the page.
 _THIN = 0.4  # A page filled less than this looks nearly empty.
@@ -48,7 +49,6 @@ _TURN = 0.5
 _NEEDLESSLY_TURNED = 1.5  # For a page of what would fit upright.
 _SPLIT = 50.0  # So high that a table turns before it is split.
 _BROKEN = 1.5
-_FORCED = 0.6  # For a section that begins a page without need.
 _STRANDED = 2.0  # For a heading with only a line or two under it at the foot of a page.
 _INTERRUPTED = 1.0  # For a turn between a note and what it is about.
 _SHRUNK = 24.0  # Times the square of what is lost, so that a little costs next to nothing.
@@ -66,7 +66,8 @@ class Placed(NamedTuple):
 class _Layout(NamedTuple):
     """``used`` is the height filled on this page; its last ``held`` is headings that await their text.
 
-    ``opened`` is the height at which the last heading of this page stands.
+    ``opened`` is the height at which the last heading of this page stands. ``doubt`` is how much
+    further down a wide font would have come, since the last piece that is sure to begin a page.
     """
 
     cost: float
@@ -75,12 +76,19 @@ class _Layout(NamedTuple):
     used: float
     held: float
     opened: float = 0.0
+    doubt: float = 0.0
     last: Placed | None = None
     before: "_Layout | None" = None
 
 
 def _emptiness(filled: float) -> float:
     return _PAGE + 4 * max(1 - filled, 0) ** 2 + 40 * max(_THIN - filled, 0)
+
+
+def _wrapping(grid: Grid) -> float:
+    """What a wide font adds. Columns have room for it, except those that wrap already, and the caption."""
+    line = LOOKS["cell"].pitch
+    return line * (bool(grid.caption) + sum(row > 2 * line for row in grid.rows))
 
 
 class _Typesetter:
@@ -103,14 +111,23 @@ class _Typesetter:
         cost += _STRANDED * bool(at.opened and not at.held and at.used - at.opened < _OPENING)
         return at._replace(cost=cost, page=at.page + 1, used=at.held, opened=0.0)
 
+    def sure(self, at: _Layout) -> float:
+        """The room that is left in any font."""
+        return self.left(at) - at.doubt - _SLACK
+
+    def moved(self, at: _Layout) -> _Layout:
+        """To the next page, for a piece that cannot be cut."""
+        cost = at.cost + _BRIMFUL * (self.left(at) < at.doubt)
+        return self.next_page(at._replace(cost=cost, doubt=0.0))
+
     def ended(self, at: _Layout) -> _Layout:
-        return self.next_page(at._replace(cost=at.cost + _BRIMFUL * (self.left(at) < _SLACK)))
+        return self.next_page(at._replace(cost=at.cost + _BRIMFUL * (self.sure(at) < 0), doubt=0.0))
 
     def put(self, at: _Layout, piece: Piece, height: float, cost: float = 0.0) -> _Layout:
         holds = isinstance(piece, Heading) or (isinstance(piece, Paragraph) and piece.look == "label")
         held, last = at.held + height if holds else 0.0, Placed(piece, at.turned, at.page)
         opened = at.used - at.held if isinstance(piece, Heading) else at.opened
-        return _Layout(at.cost + cost, at.turned, at.page, at.used + height, held, opened, last, at)
+        return _Layout(at.cost + cost, at.turned, at.page, at.used + height, held, opened, at.doubt, last, at)
 
     def starts(self, at: _Layout, piece: Loose) -> Iterator[_Layout]:
         """Where a piece may begin: here, on a turned page, or for a batch on a page of its own."""
@@ -118,8 +135,8 @@ class _Typesetter:
         yield at._replace(cost=at.cost + _SHARED_PAGE * own_page)
         if at.held or not at.used:
             return
-        if own_page or (isinstance(piece, Heading) and piece.level == 2):
-            yield self.put(self.ended(at), PageBreak(), 0.0, 0.0 if own_page else _FORCED)
+        if own_page or (isinstance(piece, Heading) and piece.level == 2 and piece.over_pages):
+            yield self.put(self.ended(at), PageBreak(), 0.0)
         if self.may_turn:
             fresh = self.ended(at)
             follows = isinstance(piece, Paragraph) and piece.look in ("note", "formula")
@@ -137,6 +154,9 @@ class _Typesetter:
                 yield self.put(self.next_page(at) if height > self.left(at) else at, piece, height)
             case Paragraph():
                 height, look = text_height(piece.text, piece.look, width), LOOKS[piece.look]
+                at = at._replace(
+                    doubt=at.doubt + text_height(piece.text, piece.look, width / _WIDE_FONT) - height
+                )
                 yield self.flowed(at, piece, [look.before + look.pitch, height - look.before - look.pitch])
             case Contents():
                 looks = [LOOKS[f"entry{level}"] for level in piece.levels]
@@ -164,12 +184,15 @@ class _Typesetter:
         return at._replace(used=used)
 
     def picture(self, at: _Layout, picture: Picture) -> Iterator[_Layout]:
-        around = BEFORE_PICTURE + text_height(f"Figure 10  {picture.caption}", "caption", TEXT_WIDTH)
-        for start in (at, self.next_page(at)) if at.used > at.held else (at,):
-            scale = min((self.left(start) - around - _SLACK) / picture.height, 1.0)
+        said = f"Figure 10  {picture.caption}"
+        around = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH)
+        doubt = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH / _WIDE_FONT) - around
+        for start in (at, self.moved(at)) if at.used > at.held else (at,):
+            start = start._replace(doubt=start.doubt + doubt)
+            scale = min((self.sure(start) - around) / picture.height, 1.0)
             if scale < _SMALLEST and start.used > start.held:
                 continue
-            if start is not at and scale * picture.height + around < self.left(at) + _SLACK:
+            if start.page > at.page and scale * picture.height + around < self.left(at) + _SLACK:
                 continue  # It might not move to the next page by itself.
             scale = max(scale, _FIT)
             size = {"width": round(scale * picture.width, 1), "height": round(scale * picture.height, 1)}
@@ -197,11 +220,12 @@ class _Typesetter:
             above = text_height(said, "table_caption", whole.across) + UNDER_CAPTION
         height = above + sum(grid.rows)
         short = height <= _SHORT_TABLE
-        if short and height + _SLACK <= self.left(at):
+        at = at._replace(doubt=at.doubt + _wrapping(grid))
+        if short and height <= self.sure(at):
             yield self.put(at, replace(grid, whole=True), height)
             return
         if short and height > self.left(at) or grid.rules == "form":
-            start = self.next_page(at) if height > self.left(at) else at
+            start = self.moved(at) if height > self.left(at) else at
             yield self.put(start, replace(grid, whole=True), height, _BRIMFUL * (start is at))
         if grid.rules != "form":
             first = [above + sum(grid.rows[: 1 + _FEWEST_ROWS]), *grid.rows[1 + _FEWEST_ROWS :]]

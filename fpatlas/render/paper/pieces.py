@@ -21,6 +21,7 @@ LARGEST_WHOLE_ROW = 150.0
 """A taller row may run on to the next page, since it might fit on none."""
 WORD = re.compile(r"[^\s\u2e80-\U0003ffff]+|\S")
 """What a line cannot break within: a word, or one Chinese character."""
+CHECKSUM = re.compile(r"[0-9a-f]{64}")
 
 _SPACED_WORD = re.compile(rf"(?:{WORD.pattern})\s*")
 _SERIF_WIDTH = 0.84  # Times and Libertinus against Noto Sans, whose widths we have, on English prose.
@@ -95,12 +96,16 @@ def sheet(paper: str, turned: bool) -> Sheet:
 
 @dataclass(frozen=True)
 class Heading:
-    """Level 0 has no number and is not in the contents. ``page`` is where the layout expects it."""
+    """Level 0 has no number and is not in the contents. ``page`` is where the layout expects it.
+
+    ``over_pages`` marks the heading over the batches' or columns' own pages.
+    """
 
     text: str
     level: int
     number: str = ""
     page: int = 0
+    over_pages: bool = False
 
 
 @dataclass(frozen=True)

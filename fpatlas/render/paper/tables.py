@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from fpatlas.render.paper.pieces import LOOKS, PADDING, ROW_PADDING, WORD, Cell, Grid, GridColumn, lines
+from fpatlas.render.paper.pieces import (
+    CHECKSUM,
+    LOOKS,
+    PADDING,
+    ROW_PADDING,
+    WORD,
+    Cell,
+    Grid,
+    GridColumn,
+    lines,
+)
 from fpatlas.report.figures.look import text_width
 
 _NARROWEST, _WIDEST = 60.0, 165.0  # Of a column of prose: narrower is hard to read, wider starves the rest.
@@ -16,7 +26,7 @@ _MOST_STRETCH = 1.6  # A table stretched further has its figures too far from th
 _LABEL_WIDTH = 120.0
 _FEWEST_PAIRED = 4
 _FORM_ROW = 30.0  # Room for a signature.
-_CHECKSUM_LETTERS = 64
+_CHECKSUM_WIDTH = 312.0  # On one line, so that it can be copied.
 
 
 @dataclass(frozen=True)
@@ -51,8 +61,8 @@ def _sized(column: GridColumn) -> _Sized:
     body = min(natural, _WIDEST)
     if not column.numeric and not _is_verdict(column):
         body = min(max(_longest_word(texts), natural / _MOST_LINES, min(natural, _NARROWEST)), _WIDEST)
-    if any(len(text) == _CHECKSUM_LETTERS and text.isalnum() and text.isascii() for text in texts):
-        body = natural = text_width("0" * _CHECKSUM_LETTERS)  # On one line, so that it can be copied.
+    if any(map(CHECKSUM.fullmatch, texts)):
+        body = natural = _CHECKSUM_WIDTH
     least = max(body, min(_longest_word([column.head]), _HEAD_WIDEST), min(heading, _HEAD_NARROWEST))
     wanted = max(least, natural, min(heading, _HEAD_WIDEST))
     return _Sized(column, least + 2 * PADDING, wanted + 2 * PADDING)
@@ -120,7 +130,8 @@ def _grid(table: LooseTable, columns: Sequence[GridColumn], widths: Sequence[flo
     fitted = []
     for column, padded in zip(columns, widths, strict=True):
         width = padded - 2 * PADDING
-        longest = _longest_word([column.head, *(cell.text for cell in column.cells)])
+        texts = (cell.text for cell in column.cells if not CHECKSUM.fullmatch(cell.text))
+        longest = _longest_word([column.head, *texts])
         # The widths are a sans-serif font's with some to spare, so a word a tenth wider still fits.
         fitted.append(replace(column, width=round(width, 2), anywhere=longest > 1.1 * width))
     rows = _row_heights(fitted, _FORM_ROW if table.rules == "form" else 0.0)

@@ -31,7 +31,7 @@ def drawing(word: Any, picture: Picture, png: bytes) -> str:
     vectors = _attached(word, f"{name}.svg", "image/svg+xml", svg)
     size = f'cx="{round(picture.width * _EMU)}" cy="{round(picture.height * _EMU)}"'
     return (
-        f"<w:r><w:drawing><wp:inline><wp:extent {size}/>"
+        f'<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {size}/>'
         f'<wp:docPr id="{picture.number}" name="{name}" descr="{quoted(picture.caption)}"/>'
         '<wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>'
         f'<a:graphic><a:graphicData uri="{_PICTURE_NAMESPACE}"><pic:pic>'

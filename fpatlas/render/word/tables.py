@@ -1,9 +1,18 @@
 """Tables in a Word file: three rules, a head that repeats, and rows that stay whole."""
 
-from fpatlas.render.paper.pieces import LARGEST_WHOLE_ROW, ROW_PADDING, TONES, Cell, Grid, GridColumn
+from fpatlas.render.paper.pieces import (
+    CHECKSUM,
+    LARGEST_WHOLE_ROW,
+    ROW_PADDING,
+    TONES,
+    Cell,
+    Grid,
+    GridColumn,
+)
 from fpatlas.render.word.markup import KEEP_NEXT, colour, paragraph, run, twips
 from fpatlas.render.word.styles import HEAD_RULE, style_of, table_rules, table_style
 
+_CHECKSUM_LOOK = '<w:rFonts w:ascii="Courier New" w:hAnsi="Courier New"/><w:sz w:val="16"/>'
 _KEPT_ROWS = 2  # At either end of a table that may break, so that none stands alone on a page.
 # Of the padding: the cell's margins, and the indent on the side that a text or a number is set against.
 # The rest is slack, so that a number does not wrap in a wider font.
@@ -26,7 +35,8 @@ def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) ->
         settings += f'<w:ind w:right="{twips(_NUMBER_SHARE * grid.padding)}"/><w:jc w:val="right"/>'
     elif grid.rules != "none":
         settings += f'<w:ind w:left="{twips(_TEXT_SHARE * grid.padding)}"/>'
-    text = run(cell.text, "" if cell.tone == "plain" else colour(TONES[cell.tone]))
+    look = "" if cell.tone == "plain" else colour(TONES[cell.tone])
+    text = run(cell.text, _CHECKSUM_LOOK if CHECKSUM.fullmatch(cell.text) else look)
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{border}<w:vAlign w:val="{level}"/></w:tcPr>'
         f"{paragraph(style_of('cell'), text, settings)}</w:tc>"
