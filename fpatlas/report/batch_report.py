@@ -208,8 +208,8 @@ def _limits(w: Writer, batch: BatchResult) -> Table:
     outcomes = [Badge(card.value, card.tone) for card in verdicts.check_cards(w, batch)]
     columns = [
         Column(None, w("pdf.item"), checks, partial(verdicts.check_label, w)),
-        Column(None, w("pdf.limit"), checks, lambda check: w.limit(check.low, check.high)),
-        Column(None, w("pdf.result"), checks, lambda check: verdicts.check_value(check, digits)),
+        Column(None, w("pdf.limit"), checks, partial(verdicts.check_limit, w)),
+        Column(None, w("pdf.result"), checks, lambda check: verdicts.check_result(w, check, digits)),
         Column(None, w("pdf.outcome"), outcomes, lambda badge: badge),
     ]
     return Table("", w("pdf.limits"), columns)

@@ -17,6 +17,7 @@ from fpatlas.render.paper.pieces import (
     LOOKS,
     TEXT_WIDTH,
     UNDER_CAPTION,
+    WIDE_FONT,
     Contents,
     Gap,
     Grid,
@@ -33,13 +34,13 @@ from fpatlas.render.paper.tables import LooseTable, fitted
 Loose = Heading | Paragraph | Picture | LooseTable | Contents | Gap
 
 _SLACK = 14.0  # Points kept free under a figure or a whole table, since heights are estimates.
-_WIDE_FONT = 1.28  # DejaVu Serif against Times, for which a word processor may take it.
 _SMALLEST = 0.72  # A figure's scale, at which its labels are 6.5 pt.
 _FIT = 0.05  # The least scale, for a figure under headings that fill the page.
 _THIN = 0.4  # A page filled less than this looks nearly empty.
 _SHORT_TABLE = 420.0  # Points, or about 24 rows. A table no taller is better not broken.
 _OPENING = 100.0  # Points that a section should have on the page where it begins.
-_FEWEST_ROWS = 2  # At the foot of a page.
+_FEWEST_ROWS = 2  # On either side of a page break.
+_EARLIEST_TURN = 10  # Pieces before a wide table.
 _LONGEST_WAIT = 4  # Pieces that may pass a figure.
 _STEP, _BEAM = 10, 12.0  # Layouts this near in points are alike; one dearer than the best by so much is lost.
 
@@ -53,7 +54,8 @@ _STRANDED = 2.0  # For a heading with only a line or two under it at the foot of
 _INTERRUPTED = 1.0  # For a turn between a note and what it is about.
 _SHRUNK = 24.0  # Times the square of what is lost, so that a little costs next to nothing.
 _WAIT = 0.5
-_SHARED_PAGE = 2.5  # For a batch that does not begin a page.
+_OVERTAKEN = 2.5  # By another figure, since a section's first is its main one.
+_SHARED_PAGE = 1.2  # For a batch that does not begin a page.
 _BRIMFUL = 1.5  # For a page that ends by force, where a line more than estimated would get a page to itself.
 
 
@@ -85,17 +87,18 @@ def _emptiness(filled: float) -> float:
     return _PAGE + 4 * max(1 - filled, 0) ** 2 + 40 * max(_THIN - filled, 0)
 
 
-def _wrapping(grid: Grid) -> float:
-    """What a wide font adds. Columns have room for it, except those that wrap already, and the caption."""
-    line = LOOKS["cell"].pitch
-    return line * (bool(grid.caption) + sum(row > 2 * line for row in grid.rows))
-
-
 class _Typesetter:
-    def __init__(self, paper: str, may_turn: bool) -> None:
+    def __init__(self, pieces: Sequence[Loose], paper: str, may_turn: bool) -> None:
         self.sheets = {turned: sheet(paper, turned) for turned in (False, True)}
         self.may_turn = may_turn
         self._grids: dict[tuple[int, bool], list[Grid]] = {}
+        # The paper turns only for a wide table, at that table or a little before it.
+        self.turning = {
+            id(before)
+            for place, piece in enumerate(pieces)
+            if may_turn and isinstance(piece, LooseTable) and len(self.grids(piece, False)) > 1
+            for before in pieces[max(place - _EARLIEST_TURN, 0) : place + 1]
+        }
 
     def grids(self, table: LooseTable, turned: bool) -> list[Grid]:
         if (id(table), turned) not in self._grids:
@@ -137,7 +140,7 @@ class _Typesetter:
             return
         if own_page or (isinstance(piece, Heading) and piece.level == 2 and piece.over_pages):
             yield self.put(self.ended(at), PageBreak(), 0.0)
-        if self.may_turn:
+        if at.turned or id(piece) in self.turning:
             fresh = self.ended(at)
             follows = isinstance(piece, Paragraph) and piece.look in ("note", "formula")
             yield fresh._replace(turned=not at.turned, cost=fresh.cost + _TURN + _INTERRUPTED * follows)
@@ -155,7 +158,7 @@ class _Typesetter:
             case Paragraph():
                 height, look = text_height(piece.text, piece.look, width), LOOKS[piece.look]
                 at = at._replace(
-                    doubt=at.doubt + text_height(piece.text, piece.look, width / _WIDE_FONT) - height
+                    doubt=at.doubt + text_height(piece.text, piece.look, width / WIDE_FONT) - height
                 )
                 yield self.flowed(at, piece, [look.before + look.pitch, height - look.before - look.pitch])
             case Contents():
@@ -186,7 +189,7 @@ class _Typesetter:
     def picture(self, at: _Layout, picture: Picture) -> Iterator[_Layout]:
         said = f"Figure 10  {picture.caption}"
         around = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH)
-        doubt = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH / _WIDE_FONT) - around
+        doubt = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH / WIDE_FONT) - around
         for start in (at, self.moved(at)) if at.used > at.held else (at,):
             start = start._replace(doubt=start.doubt + doubt)
             scale = min((self.sure(start) - around) / picture.height, 1.0)
@@ -220,7 +223,7 @@ class _Typesetter:
             above = text_height(said, "table_caption", whole.across) + UNDER_CAPTION
         height = above + sum(grid.rows)
         short = height <= _SHORT_TABLE
-        at = at._replace(doubt=at.doubt + _wrapping(grid))
+        at = at._replace(doubt=at.doubt + grid.doubt)
         if short and height <= self.sure(at):
             yield self.put(at, replace(grid, whole=True), height)
             return
@@ -230,7 +233,9 @@ class _Typesetter:
         if grid.rules != "form":
             first = [above + sum(grid.rows[: 1 + _FEWEST_ROWS]), *grid.rows[1 + _FEWEST_ROWS :]]
             broken = at._replace(cost=at.cost + _BROKEN * short * (height > self.left(at)))
-            yield self.flowed(broken, grid, first, grid.rows[0])
+            end = self.flowed(broken, grid, first, grid.rows[0])
+            alone = end.page > at.page and end.used <= grid.rows[0] + sum(grid.rows[-_FEWEST_ROWS:])
+            yield end._replace(cost=end.cost + _BROKEN * alone)
 
 
 def _best(layouts: Sequence[_Layout]) -> list[_Layout]:
@@ -257,12 +262,13 @@ def _orders(pieces: Sequence[Loose], place: int) -> Iterator[list[Loose]]:
 
 def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> tuple[list[Placed], float]:
     """The pieces in their printed order, from the top of an upright page 1, and their length in pages."""
-    setter = _Typesetter(paper, may_turn)
+    setter = _Typesetter(pieces, paper, may_turn)
     reached: list[list[_Layout]] = [[_Layout(0.0, False, 1, 0.0, 0.0)], *([] for _ in pieces)]
     for place in range(len(pieces)):
         here, reached[place] = _best(reached[place]), []
         for order in _orders(pieces, place):
-            layouts = [layout._replace(cost=layout.cost + _WAIT * (len(order) - 1)) for layout in here]
+            wait = sum(_OVERTAKEN if isinstance(piece, Picture) else _WAIT for piece in order[:-1])
+            layouts = [layout._replace(cost=layout.cost + wait) for layout in here]
             for piece in order:
                 begun = (start for layout in layouts for start in setter.starts(layout, piece))
                 layouts = _best([way for start in begun for way in setter.ways(start, piece)])

@@ -17,6 +17,8 @@ TONES: dict[Tone, str] = {"good": "0B6B46", "warn": "855400", "bad": "B3400A", "
 PADDING = 3.0
 """On either side of a cell's text, at least."""
 ROW_PADDING = 2.0
+WIDE_FONT = 1.28
+"""DejaVu Serif against Times, in whose place a word processor may use it."""
 LARGEST_WHOLE_ROW = 150.0
 """A taller row may run on to the next page, since it might fit on none."""
 WORD = re.compile(r"[^\s\u2e80-\U0003ffff]+|\S")
@@ -143,7 +145,8 @@ class GridColumn:
 class Grid:
     """A table that fits its page. ``continued`` marks further columns of the one before.
 
-    ``rows`` has the height of the head, then of each row. A ``whole`` one stays on one page.
+    ``rows`` has the height of the head, then of each row, and ``doubt`` what a wide font would add.
+    A ``whole`` one stays on one page.
     """
 
     columns: Sequence[GridColumn]
@@ -151,6 +154,7 @@ class Grid:
     rules: Literal["three", "none", "form"] = "three"
     padding: float = PADDING
     rows: Sequence[float] = ()
+    doubt: float = 0.0
     continued: bool = False
     whole: bool = False
     number: int = 0

@@ -9,6 +9,7 @@ from fpatlas.render.paper.pieces import (
     LOOKS,
     PADDING,
     ROW_PADDING,
+    WIDE_FONT,
     WORD,
     Cell,
     Grid,
@@ -19,6 +20,7 @@ from fpatlas.report.figures.look import text_width
 
 _NARROWEST, _WIDEST = 60.0, 165.0  # Of a column of prose: narrower is hard to read, wider starves the rest.
 _HEAD_NARROWEST, _HEAD_WIDEST = 38.0, 80.0
+_SPACED = 1.08  # Room to spare for a verdict or a value with its unit, so that no font wraps it.
 _MOST_LINES = 3  # That a cell should wrap to, if there is room.
 _MOST_IDENTIFYING = 3  # Peak, time and name.
 _IDENTIFYING_SHARE = 0.45  # Of the page, so that every part has room for figures.
@@ -58,7 +60,7 @@ def _is_verdict(column: GridColumn) -> bool:
 def _sized(column: GridColumn) -> _Sized:
     texts = [cell.text for cell in column.cells]
     natural, heading = max(map(text_width, set(texts))), text_width(column.head)
-    body = min(natural, _WIDEST)
+    body = min(natural * (_SPACED if any(" " in text for text in texts) else 1), _WIDEST)
     if not column.numeric and not _is_verdict(column):
         body = min(max(_longest_word(texts), natural / _MOST_LINES, min(natural, _NARROWEST)), _WIDEST)
     if any(map(CHECKSUM.fullmatch, texts)):
@@ -114,11 +116,13 @@ def _widths(part: Sequence[_Sized], room: float) -> list[float]:
     return widths
 
 
-def _row_heights(columns: Sequence[GridColumn], least: float = 0.0) -> list[float]:
+def _row_heights(columns: Sequence[GridColumn], least: float, wider: float = 1.0) -> list[float]:
     look = LOOKS["cell"]
 
     def height(texts: Sequence[str]) -> float:
-        most = max(lines(text, look.size, c.width) for text, c in zip(texts, columns, strict=True))
+        # A single word has room to spare.
+        sizes = (look.size * (wider if " " in text else 1) for text in texts)
+        most = max(map(lines, texts, sizes, (column.width for column in columns)))
         return most * look.pitch + 2 * ROW_PADDING
 
     heads = [column.head for column in columns]
@@ -134,8 +138,14 @@ def _grid(table: LooseTable, columns: Sequence[GridColumn], widths: Sequence[flo
         longest = _longest_word([column.head, *texts])
         # The widths are a sans-serif font's with some to spare, so a word a tenth wider still fits.
         fitted.append(replace(column, width=round(width, 2), anywhere=longest > 1.1 * width))
-    rows = _row_heights(fitted, _FORM_ROW if table.rules == "form" else 0.0)
-    return Grid(fitted, table.caption, table.rules, round(padding, 2), rows)
+    least = _FORM_ROW if table.rules == "form" else 0.0
+    rows = _row_heights(fitted, least)
+    doubt = (
+        sum(_row_heights(fitted, least, WIDE_FONT))
+        - sum(rows)
+        + LOOKS["caption"].pitch / 2 * bool(table.caption)
+    )
+    return Grid(fitted, table.caption, table.rules, round(padding, 2), rows, doubt)
 
 
 def _listed(table: LooseTable, room: float) -> Grid:

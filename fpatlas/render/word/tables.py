@@ -33,7 +33,9 @@ def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) ->
     settings = KEEP_NEXT * keep
     if column.numeric:
         settings += f'<w:ind w:right="{twips(_NUMBER_SHARE * grid.padding)}"/><w:jc w:val="right"/>'
-    elif grid.rules != "none":
+    elif grid.rules == "none":
+        settings += f'<w:ind w:right="{twips(2 * grid.padding)}"/>'
+    else:
         settings += f'<w:ind w:left="{twips(_TEXT_SHARE * grid.padding)}"/>'
     look = "" if cell.tone == "plain" else colour(TONES[cell.tone])
     text = run(cell.text, _CHECKSUM_LOOK if CHECKSUM.fullmatch(cell.text) else look)
