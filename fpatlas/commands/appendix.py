@@ -13,7 +13,7 @@ from fpatlas.publish.disk import patiently
 from fpatlas.render.paper import documents
 from fpatlas.render.paper.pieces import Document
 from fpatlas.render.pdf import page_count, pdf_file
-from fpatlas.render.printed import Chapter, batch_chapter, chapter
+from fpatlas.render.printed import Chapter, batch_chapters, chapter
 from fpatlas.report.batch_report import MOST_PAGES, BatchReport
 from fpatlas.report.blocks import Report
 from fpatlas.report.study import describe
@@ -139,10 +139,13 @@ def _batch_report(report: BatchReport, paper: str, day: datetime.date) -> tuple[
     """The fullest version that keeps to the pages. Both kinds of file get the same one."""
     words, warnings = report.words, report.warnings()
     title = words("pdf.test_report", name=report.name)
-    for sections in report.versions():
-        printed = batch_chapter(sections, report.summary, words, Workers())
-        document = documents.batch_report(title, printed, words, paper, day)
-        if document.length <= MOST_PAGES - _SPARE:
-            return document, warnings
+    for orders in report.versions():
+        printed = batch_chapters(orders, report.summary, words)
+        made = [documents.batch_report(title, one, words, paper, day) for one in printed]
+        if fitting := [document for document in made if document.length <= MOST_PAGES - _SPARE]:
+            document = min(fitting, key=lambda document: document.cost)
+            if page_count(pdf_file(document, words, day)) <= MOST_PAGES:
+                return document, warnings
+    document = min(made, key=lambda document: document.length)
     pages = page_count(pdf_file(document, words, day))
     return document, warnings + [words("pdf.too_long", n=pages)] * (pages > MOST_PAGES)

@@ -50,12 +50,14 @@ def chapter(report: Report, summary: Summary, words: Words, workers: Workers) ->
     return Chapter(summary, _drawn(pieces, summary, words, workers), chosen.remarks)
 
 
-def batch_chapter(sections: Sequence[Section], summary: Summary, words: Words, workers: Workers) -> Chapter:
-    pieces: list[Loose | Figure] = []
-    for section in sections:
-        if content := _section(section, words):
-            pieces += [*[Heading(section.title, 0)] * bool(section.title), *content]
-    return Chapter(summary, _drawn(pieces, summary, words, workers))
+def batch_chapters(orders: Sequence[Sequence[Section]], summary: Summary, words: Words) -> list[Chapter]:
+    """A chapter for each order of the same sections."""
+    made: dict[str, list[Loose]] = {}
+    for section in orders[0]:
+        content = _section(section, words)
+        heading = [Heading(section.title, 0)] * bool(section.title and content)
+        made[section.anchor] = _drawn([*heading, *content], summary, words, Workers())
+    return [Chapter(summary, [piece for one in order for piece in made[one.anchor]]) for order in orders]
 
 
 def _drawn(pieces: Sequence[Loose | Figure], summary: Summary, words: Words, workers: Workers) -> list[Loose]:

@@ -26,8 +26,7 @@ _OPTIONAL = (
     "own_files", "arithmetic",
 )  # fmt: skip
 _FIGURE, _LAST = "against_reference", ("differences", "own_peaks")
-# The first is told anew, and the others decide nothing by themselves.
-_NEVER = ("summary", "grade", "indices")
+_NEVER = ("grade", "indices")  # They decide nothing that the table of limits does not show.
 
 
 @dataclass(frozen=True)
@@ -47,30 +46,31 @@ class BatchReport:
     def batch(self) -> BatchResult:
         return next(batch for batch in self.results.batches if batch.name == self.name)
 
-    def versions(self) -> Iterator[list[Section]]:
+    def versions(self) -> Iterator[list[list[Section]]]:
         """From the fullest to the shortest. Each has every limit, review, content and edit.
 
-        The figure follows the conclusion, or the other results if the pages fill better that way.
+        A version comes in several orders, since the figure fills the pages better further on.
         """
-        for count in range(len(_OPTIONAL) + 1):
-            for last in (_LAST, (_FIGURE, *_LAST)):
-                yield self._sections(_OPTIONAL[:count], last)
-
-    def _sections(self, without: Sequence[str], last: Sequence[str]) -> list[Section]:
         w = self.w
-        page = next(page for page in self.report.pages[1:] if page.title == self.name)
-        own = [
-            replace(section, printed=True, blocks=self._blocks(section, without))
-            for section in sorted(page.sections, key=lambda section: name_of(section) in last)
-            if name_of(section) not in (*_NEVER, *without)
+        answer, *sections = next(page for page in self.report.pages[1:] if page.title == self.name).sections
+        first = [
+            Section("particulars", "", [self._particulars(answer)]),
+            Section("verdict", w("pdf.verdict"), self._verdict(answer)),
         ]
-        return [
-            Section("particulars", "", [self._particulars(page.sections[0])]),
-            Section("verdict", w("pdf.verdict"), self._verdict(page.sections[0])),
-            *own,
-            Section("edits", w("pdf.edits"), self._edits("changes" not in without)),
-            Section("files", w("pdf.files"), self._files(without)),
-        ]
+        for count in range(len(_OPTIONAL) + 1):
+            without = _OPTIONAL[:count]
+            own = [
+                replace(section, printed=True, blocks=self._blocks(section, without))
+                for section in sections
+                if name_of(section) not in (*_NEVER, *without)
+            ]
+            figure = [section for section in own if name_of(section) == _FIGURE]
+            rest = [
+                *sorted((s for s in own if name_of(s) != _FIGURE), key=lambda s: name_of(s) in _LAST),
+                Section("edits", w("pdf.edits"), self._edits("changes" not in without)),
+                Section("files", w("pdf.files"), self._files(without)),
+            ]
+            yield [[*first, *rest[:place], *figure, *rest[place:]] for place in range(len(rest) + 1)]
 
     def _blocks(self, section: Section, without: Sequence[str]) -> list[Block]:
         name, blocks = name_of(section), list(section.blocks)

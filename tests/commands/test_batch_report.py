@@ -58,7 +58,7 @@ def test_a_review_says_what_to_check_in_every_version(tmp_path):
     found = replace(found, batches=batches)
     report, summary = describe(found, found.folder, "study", words, found.folder.checksums())
     samples = load(find_studies(study).folders[0], Workers()).samples
-    for sections in BatchReport(found, samples, report, summary, words, "S2").versions():
+    for sections, *_ in BatchReport(found, samples, report, summary, words, "S2").versions():
         told = [line for line in warnings_in(sections) if line.startswith("Review")]
         assert told == [f"Review: {words.say(doubts[1].message)}"]
 

@@ -71,6 +71,22 @@ def test_no_page_is_nearly_empty_and_the_layout_knows_its_pages(seed):
     assert min(map(filled, pages[1:-1])) > 0.33
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_whatever_the_blocks_each_is_laid_out_once(seed):
+    rng = np.random.default_rng(seed)
+    kinds = (
+        lambda: Text(["Words that wrap. " * rng.integers(1, 60)]),
+        lambda: figure(rng.integers(40, 800)),
+        lambda: peak_table(rng.choice([2, 11]), rng.integers(1, 30)),
+    )
+    chosen = rng.integers(0, 3, 12)
+    document = of_blocks(*(kinds[kind]() for kind in chosen), paper=("a4", "letter")[seed % 2])
+    pieces = list(document.pieces())
+    assert sum(getattr(piece, "text", "").startswith("Words") for piece in pieces) == sum(chosen == 0)
+    assert [p.number for p in pieces if isinstance(p, Picture)] == list(range(1, sum(chosen == 1) + 1))
+    assert len(grids(document)) == sum(chosen == 2)
+
+
 def test_a_figure_taller_than_the_page_is_made_to_fit():
     (picture,) = (piece for piece in of_blocks(figure(2400)).pieces() if isinstance(piece, Picture))
     assert picture.height < sheet("a4", False).down

@@ -59,7 +59,7 @@ def _title_page(
     ]
     foot, spare = _signatures(words, "prepared"), sheet(paper, False).down * (1 - _TITLE_PAGE)
     for gap in range(200, 0, -20):
-        if paginate([*top, Gap(gap + spare), *foot], paper, False)[1] <= 1:
+        if paginate([*top, Gap(gap + spare), *foot], paper, False).length <= 1:
             return [*top, Gap(gap), *foot]
     return [*top, *foot]
 
@@ -70,16 +70,17 @@ class _Binder:
     def __init__(self, paper: str) -> None:
         self.paper = paper
         self.parts: list[Part] = []
-        self.length = 0.0
+        self.length = self.cost = 0.0
         self.figures = self.tables = 0
         self.headings: list[int] = []
 
     def add(self, pieces: Sequence[Loose], head: str, simulated: bool, may_turn: bool = True) -> None:
-        placed, length = paginate(pieces, self.paper, may_turn)
+        placed, length, cost = paginate(pieces, self.paper, may_turn)
         for turned, run in groupby(placed, lambda one: one.turned):
             numbered = [self._numbered(one) for one in run]
             self.parts.append(Part(numbered, turned, shortened(head, _HEAD_WIDTH), simulated))
         self.length = math.ceil(self.length) + length
+        self.cost += cost
 
     def _numbered(self, placed: Placed) -> Piece:
         match piece := placed.piece:
@@ -98,7 +99,7 @@ class _Binder:
         return piece
 
     def bound(self, title: str, day: datetime.date) -> Document:
-        return Document(title, self.paper, f"{_SOFTWARE}, {day}", self.parts, self.length)
+        return Document(title, self.paper, f"{_SOFTWARE}, {day}", self.parts, self.length, self.cost)
 
 
 def appendix(

@@ -65,6 +65,14 @@ class Placed(NamedTuple):
     page: int
 
 
+class Pagination(NamedTuple):
+    """``length`` is in pages, with the part of the last one that is filled."""
+
+    placed: list[Placed]
+    length: float
+    cost: float
+
+
 class _Layout(NamedTuple):
     """``used`` is the height filled on this page; its last ``held`` is headings that await their text.
 
@@ -190,22 +198,26 @@ class _Typesetter:
         said = f"Figure 10  {picture.caption}"
         around = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH)
         doubt = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH / WIDE_FONT) - around
-        for start in (at, self.moved(at)) if at.used > at.held else (at,):
+
+        def scale_for(room: float) -> float:
+            return min((room - around) / picture.height, 1.0)
+
+        def placed(start: _Layout, scale: float, cost: float = 0.0) -> _Layout:
+            width, height = (round(max(scale, _FIT) * side, 1) for side in (picture.width, picture.height))
+            cost += _SHRUNK * (1 - scale) ** 2 + self.upkeep(at, height)
             start = start._replace(doubt=start.doubt + doubt)
-            scale = min((self.sure(start) - around) / picture.height, 1.0)
-            if scale < _SMALLEST and start.used > start.held:
-                continue
-            if start.page > at.page and scale * picture.height + around < self.left(at) + _SLACK:
-                continue  # It might not move to the next page by itself.
-            scale = max(scale, _FIT)
-            size = {"width": round(scale * picture.width, 1), "height": round(scale * picture.height, 1)}
-            cost = _SHRUNK * (1 - scale) ** 2 + self.upkeep(at, size["height"])
-            yield self.put(
-                start,
-                replace(picture, width=size["width"], height=size["height"]),
-                size["height"] + around,
-                cost,
-            )
+            return self.put(start, replace(picture, width=width, height=height), height + around, cost)
+
+        here = scale_for(self.sure(at) - doubt)
+        if here >= _SMALLEST or at.used == at.held:
+            yield placed(at, here)
+        if at.used > at.held:
+            moved = self.moved(at)
+            there = scale_for(self.sure(moved) - doubt)
+            if there > (self.left(at) + _SLACK - around) / picture.height:
+                yield placed(moved, there)
+            elif here < _SMALLEST:  # It would not move by itself, and in a wide font it may not stay.
+                yield placed(at, min(there, scale_for(self.left(at) - _SLACK)), _BRIMFUL)
 
     def table(self, at: _Layout, table: LooseTable) -> Iterator[_Layout]:
         grids, wide = self.grids(table, at.turned), len(self.grids(table, False)) > 1
@@ -260,8 +272,8 @@ def _orders(pieces: Sequence[Loose], place: int) -> Iterator[list[Loose]]:
             yield [*passing, pieces[place]]
 
 
-def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> tuple[list[Placed], float]:
-    """The pieces in their printed order, from the top of an upright page 1, and their length in pages."""
+def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> Pagination:
+    """The pieces in their printed order, from the top of an upright page 1."""
     setter = _Typesetter(pieces, paper, may_turn)
     reached: list[list[_Layout]] = [[_Layout(0.0, False, 1, 0.0, 0.0)], *([] for _ in pieces)]
     for place in range(len(pieces)):
@@ -273,7 +285,11 @@ def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> tuple[list[
                 begun = (start for layout in layouts for start in setter.starts(layout, piece))
                 layouts = _best([way for start in begun for way in setter.ways(start, piece)])
             reached[place + len(order)] += layouts
-    best = min(reached[-1], key=lambda layout: setter.ended(layout._replace(held=0.0)).cost)
+
+    def cost(layout: _Layout) -> float:
+        return setter.ended(layout._replace(held=0.0)).cost
+
+    best = min(reached[-1], key=cost)
     placed: list[Placed] = []
     step: _Layout | None = best
     while step and step.last:
@@ -281,4 +297,5 @@ def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> tuple[list[
         follows = placed and isinstance(step.last.piece, Heading)
         placed.append(step.last._replace(page=placed[-1].page) if follows else step.last)
         step = step.before
-    return placed[::-1], best.page - max(setter.left(best), 0) / setter.sheets[best.turned].down
+    length = best.page - max(setter.left(best), 0) / setter.sheets[best.turned].down
+    return Pagination(placed[::-1], length, cost(best))

@@ -196,13 +196,14 @@ class Part:
 
 @dataclass(frozen=True)
 class Document:
-    """``length`` is in pages, with the part of the last one that is filled, as the layout expects."""
+    """``length`` is in pages, as the layout expects them. Of two layouts, the better has less ``cost``."""
 
     title: str
     paper: str
     footer: str
     parts: Sequence[Part]
     length: float
+    cost: float
 
     def pieces(self) -> Iterator[Piece]:
         for part in self.parts:
