@@ -28,12 +28,14 @@ _STIFFNESS = 1.5  # The curve follows the floor over this length, and averages i
 _TENSION = 5  # Under anything longer than this, the curve straightens rather than swinging out.
 _SURROUNDINGS = 30  # What a point's slope and level are compared with.
 _WIDEST_DIP = 6
+_DEEP = 7  # Times the scatter of the level around a dip.
 _BROADEST = 25  # At half height, for a peak on its own.
 _BELL = (0.48, 0.66, 2.3)  # Widths at 80 % and 10 % over that at half height. A Gaussian has 0.57 and 1.82.
 _FEET = 3  # Half widths from a bell's apex to the baseline.
 _CARRIED = 0.05  # Of a bell's height: a taller peak on it makes it a hump.
 _FLAT = 0.5  # Of its height: where two peaks overlap, the valley rises by more within half a width.
 _BESIDE = 7  # How far from a valley its peaks may be.
+_SLIGHT = 0.15  # Of the curve's own rise or fall around a swell.
 _LOW = 0.3  # Of the lower of the peaks beside a valley.
 _FOOT = 2  # Points.
 _ROUNDS = 4
@@ -85,11 +87,12 @@ def _flat_valleys(height: Array, curve: Array, noise: float) -> Array:
     """Also the slight swells that the curve has cut across where it bends."""
     near, around, side = (_window(widths, len(height)) for widths in (1, 3, _BESIDE))
     rise = maximum_filter1d(height, near) - minimum_filter1d(height, near) - 2 * noise
-    slight = height < _CARRIED * (maximum_filter1d(curve, 2 * side) - minimum_filter1d(curve, 2 * side))
+    change = maximum_filter1d(curve, 4 * side) - minimum_filter1d(curve, 4 * side)
+    gentle = maximum_filter1d(height, around) - minimum_filter1d(height, around) < _FLAT * height + 2 * noise
     deepest = height < (1 + _FLAT) * minimum_filter1d(height, around) + noise
     before, after = (maximum_filter1d(height, side, origin=way * (side // 2)) for way in (1, -1))
     valley = (rise < _FLAT * height) & deepest & (height < _LOW * np.minimum(before, after))
-    return np.asarray(valley | slight & (rise < _FLAT * height / 3))
+    return np.asarray(valley | gentle & (height < _SLIGHT * change))
 
 
 def _dips(level: Array, noise: float) -> Array:
@@ -97,7 +100,7 @@ def _dips(level: Array, noise: float) -> Array:
     size = _window(_SURROUNDINGS, len(level))
     low, usual = (percentile_filter(level, share, size, mode="reflect") for share in (20, 35))
     below, count = label(level < low - 0.5 * noise)
-    deep = np.bincount(below, level < low - 4 * (usual - low) - 5 * noise, count + 1) > 0
+    deep = np.bincount(below, level < low - _DEEP * (usual - low) - 5 * noise, count + 1) > 0
     deep &= np.bincount(below, minlength=count + 1) <= _WIDEST_DIP * _POINTS
     deep[[0, below[0], below[-1]]] = False
     return np.asarray(maximum_filter1d(deep[below], 3))

@@ -22,7 +22,8 @@ _SOUGHT_SPREAD = 0.1  # Widths, about where the reference has a peak.
 _SAME_PEAK = 0.6  # Of its own width: a peak this near a missing one is taken to include it.
 _IMPROVEMENT = 5.0  # In log odds, for a fit with one more component.
 _SHOULDER = 1.0  # The same, where a bend speaks for it already.
-_UNSURE = 0.4  # A component whose area has this relative error is not shown to be there at all.
+_UNSURE = 0.8  # A component whose area has this relative error is not shown to be there at all.
+_TRACE = 0.005  # Of its cluster: a hidden component with less is an error of the others' shapes.
 _RIDER = 0.12  # Of the height of the peak on whose tail it rides.
 _TAIL, _TAIL_SPREADS = (0.3, 0.6, 9.0), (0.1, 0.4, 0.7)  # A long tail, beside the peak that it belongs to.
 _SPECTRAL_CHANNELS = 3
@@ -203,6 +204,7 @@ class Resolver:
                     problem.guess[0, 1]
                 )
                 shown = (fit.error[len(stay) :] < _UNSURE) & (moved < 0.5)
+                shown &= fit.curves[len(stay) :].sum(axis=1) > _TRACE * fit.curves.sum()
                 if not shown.all():
                     again[number] = (stay, own[shown])
                 elif fit.cost + _IMPROVEMENT < (cluster.fit or plain[number]).cost:

@@ -193,7 +193,8 @@ class _Pool:
             [Match.given(self.rows[i], self.warps[i]) for i in order],
         )
         self.scales = replace(self.scales, overload=Observations(runs, matches, self.scales).overload())
-        self.scales = replace(self.scales, jitter=Observations(runs, matches, self.scales).jitter())
+        seen = Observations(runs, matches, self.scales)
+        self.scales = replace(self.scales, jitter=seen.jitter(), usual=seen.usual_drift())
         self.unlearnt = 1.0
         self._reorder(self.sequence)
 

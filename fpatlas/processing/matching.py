@@ -19,8 +19,10 @@ FEW_PEAKS = 8
 """With more, a run that shows no sign of the template's pattern is another material."""
 
 _RULING = 0.5  # Of a run's squared area: such a peak may be all that good batches have in common.
-_EVIDENCE = 3.0  # Log odds against chance that a drift needs: 20 to 1.
-_SHARED = 0.6  # Of a peak's frequency: the chance that a run of a related herb has it.
+_EVIDENCE = 3.0  # Log odds against chance that an unusual drift needs: 20 to 1.
+# A run of the same herb, and one of a related product: the share of the template's peaks that it has, how
+# likely it is, and by how many widths its peaks scatter more than the reference runs' own.
+_SHARED = np.array([(0.7, 0.8, 0.0), (0.35, 0.2, 0.2)])
 _FREEDOMS = ((0.1, 0.3, 0.0), (0.1, 0.3, 0.05), (0.1, 0.4, 0.3))  # In largest drifts: straight, curved, aged.
 _LANDMARKS = 45
 _STRAIN = 3.5  # Standard deviations: a drift that goes further than its freedom allows should have more.
@@ -72,7 +74,8 @@ class _Search:
         self.pairs = candidates(run, template, self.scales.reach)
         self.basis = drifts.basis(run.time, self.scales)
         self.usual_variance = self.basis**2 @ drifts.spreads(self.scales.usual) ** 2
-        self.shared = _SHARED * template.share * min(1, len(run.time) / template.share.sum())
+        self.shared = _SHARED[:, :1] * template.share * min(1, len(run.time) / template.share.sum())
+        self.unshared = np.log1p(-self.shared).sum(axis=1) + np.log(_SHARED[:, 1])
 
     def as_measured(self) -> Array:
         return self.pairs.choose(np.zeros(len(self.run.time)), self.usual_variance)
@@ -88,20 +91,23 @@ class _Search:
             if np.array_equal(again, chosen):
                 break
             chosen = again
-        rows, shared = pairs.row[chosen], self.shared[pairs.column[chosen]]
-        odds = pairs.log_likelihood(chosen, pairs.shift[chosen] - drift.shift[rows], 0)
+        rows, looser = pairs.row[chosen], (_SHARED[:, 2:] * pairs.width[chosen]) ** 2
+        odds = pairs.log_likelihood(chosen, pairs.shift[chosen] - drift.shift[rows], looser)
         odds += pairs.size[chosen] + pairs.spectrum[chosen]
-        support = np.zeros(len(self.run.time))
-        support[rows] = np.logaddexp(odds + np.log(shared / (1 - shared)), 0)
-        if np.abs(drift.shift[rows]).max(initial=0) > 1.1 * self.scales.reach:
-            support[:] = 0
-        evidence = float(support.sum() + np.log1p(-self.shared).sum() - drift.cost)
-        return _Fit(
-            chosen,
-            drift,
-            support,
-            evidence,
-            bool((np.abs(drift.terms) > _STRAIN * drifts.spreads(freedom)).any()),
+        shared = self.shared[:, pairs.column[chosen]]
+        support = np.zeros((len(_SHARED), len(self.run.time)))
+        if np.abs(drift.shift[rows]).max(initial=0) <= 1.1 * self.scales.reach:
+            support[:, rows] = np.logaddexp(odds + np.log(shared / (1 - shared)), 0)
+        evidence = support.sum(axis=1) + self.unshared - drift.cost
+        strained = (np.abs(drift.terms) > _STRAIN * drifts.spreads(freedom)).any()
+        return _Fit(chosen, drift, support[evidence.argmax()], float(evidence.max()), bool(strained))
+
+    def polished(self, fit: _Fit) -> _Fit:
+        """A little more freedom needs no witnesses where it changes no pair, and only fits them closer."""
+        offset, stretch, bend = self.scales.usual
+        rivals = [self.fit(fit.pairs, (4 * offset, 4 * stretch, more * bend)) for more in (1, 4)]
+        return max(
+            [fit, *(r for r in rivals if np.array_equal(r.pairs, fit.pairs))], key=lambda r: r.evidence
         )
 
     def is_complete(self, fit: _Fit) -> bool:
@@ -141,10 +147,10 @@ class _Search:
         usual = self.scales.usual
         best = self.fit(self.as_measured(), usual)
         if self.is_complete(best) or not (starts := self.proposals()):
-            return best if _is_supported(best) else None
+            return best if _is_likely(best) else None
         steady, aged = starts
         best = max(best, self.fit(steady, usual), key=lambda fit: fit.evidence)
-        found = best if _is_supported(best) else None
+        found = best if _is_likely(best) else None
         for number, (offset, stretch, bend) in enumerate(
             np.maximum(self.scales.reach * np.array(_FREEDOMS), usual)
         ):
@@ -171,6 +177,11 @@ def _beyond_the_third(gain: Array) -> float:
     return float((best - best[0]).sum())
 
 
+def _is_likely(fit: _Fit) -> bool:
+    """For a drift like the reference runs' own, which is no claim that needs more."""
+    return _is_supported(fit) if fit.strained else len(fit.pairs) >= FEWEST_WITNESSES and fit.evidence > 0
+
+
 def _is_supported(fit: _Fit) -> bool:
     return len(fit.pairs) >= FEWEST_WITNESSES and fit.evidence - _beyond_the_third(fit.support) > _EVIDENCE
 
@@ -193,16 +204,17 @@ def match(run: PeakList, template: Template) -> Match:
     search = _Search(run, template)
     pairs, usual = search.pairs, search.usual_variance
     fit = search.best()
-    if fit is None:
-        # Few peaks cannot show a drift, so they may have the usual one. Many could have shown it, and did
-        # not.
-        ruling = run.area**2 >= _RULING * (run.area**2).sum()
-        usual = usual * (ruling | (min(count, (template.share >= 0.5).sum()) < FEW_PEAKS))
-        return _judged(
-            pairs, pairs.choose(np.zeros(count), usual), np.zeros(count), usual, usual, Warp.none(), 0.0
-        )
-    warp = drifts.as_warp(fit.drift, run.time, template.scales)
-    return _judged(pairs, fit.pairs, fit.drift.expected, fit.drift.variance, usual, warp, fit.evidence)
+    if fit is not None:
+        fit = search.polished(fit)
+        warp = drifts.as_warp(fit.drift, run.time, template.scales)
+        return _judged(pairs, fit.pairs, fit.drift.expected, fit.drift.variance, usual, warp, fit.evidence)
+    # Few peaks cannot show a drift, so they may have the usual one. Many could have shown one and did not,
+    # so they pair only where they stand.
+    few = min(count, (template.share >= 0.5).sum()) < FEW_PEAKS
+    spared, none = few | (run.area**2 >= _RULING * (run.area**2).sum()), np.zeros(count)
+    chosen = pairs.choose(none, usual * spared)
+    chosen = chosen[(spared[pairs.row] | pairs.within(pairs.shift, none[pairs.row], FIRM))[chosen]]
+    return _judged(pairs, chosen, none, usual * spared, usual, Warp.none(), 0.0)
 
 
 def _judged(

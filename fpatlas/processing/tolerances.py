@@ -32,8 +32,12 @@ def first_scales(runs: Sequence[PeakList], window: float | None, reach: float | 
             np.clip(0.7 * np.quantile(gaps, 0.1) if len(gaps) else last, 1e-4 * last, _WIDEST * last)
         )
     jitter = FIRST_JITTER * width
-    usual = (jitter, _FIRST_STRETCH * last, jitter / 2)
+    usual = _first_usual(width, last)
     return Scales(width, jitter, reach or _REACH * last, float(times.min()), last, usual, 0.0, window)
+
+
+def _first_usual(width: float, last: float) -> tuple[float, float, float]:
+    return FIRST_JITTER * width, _FIRST_STRETCH * last, FIRST_JITTER * width / 2
 
 
 def _quantile(values: Array, share: float, weights: Array) -> float:
@@ -121,7 +125,7 @@ class Observations:
             (len(self.runs) - 1) * self.scattered,
         )
         offset, stretch, bend = np.sqrt(
-            (others * measured**2 + np.square(scales.usual)) / (others + 1)
+            (others * measured**2 + np.square(_first_usual(scales.width, scales.last))) / (others + 1)
         ).tolist()
         return offset, stretch, bend
 

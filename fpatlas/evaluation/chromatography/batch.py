@@ -24,6 +24,8 @@ from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 
+_UNSEEN = 0.5  # With this relative error, a fitted peak may not be there at all.
+
 
 @dataclass(frozen=True)
 class Replicate:
@@ -255,7 +257,7 @@ class Specification:
         own = {
             int(slot): at
             for at, slot in enumerate(run.slot)
-            if slot >= 0 and not (firm_only and run.doubtful[at])
+            if slot >= 0 and not (firm_only and (run.doubtful[at] or run.peaks.error[at] > _UNSEEN))
         }
         named = {name: own.get(slot, -1) for slot, name in reference.names.items()}
         return check_characteristic(

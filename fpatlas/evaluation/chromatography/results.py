@@ -15,7 +15,6 @@ from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
-from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
 from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
@@ -93,7 +92,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     if settings.limits.consistent:
         batches = _with_consistency(batches, consistency)
     if assay := evaluate_assay(folder, runs):
-        batches = [_with_assay(batch, assay, reference) for batch in batches]
+        batches = [_with_assay(batch, assay) for batch in batches]
     figures = followed(reference, settings.limits, batches, amounts, limited) + (
         assay.followed(names) if assay else []
     )
@@ -158,7 +157,7 @@ def _with_consistency(batches: Sequence[Batch], test: comparisons.ClassTest) -> 
     ]
 
 
-def _with_assay(batch: Batch, assay: AssayResult, reference: Reference) -> Batch:
+def _with_assay(batch: Batch, assay: AssayResult) -> Batch:
     passes, checks = all(check.passed for check in batch.checks), assay.checks(batch.name)
     reviews = batch.reviews + assay.reviews(batch.name, passes)
     if not all(check.passed for check in checks):
@@ -167,9 +166,4 @@ def _with_assay(batch: Batch, assay: AssayResult, reference: Reference) -> Batch
             replace(r, either_way=False) if r.reason.startswith("doubtful_") and r in batch.reviews else r
             for r in reviews
         ]
-    for one in batch.replicates if checks else ():
-        run = one.matched
-        for at in np.flatnonzero(run.doubtful & np.isin(run.slot, [*reference.names])).tolist():
-            review = replace(doubtful_match(one.sample.label, run, at, reference), either_way=False)
-            reviews += [review] * all(other.message != review.message for other in reviews)
     return replace(batch, checks=batch.checks + checks, reviews=reviews)

@@ -22,7 +22,7 @@ from fpatlas.processing.matching import FEW_PEAKS
 from fpatlas.wording import Message
 
 Judge = Callable[[Comparison, bool], list[Check]]
-"""The study's limits applied to a comparison; the flag says that doubtful matches do not count."""
+"""The study's limits applied to a comparison; the flag says that a doubtful peak does not count as present."""
 
 _RULING = 0.75  # Of the reference's squared area: with this much, one peak decides the cosine alone.
 _ONE_STRETCH = 5  # Widths.
@@ -106,7 +106,10 @@ def about_doubts(
     ways = [way for way, there in has.items() if there]
 
     def turns(*tried: str) -> bool:
-        return _meets(judge(compare(reference, injections, tried), UNMATCHED in tried)) != passes
+        return (
+            _meets(judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried))
+            != passes
+        )
 
     deciding = [way for way in ways if turns(way)] or (ways if len(ways) > 1 and turns(*ways) else [])
     for way in deciding:
@@ -127,7 +130,7 @@ def _doubts(
     weight = np.where(np.isin(run.slot, [*reference.names]), 3 * peaks.area, peaks.area)
     if way == UNMATCHED:
         for at in np.flatnonzero(run.doubtful).tolist():
-            yield weight[at], doubtful_match(name, run, at, reference)
+            yield weight[at], _doubtful_match(name, run, at, reference)
     elif way == SUMMED:
         for one in (one for one in run.sums if one.doubtful):
             times = [f"{peaks.time[at]:.2f}" for at in one.peaks]
@@ -148,7 +151,7 @@ def _doubts(
             yield weight[at] * error, Review("doubtful_area", message, True, float(peaks.time[at]))
 
 
-def doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) -> Review:
+def _doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) -> Review:
     time, slot = float(run.peaks.time[at]), int(run.slot[at])
     values = {
         "name": name,

@@ -14,6 +14,7 @@ from fpatlas.wording import Message
 
 _MAJOR = 0.05  # Of the total area.
 _REPRESENTATIVE = 0.5  # The share of the area below which the common peaks say little of a batch.
+_CUT_OFF = 0.25  # Of the tallest peak.
 _FLAT_POINTS = 4
 
 
@@ -39,7 +40,9 @@ def about_run(name: str, run: MeasuredRun, matched: MatchedRun, reference: Refer
         return
     if run.table_times is None and (shift := _larger_drift(matched, reference)):
         yield Message("warn.shifted", {"name": name, "shift": shift})
-    if run.trace is not None:
+    if run.trace is not None and run.signal is not None:
+        for end in (end for end in (0, -1) if run.signal[end] > _CUT_OFF * run.signal.max()):
+            yield Message("warn.ends_on_peak", {"time": run.trace.time[end]})
         signal = run.trace.signal
         at_top = np.flatnonzero(signal == signal.max())
         width = peaks.width[np.abs(peaks.time - run.trace.time[at_top[0]]).argmin()]
