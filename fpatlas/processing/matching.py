@@ -209,11 +209,12 @@ def match(run: PeakList, template: Template) -> Match:
         warp = drifts.as_warp(fit.drift, run.time, template.scales)
         return _judged(pairs, fit.pairs, fit.drift.expected, fit.drift.variance, usual, warp, fit.evidence)
     # Few peaks cannot show a drift, so they may have the usual one. Many could have shown one and did not,
-    # so they pair only where they stand.
+    # and if they speak against any kinship, they pair only where they stand.
     few = min(count, (template.share >= 0.5).sum()) < FEW_PEAKS
     spared, none = few | (run.area**2 >= _RULING * (run.area**2).sum()), np.zeros(count)
     chosen = pairs.choose(none, usual * spared)
-    chosen = chosen[(spared[pairs.row] | pairs.within(pairs.shift, none[pairs.row], FIRM))[chosen]]
+    if search.fit(search.as_measured(), template.scales.usual).evidence < -_EVIDENCE:
+        chosen = chosen[(spared[pairs.row] | pairs.within(pairs.shift, none[pairs.row], FIRM))[chosen]]
     return _judged(pairs, chosen, none, usual * spared, usual, Warp.none(), 0.0)
 
 

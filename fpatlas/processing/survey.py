@@ -112,9 +112,10 @@ def survey(trace: Trace, widths: Widths) -> Survey:
     smooth = gaussian_filter1d(raw, _SMOOTHING, mode="nearest")
     saturated = _saturated(trace, axis)
     # Smoothing removes less of real noise than of white noise, hence the fourth root.
-    curve, floor = baseline(smooth, noise * min(1, (2.2 / points_wide) ** 0.25), saturated)
+    calm = noise * min(1, (2.2 / points_wide) ** 0.25)
+    curve, floor = baseline(smooth, calm, saturated)
     ragged = np.where(saturated, np.inf, _raggedness(trace, axis, points_wide))
-    basins = _basins(smooth - curve, noise, ragged)
+    basins = _basins(smooth - curve, noise, calm, ragged)
     return Survey(
         trace,
         axis,
@@ -153,8 +154,11 @@ def _raggedness(trace: Trace, axis: WidthAxis, points_wide: float) -> Array:
     return np.interp(axis.time, trace.time[::lag][2:-2], rough) if len(rough) else np.zeros(len(axis.time))
 
 
-def _basins(smooth: Array, noise: float, ragged: Array) -> Array:
-    """Each maximum with its flanks, down to the valley or to where they meet the baseline."""
+def _basins(smooth: Array, noise: float, calm: float, ragged: Array) -> Array:
+    """Each maximum with its flanks, down to the valley or to where they meet the baseline.
+
+    ``calm`` is the noise that is left after smoothing.
+    """
     found = find_peaks(smooth, height=_FAINTEST * noise, prominence=_FAINTEST * noise)[0].tolist()
     apexes: list[int] = []
     valleys: list[int] = []
@@ -174,9 +178,9 @@ def _basins(smooth: Array, noise: float, ragged: Array) -> Array:
     bounds = [int(smooth[: apexes[0]].argmin()), *valleys, apexes[-1] + int(smooth[apexes[-1] :].argmin())]
     rows = [
         (
-            apex - _foot(smooth[left : apex + 1][::-1], noise),
+            apex - _foot(smooth[left : apex + 1][::-1], calm),
             apex,
-            apex + _foot(smooth[apex : right + 1], noise),
+            apex + _foot(smooth[apex : right + 1], calm),
         )
         for apex, left, right in zip(apexes, bounds, bounds[1:], strict=False)
     ]

@@ -22,7 +22,7 @@ from fpatlas.processing.matching import FEW_PEAKS
 from fpatlas.wording import Message
 
 Judge = Callable[[Comparison, bool], list[Check]]
-"""The study's limits applied to a comparison; the flag says that a doubtful peak does not count as present."""
+"""The study's limits applied to a comparison. With the flag, a doubtful peak counts as absent."""
 
 _RULING = 0.75  # Of the reference's squared area: with this much, one peak decides the cosine alone.
 _ONE_STRETCH = 5  # Widths.
