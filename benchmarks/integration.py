@@ -57,8 +57,8 @@ def _hplc_py(signal: Array) -> Found:
     return peaks["retention_time"].to_numpy(), peaks["area"].to_numpy() * _SECONDS_PER_POINT
 
 
-def _measure(method: Callable[[Array], Found], traces: int, repeats: int) -> tuple[float, float]:
-    """The median over the traces of the best time in seconds, and of the median area error."""
+def _measure(method: Callable[[Array], Found], traces: int, repeats: int) -> tuple[float, str]:
+    """The median over the traces of the best time in seconds, and of the median area errors."""
     warnings.simplefilter("ignore")
     results = []
     for seed in range(traces):
@@ -70,24 +70,24 @@ def _measure(method: Callable[[Array], Found], traces: int, repeats: int) -> tup
             with one_thread():
                 found = method(signal)
             times.append(time.perf_counter() - start)
-        results.append((min(times), herb.median_error(*found)))
-    seconds, error = np.median(results, axis=0)
-    return float(seconds), float(error)
+        results.append((min(times), herb.median_error(*found, False), herb.median_error(*found, True)))
+    seconds, alone, fused = np.median(results, axis=0)
+    return float(seconds), f"median area error {alone:.2f} % alone and {fused:.2f} % fused"
 
 
 def report() -> Iterator[str]:
     ours, error = _measure(_fpatlas, _TRACES, 7)
-    yield f"fpatlas: {1000 * ours:.1f} ms, median area error {error:.2f} %"
+    yield f"fpatlas: {1000 * ours:.1f} ms, {error}"
     for name, method, repeats in (("pybaselines with scipy", _bare, 7), ("MOCCA2", _mocca2, 2)):
         try:
             seconds, error = _measure(method, _TRACES, repeats)
-            yield f"{name}: {1000 * seconds:.1f} ms ({seconds / ours:.1f} x), area error {error:.2f} %"
+            yield f"{name}: {1000 * seconds:.1f} ms ({seconds / ours:.1f} x), {error}"
         except ImportError:
             yield f"{name}: not installed"
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             seconds, error = pool.apply_async(_measure, (_hplc_py, 1, 1)).get(_CAP_SECONDS)
-            yield f"hplc-py, one trace: {seconds:.1f} s, median area error {error:.2f} %"
+            yield f"hplc-py, one trace: {seconds:.1f} s, {error}"
         except multiprocessing.TimeoutError:
             yield f"hplc-py, one trace: stopped after {_CAP_SECONDS} s"
         except ImportError:

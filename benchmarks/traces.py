@@ -32,11 +32,17 @@ class Herb:
             drifted(rng, self.centres, 0.1), self.areas * rng.lognormal(0, 0.15, 60), self.sigmas
         ).trace(rng)
 
-    def median_error(self, times: Array, areas: Array) -> float:
-        """In percent. A peak with none found within two standard deviations counts as 100."""
+    def median_error(self, times: Array, areas: Array, fused: bool | None = None) -> float:
+        """In percent. A peak with none found within two standard deviations counts as 100.
+
+        ``fused`` chooses the peaks that have a close neighbour, or the others.
+        """
         distance = np.abs(self.centres[:, None] - times[None, :])
         errors = np.abs(areas[distance.argmin(axis=1)] / self.areas - 1)
-        return 100 * float(np.median(np.where(distance.min(axis=1) < 2 * self.sigmas, errors, 1)))
+        close = np.diff(self.centres) < 6 * self.sigmas[1:]
+        chosen = np.r_[close, False] | np.r_[False, close]
+        errors = np.where(distance.min(axis=1) < 2 * self.sigmas, errors, 1)
+        return 100 * float(np.median(errors if fused is None else errors[chosen == fused]))
 
 
 def _sigma(centres: Array) -> Array:

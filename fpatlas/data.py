@@ -38,7 +38,8 @@ class DadRun:
 class Spectrum:
     """An infrared spectrum in the file's own order.
 
-    ``signal`` is absorbance, transmittance, percent or reflectance; empty if the file does not say.
+    ``signal`` is absorbance, transmittance, percent, reflectance or kubelka-munk; empty if the file does
+    not say.
     """
 
     wavenumber: Array

@@ -33,6 +33,14 @@ def catalogue(language: str) -> dict[str, str]:
     return found
 
 
+@cache
+def _section(language: str, name: str) -> dict[str, str]:
+    prefix = f"{name}."
+    return {
+        key.removeprefix(prefix): text for key, text in catalogue(language).items() if key.startswith(prefix)
+    }
+
+
 class Words(string.Formatter):
     """Fills in wording. Lists are joined, and ``{n:batch|batches}`` picks a form by count."""
 
@@ -65,12 +73,7 @@ class Words(string.Formatter):
 
     def section(self, name: str) -> dict[str, str]:
         """A section's wording as it stands, for a script or a template to fill in."""
-        prefix = f"{name}."
-        return {
-            k.removeprefix(prefix): text
-            for k, text in catalogue(self.language).items()
-            if k.startswith(prefix)
-        }
+        return dict(_section(self.language, name))
 
     def sentences(self, *parts: str) -> str:
         return self("text.space").join(part for part in parts if part)

@@ -47,7 +47,7 @@ def check(
     **data: str | None,
 ) -> None:
     """Print each batch's verdict as CSV, without building an atlas."""
-    from fpatlas.commands.check import HEADINGS, check_path
+    from fpatlas.commands.check import as_table, check_path
     from fpatlas.render.spreadsheets import write_csv
     from fpatlas.study.folder import is_run_folder
 
@@ -61,7 +61,7 @@ def check(
     with reporting(language):
         studies, own_language = check_path(path, reference, {k: v for k, v in data.items() if v}, mass, jobs)
         with results_to(output) as out:
-            write_csv(out, HEADINGS, (row for study in studies for row in study.rows))
+            write_csv(out, *as_table(studies))
     words = Words(language or own_language)
     for study in studies:
         for key, messages in (("cli.warning", study.warnings), ("cli.review", study.reviews)):

@@ -1,13 +1,16 @@
 """fpatlas check: the verdicts alone. Nothing is drawn, and no atlas is written."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.studies import verdicts
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.standard.results import StandardResult
+from fpatlas.evaluation.studies import evaluate
+from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.methods._grades import Grade
 from fpatlas.naming import printable
 from fpatlas.study.collection import find_studies
@@ -16,7 +19,7 @@ from fpatlas.study.kinds import load
 from fpatlas.wording import Message, Words
 from fpatlas.workers import Workers, workers_for
 
-HEADINGS = ("study", "batch", "verdict", "reasons", "cosine", "grade")
+_HEADINGS = ("study", "batch", "verdict", "reasons", "cosine", "grade")
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Checked:
     """One study's rows. ``reviews`` say what to look at; ``problems`` why there are no rows."""
 
     name: str
-    rows: list[tuple[Any, ...]] = field(default_factory=list)
+    rows: list[dict[str, Any]] = field(default_factory=list)
     reviews: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     problems: tuple[Message, ...] = ()
@@ -51,22 +54,34 @@ def check_path(
     return checked, language
 
 
+def as_table(studies: Sequence[Checked]) -> tuple[list[str], list[list[Any]]]:
+    """The fixed columns, then one for each content that any study has."""
+    rows = [row for study in studies for row in study.rows]
+    headings = list(dict.fromkeys([*_HEADINGS, *(key for row in rows for key in row)]))
+    return headings, [[row.get(key) for key in headings] for row in rows]
+
+
 def _checked(workers: Workers, folder: Folder) -> Checked:
     try:
-        batches = verdicts(load(folder, workers), workers)
+        results = evaluate(load(folder, workers), workers)
     except InputError as error:
         return Checked(folder.name, problems=error.messages)
-    rows = [
-        (
-            folder.name,
-            b.name,
-            b.verdict,
-            b.reasons,
-            b.cosine,
-            b.grade.grade if isinstance(b.grade, Grade) else None,
+    batches: Sequence[BatchResult] = [] if isinstance(results, StandardResult) else results.batches
+    assay, rows = results.assay if isinstance(results, Chromatography) else None, []
+    for batch in batches:
+        grade = batch.grade.grade if isinstance(batch.grade, Grade) else None
+        row: dict[str, Any] = dict(
+            zip(
+                _HEADINGS,
+                (folder.name, batch.name, batch.verdict, batch.reasons, batch.cosine, grade),
+                strict=True,
+            )
         )
-        for b in batches
-    ]
+        for name, (value, mark) in assay.shown(batch.name).items() if assay else ():
+            # A content that the calibration does not vouch for is text, so that no script takes it for a
+            # number.
+            row[name] = value if not mark else mark if value is None else f"{value:.4g} ({mark})"
+        rows.append(row)
     reviews = [review.message for b in batches if b.verdict == "review" for review in b.reviews]
     warnings = [note for note in folder.notes if not note.key.startswith("note.")]
     if len(batches) == 1 and batches[0].in_reference:

@@ -1,11 +1,8 @@
 """One study, of any kind, to its results."""
 
-from collections.abc import Sequence
-
 from fpatlas.evaluation.chromatography.results import Chromatography, evaluate_chromatography
 from fpatlas.evaluation.infrared.results import Infrared, evaluate_infrared
 from fpatlas.evaluation.standard.results import StandardResult, evaluate_standard
-from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.study.columns import StandardStudy
 from fpatlas.study.loading import Study
 from fpatlas.workers import Workers, one_thread
@@ -20,9 +17,3 @@ def evaluate(study: Study | StandardStudy, workers: Workers) -> Results:
         if study.kind == "infrared":
             return evaluate_infrared(study)
         return evaluate_chromatography(study, workers)
-
-
-def verdicts(study: Study | StandardStudy, workers: Workers) -> Sequence[BatchResult]:
-    """The batches alone. A digital standard has none."""
-    results = evaluate(study, workers)
-    return [] if isinstance(results, StandardResult) else results.batches

@@ -98,6 +98,6 @@ def test_thresholds_and_forced_peaks():
 @needs_real_data
 @pytest.mark.parametrize("name", accuracy.SOUND_ANDI)
 def test_against_the_vendors_integration(name):
-    _, time_error, area_error = accuracy.integration_error(name)
+    _, time_error, area_error, _ = accuracy.integration_error(name)
     assert time_error <= 0.05
     assert area_error <= 3

@@ -115,7 +115,8 @@ def fingerprints_section(w: Writer, study: Chromatography) -> Section:
             w("caption.stack"),
             w("caption.part", n=number + 1, of=len(parts)) if len(parts) > 1 else "",
             w("caption.least_similar", n=len(shown)) if len(shown) < len(batches) else "",
-            w("caption.flagged") if any(not shown[row].conforms for row in part) else "",
+            w("caption.flagged") if any(shown[row].verdict == "fails" for row in part) else "",
+            w("caption.for_review") if any(shown[row].verdict == "review" for row in part) else "",
         )
         curves = [batch_curve(study, shown[row], sticks) for row in part]
         draw = partial(traces.stack, reference=top, batches=curves, labels=labels, y_label=y_label)
