@@ -63,7 +63,7 @@ def read_curves(matrix: Matrix, infrared: bool, stated_signal: str = "") -> list
         if not matrix.in_rows:
             heads = main.head, one.head
             return [lone_curve(source, heads, main.values, one.values, one.lines, infrared, stated_signal)]
-    columns = matrix.batches(list(axis_of))
+    columns = matrix.batches(list(axis_of), curves=True)
     if not columns:
         return []
     unlisted = not any(roles.is_listed(source, one.name) for one in columns) and not matrix.in_rows

@@ -61,8 +61,11 @@ class Matrix:
     def having(self, *meanings: str) -> list[Series]:
         return [one for meaning in meanings for one in self.series if one.head.meaning == meaning]
 
-    def batches(self, candidates: list[Series]) -> list[Series]:
-        """Less what is text, a statistic or the reference, and with a name each."""
+    def batches(self, candidates: list[Series], curves: bool = False) -> list[Series]:
+        """Less what is text, a statistic or the reference, and with a name each.
+
+        Among ``curves``, a reference is as often a measured run, so only its values can leave it out.
+        """
         source = self.source
         alike = roles.named_alike([one.name for one in candidates])
         kept, doubtful, summaries = [], [], []
@@ -73,7 +76,7 @@ class Matrix:
             is_about = role in ("about", "instrument") or (role == "detail" and not one.is_text)
             if is_about or one.head.meaning in (*_DIVIDING, "ignore"):
                 self.left_out.append(one.name)
-            elif role in ("summary", "reference"):
+            elif role == "summary" or (role == "reference" and not (curves and one.name.isascii())):
                 summaries.append(one)
             elif not any(one.cells):
                 if one.name:

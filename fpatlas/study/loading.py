@@ -73,7 +73,8 @@ def load_study(folder: Folder, workers: Workers) -> Study:
     readings = with_amounts(folder, readings)
     entries = readings[0]
     files = {entry.label: folder.find(entry.file, list_name, entry.line) for entry in entries if entry.file}
-    hints = replace(hints, batch_names=frozenset(entry.name for reading in readings for entry in reading))
+    names = {entry.name for reading in readings for entry in reading} | {*(settings.reference.batches or ())}
+    hints = replace(hints, batch_names=frozenset(names))
     runs = read_files(
         folder, set(files.values()), bool(entries) and len(files) == len(entries), hints, workers
     )
