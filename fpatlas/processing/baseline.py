@@ -92,7 +92,9 @@ def _flat_valleys(height: Array, curve: Array, noise: float) -> Array:
     deepest = height < (1 + _FLAT) * minimum_filter1d(height, around) + noise
     before, after = (maximum_filter1d(height, side, origin=way * (side // 2)) for way in (1, -1))
     valley = (rise < _FLAT * height) & deepest & (height < _LOW * np.minimum(before, after))
-    return np.asarray(valley | gentle & (height < _SLIGHT * change))
+    # Nothing beyond an end can be lower, so an end is floor unless it cuts a peak off.
+    swell = (height < _SLIGHT * change) | np.isin(np.arange(len(height)), (0, len(height) - 1))
+    return np.asarray(valley | gentle & swell)
 
 
 def _dips(level: Array, noise: float) -> Array:

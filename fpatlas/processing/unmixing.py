@@ -12,6 +12,7 @@ from fpatlas.processing.widths import POINTS
 
 _DISTINCT = 0.1  # The least singular value of the unit spectra: more alike, and noise would decide.
 _UNEXPLAINED = 0.03  # Of the cluster's spectra: with more left over, it holds a compound that is not known.
+_DIRECTIONS = 8  # Smooth spectra can be wrong in about so many ways, of which one mimics a given compound.
 _TRACE = 0.01  # Of the cluster: a smaller part is the error of the others' spectra.
 
 
@@ -56,7 +57,7 @@ def unmix(cluster: Cluster, run: Spectra, library: Library) -> Cluster:
     )
     if strayed.any() or (there.sum() == 1 and cluster.fit is None):
         return cluster
-    miss = left * np.linalg.norm(rows.sum(axis=0)) / np.sqrt(3)
+    miss = left * np.linalg.norm(rows.sum(axis=0)) / np.sqrt(_DIRECTIONS)
     error = (miss * np.linalg.norm(inverse, axis=0) * response)[there] / area[there]
     terms = np.column_stack([position / POINTS, np.log(width), 0 * width])
     return replace(cluster, centres=span.start + position, fit=Fit(terms, curves, error, 0.0))
