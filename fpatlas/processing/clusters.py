@@ -16,12 +16,12 @@ _OVERLAP = 0.06  # Of the lower peak. Under such a valley, a drop is right to ab
 _MOST_PARTS = 6  # A longer cluster is divided at its deepest valleys, where a drop costs least.
 _POSITION_SPREAD = 0.2  # Widths, about a component's apex or bend.
 _WIDTH_SPREADS = (0.05, 0.2)  # The least and the most scatter of log widths that is assumed.
-_NEIGHBOURS = 7
+_MOST_LONE, _NEIGHBOURS = 25, 7
 _SKEW_PER_MISFIT = 30  # The more the clean peaks differ in shape, the freer a component's skew.
 _SOUGHT_SPREAD = 0.1  # Widths, about where the reference has a peak.
 _SAME_PEAK = 0.6  # Of its own width: a peak this near a missing one is taken to include it.
-_IMPROVEMENT = 5.0  # In log odds, for a fit with one more component.
-_SHOULDER = 1.0  # The same, where a bend speaks for it already.
+_IMPROVEMENT = 5.0  # In log odds, for each component that a fit adds.
+_SHOULDER = 3.0  # The same, where a bend speaks for it already.
 _UNSURE = 0.8  # A component whose area has this relative error is not shown to be there at all.
 _TRACE = 0.005  # Of its cluster: a hidden component with less is an error of the others' shapes.
 _RIDER = 0.12  # Of the height of the peak on whose tail it rides.
@@ -59,7 +59,9 @@ class Resolver:
     def _lone(self) -> tuple[Array, Array]:
         """Position and log width of the larger peaks that have a width of their own."""
         seen, lone = self.found.measures, np.flatnonzero(lone_basins(self.found))
-        lone = lone[np.argsort(-seen["height"][lone], kind="stable")[: max(len(lone) * 2 // 3, 5)]]
+        lone = lone[
+            np.argsort(-seen["height"][lone], kind="stable")[: min(max(len(lone) * 2 // 3, 5), _MOST_LONE)]
+        ]
         return seen["position"][lone], np.log(
             np.maximum((seen["front_half"] + seen["back_half"])[lone], 1) / POINTS
         )
@@ -79,15 +81,16 @@ class Resolver:
         spread = np.tile([_POSITION_SPREAD, scatter, _SKEW_PER_MISFIT * self.shape.misfit], (len(centres), 1))
         if sought is not None:
             spread[sought, 0] = _SOUGHT_SPREAD
-        # The tallest peak may be a solvent's or overloaded. It starts from, and may keep, the shape that it
-        # shows.
-        start, main = guess.copy(), int(self.found.smooth[centres.astype(int)].argmax())
-        basin = int(np.searchsorted(self.found.basins[:, 0], centres[main], "right")) - 1
-        front, back = (self.found.measures[side][basin] for side in ("front_half", "back_half"))
-        alone = (np.abs(centres - centres[main]) < front + back).sum() == 1 and len(centres) > 1
-        if alone and min(front, back) > 0 and len(self._centres[basin]) == 1:
-            start[main, 1:] = np.log((front + back) / POINTS), self.shape.skew_of(back / (front + back))
-            spread[main] = np.maximum(spread[main], np.abs(start - guess)[main] / 2)
+        # A peak may be a solvent's, overloaded or just broad. Alone at the top of its basin, it starts from
+        # the shape that it shows and may keep it, so that it is not divided just for being unlike others.
+        basin, seen = np.searchsorted(self.found.basins[:, 0], centres, "right") - 1, self.found.measures
+        front, back, start = seen["front_half"][basin], seen["back_half"][basin], guess.copy()
+        apart = np.abs(centres - seen["position"][basin][:, None])
+        on_top = (apart < (front + back)[:, None]) & (basin[:, None] == basin)
+        alone = on_top.diagonal() & (on_top.sum(axis=1) == 1) & (front > 0) & (back > 0)
+        width = (front + back)[alone]
+        start[alone, 1], start[alone, 2] = np.log(width / POINTS), self.shape.skew_of(back[alone] / width)
+        spread = np.maximum(spread, np.abs(start - guess) / 1.5)
         data = self.found.signal[span, None]
         if self.spectra:
             left, sizes, _ = np.linalg.svd(self.spectra(span), full_matrices=False)
@@ -95,7 +98,8 @@ class Resolver:
             scores[:, : len(sizes)] = (left * sizes / max(sizes[0], 1e-300))[:, :_SPECTRAL_CHANNELS]
             data = np.hstack([data, scores * np.linalg.norm(data)])
         height = self.found.smooth[centres.astype(int)]
-        if not (alone and ((centres > centres[main]) & (height < _RIDER * height[main])).any()):
+        main = int(height.argmax())
+        if not (alone[main] and ((centres > centres[main]) & (height < _RIDER * height[main])).any()):
             return Problem(data, self.found.noise, guess, spread, start)
         # Real tails outlast any model of the peak above them, and a rider would be given the difference.
         tail = start[main] * [1, 1, 0] + _TAIL
@@ -114,21 +118,40 @@ class Resolver:
                 else np.concatenate([self._centres[b] for b in basins])
             )
             clusters.append(Cluster(basins, slice(start, end + 1), centres, None, bool(plain)))
+        fused = [number for number, one in enumerate(clusters) if len(one.centres) > 1 and not one.by_drop]
+        fitted = dict(zip(fused, self._fitted([clusters[number] for number in fused]), strict=True))
         # A shoulder is a component only if the fit needs it: the bends of a broad peak's rough top are not.
-        tried = [(n, one) for n, one in enumerate(clusters) if len(one.centres) > 1 and not one.by_drop]
-        apexes = self.found.measures["position"]
-        tried += [
-            (n, replace(one, centres=apexes[one.basins]))
-            for n, one in tried
-            if len(one.centres) > len(one.basins)
+        divided = [
+            (n, basin) for n, one in fitted.items() for basin in one.basins if len(self._centres[basin]) > 1
         ]
-        for (number, one), fit in zip(
-            tried, fit_all([self.problem(c.span, c.centres) for _, c in tried], self.shape), strict=True
+        whole: dict[int, list[int]] = {}
+        for (number, basin), other in zip(
+            divided, self._fitted([self._merged(fitted[n], [b]) for n, b in divided]), strict=True
         ):
-            rival = clusters[number].fit
-            if rival is None or fit.cost < rival.cost + _SHOULDER:
-                clusters[number] = replace(one, fit=fit if len(one.centres) > 1 else None)
+            own, fit = fitted[number].fit, other.fit
+            assert own is not None and fit is not None
+            if fit.cost < own.cost + _SHOULDER * (len(own.terms) - len(fit.terms)):
+                whole.setdefault(number, []).append(basin)
+        fitted.update(
+            zip(whole, self._fitted([self._merged(fitted[n], own) for n, own in whole.items()]), strict=True)
+        )
+        for number, one in fitted.items():
+            clusters[number] = one if len(one.centres) > 1 else replace(one, fit=None)
         return clusters
+
+    def _fitted(self, clusters: Sequence[Cluster]) -> list[Cluster]:
+        fits = fit_all([self.problem(one.span, one.centres) for one in clusters], self.shape)
+        return [replace(one, fit=fit) for one, fit in zip(clusters, fits, strict=True)]
+
+    def _merged(self, cluster: Cluster, basins: Sequence[int]) -> Cluster:
+        """With each of these basins as one peak."""
+        apexes = self.found.measures["position"]
+        return replace(
+            cluster,
+            centres=np.concatenate(
+                [apexes[[b]] if b in basins else self._centres[b] for b in cluster.basins]
+            ),
+        )
 
     @cached_property
     def _centres(self) -> list[Array]:
@@ -207,7 +230,10 @@ class Resolver:
                 shown &= fit.curves[len(stay) :].sum(axis=1) > _TRACE * fit.curves.sum()
                 if not shown.all():
                     again[number] = (stay, own[shown])
-                elif fit.cost + _IMPROVEMENT < (cluster.fit or plain[number]).cost:
+                elif (
+                    fit.cost + _IMPROVEMENT * (len(fit.terms) - len(cluster.centres))
+                    < (cluster.fit or plain[number]).cost
+                ):
                     better[number] = replace(cluster, centres=np.r_[stay, own], fit=fit)
             trials = again
         return better

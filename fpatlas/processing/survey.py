@@ -197,7 +197,7 @@ def _foot(side: Array, noise: float) -> int:
     """Points from the apex to the baseline, or to where a low tail starts to rise again."""
     lowest = np.minimum.accumulate(side)
     ended = (side <= max(0.2 * noise, 1e-4 * side[0])) | (
-        (side - lowest > 3 * noise) & (lowest < 0.1 * side[0])
+        (side - lowest > np.maximum(3 * noise, _SHALLOWEST_VALLEY * side)) & (lowest < 0.1 * side[0])
     )
     first = int(ended.argmax())
     return int(side[: first + 1].argmin()) if ended[first] else len(side) - 1

@@ -24,6 +24,7 @@ from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 
+_BEYOND_A_TRACE = 5
 _UNSEEN = 0.5  # With this relative error, a fitted peak may not be there at all.
 
 
@@ -82,6 +83,12 @@ class Specification:
     def members(self) -> dict[str, int]:
         return {member.name: row for row, member in enumerate(self.reference.members) if self.own_members}
 
+    @cached_property
+    def _largest(self) -> Array:
+        """Each peak's largest and second largest area among the members."""
+        areas = np.vstack([self.reference.standardised, np.zeros(len(self.reference.time))])
+        return np.sort(areas, axis=0)[:-3:-1]
+
     def judge(self, replicates: Sequence[Replicate]) -> Batch:
         reference, first = self.reference, replicates[0]
         name, mass = first.sample.name, mean_mass([one.sample.entry.mass for one in replicates])
@@ -99,6 +106,7 @@ class Specification:
         agreed = self._agreement(name, replicates, injections)
         doubts = [
             *self._lacking_standard(replicates),
+            *self._summed(name, found, checks),
             *disagreement(agreed, self.settings.replicates),
             *reviews.about_doubts(labels, injections, found, passes, checks_of),
         ]
@@ -152,7 +160,9 @@ class Specification:
         )
 
     def _standard(self, run: MatchedRun) -> float:
-        return float(run.peaks.area[run.slot == self.reference.internal].sum())
+        slot = self.reference.internal
+        pieces = [list(one.peaks) for one in run.sums if one.columns == (slot,) and not one.doubtful]
+        return float(run.peaks.area[pieces[0] if pieces else run.slot == slot].sum())
 
     def _injections(self, replicates: Sequence[Replicate]) -> list[Injection]:
         reference, injections = self.reference, []
@@ -169,7 +179,7 @@ class Specification:
     def _lacking_standard(self, replicates: Sequence[Replicate]) -> list[Review]:
         """Without a firm internal standard no amount is known, and so no verdict that rests on one."""
         slot, limits = self.reference.internal, self.settings.limits
-        on_amounts = bool(limits.pm or limits.grade or limits.areas or limits.total_area)
+        on_amounts = bool(limits.pm or limits.grade or limits.areas or limits.total_area or limits.consistent)
         return [
             Review(
                 "internal_standard",
@@ -177,7 +187,22 @@ class Specification:
                 on_amounts,
             )
             for one in replicates
-            if slot >= 0 and not ((one.matched.slot == slot) & ~one.matched.doubtful).any()
+            if slot >= 0
+            and (
+                not ((one.matched.slot == slot) & ~one.matched.doubtful).any()
+                or any(slot in fused.columns and len(fused.columns) > 1 for fused in one.matched.sums)
+            )
+        ]
+
+    def _summed(self, name: str, found: Comparison, checks: Sequence[Check]) -> list[Review]:
+        """A peak that is known only as part of a sum cannot be held to a limit of its own."""
+        pooled = {peak for slots in found.pooled if len(slots) > 1 for peak in slots} & {*self.limited}
+        names = {self.reference.names[peak] for peak in pooled}
+        others = all(check.passed for check in checks if check.figure != "area" or check.name not in names)
+        called = [reviews.peak_called(self.reference, peak) for peak in sorted(pooled)]
+        return [
+            Review("summed_peak", Message("review.summed_peak", {"name": name, "peak": p}), others)
+            for p in called
         ]
 
     def _checks(
@@ -206,13 +231,15 @@ class Specification:
         return checks
 
     def _foreign(self, found: Comparison, member: int | None) -> list[tuple[int, float]]:
-        """A reference batch's peak is foreign if no other member has it."""
-        reference = self.reference
-        alone = (
-            np.flatnonzero((reference.frequency == 1) & (reference.areas[member] > 0))
-            if member is not None
-            else found.new[:0]
+        """Foreign too is a peak where most of the other members have none, and the rest only a trace."""
+        first, second = self._largest
+        own = np.zeros(len(first)) if member is None else self.reference.standardised[member]
+        others, most = (
+            len(self.reference.members) - (member is not None),
+            np.where(own == first, second, first),
         )
+        rare = 2 * (self.reference.frequency - (own > 0)) < others
+        alone = np.flatnonzero(rare & (found.areas > _BEYOND_A_TRACE * most))
         numbers, areas = np.r_[found.new, alone], np.r_[found.foreign, found.areas[alone]]
         return [
             (int(numbers[at]), float(100 * areas[at] / (found.total or 1)))

@@ -15,6 +15,7 @@ from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
 from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
@@ -69,6 +70,8 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         find_peak(folder, reference, name, "[limits] areas"): pair
         for name, pair in settings.limits.areas.items()
     }
+    if reference.internal in limited:
+        raise InputError.at(folder.settings_file, "check.standard_limited")
     specification = Specification(reference, settings, limited, runs.origin is None)
     replicates, kin, new_times = _numbered(runs)
     names = [name for name in dict.fromkeys(sample.name for sample in study.samples) if name in replicates]
@@ -90,7 +93,13 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         amounts[row] *= batch.correction
     consistency = comparisons.class_test(reference, settings, names, amounts[:, reference.common])
     if settings.limits.consistent:
-        batches = _with_consistency(batches, consistency)
+        batches = _with_consistency(batches, consistency, reference)
+        if isinstance(consistency.result, Message):
+            folder.notes.append(Message("warn.no_consistency", {"reason": consistency.result}))
+    if settings.reference.batches and (
+        unlike := [b.name for b in batches if b.in_reference and not b.passed]
+    ):
+        folder.notes.append(Message("warn.unsound_reference", {"names": unlike}))
     if assay := evaluate_assay(folder, runs):
         batches = [_with_assay(batch, assay) for batch in batches]
     figures = followed(reference, settings.limits, batches, amounts, limited) + (
@@ -148,13 +157,24 @@ def _between(reference: Reference, batches: Sequence[Batch], amounts: Array, kin
     return np.asarray(rows[:, np.r_[reference.compared, foreign]])
 
 
-def _with_consistency(batches: Sequence[Batch], test: comparisons.ClassTest) -> list[Batch]:
-    """A test that cannot be made is not met."""
+def _with_consistency(
+    batches: Sequence[Batch], test: comparisons.ClassTest, reference: Reference
+) -> list[Batch]:
+    """A test that cannot be made is not met.
+
+    It rests on every common peak, and so on every doubt about one.
+    """
     met = np.full(len(batches), np.nan) if isinstance(test.result, Message) else test.result.consistent
-    return [
-        replace(b, checks=[*b.checks, Check("consistent", float(one), 1, None)])
-        for b, one in zip(batches, met, strict=True)
-    ]
+    judged = []
+    for batch, one in zip(batches, met, strict=True):
+        doubts = [
+            replace(doubtful_match(run.sample.label, run.matched, at, reference), either_way=False)
+            for run in batch.replicates
+            for at in np.flatnonzero(run.matched.doubtful & np.isin(run.peak, reference.common)).tolist()
+        ]
+        checks = [*batch.checks, Check("consistent", float(one), 1, None)]
+        judged.append(replace(batch, checks=checks, reviews=batch.reviews + doubts))
+    return judged
 
 
 def _with_assay(batch: Batch, assay: AssayResult) -> Batch:

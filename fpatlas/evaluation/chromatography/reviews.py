@@ -130,7 +130,7 @@ def _doubts(
     weight = np.where(np.isin(run.slot, [*reference.names]), 3 * peaks.area, peaks.area)
     if way == UNMATCHED:
         for at in np.flatnonzero(run.doubtful).tolist():
-            yield weight[at], _doubtful_match(name, run, at, reference)
+            yield weight[at], doubtful_match(name, run, at, reference)
     elif way == SUMMED:
         for one in (one for one in run.sums if one.doubtful):
             times = [f"{peaks.time[at]:.2f}" for at in one.peaks]
@@ -151,7 +151,7 @@ def _doubts(
             yield weight[at] * error, Review("doubtful_area", message, True, float(peaks.time[at]))
 
 
-def _doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) -> Review:
+def doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) -> Review:
     time, slot = float(run.peaks.time[at]), int(run.slot[at])
     values = {
         "name": name,

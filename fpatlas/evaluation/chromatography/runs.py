@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.blanks import stretches
 from fpatlas.evaluation.chromatography.jobs import jobs_of, template_runs
@@ -9,6 +12,7 @@ from fpatlas.evaluation.chromatography.measurement import (
     MeasuredRun,
     finished,
     measure,
+    snap,
 )
 from fpatlas.evaluation.chromatography.placement import Placer, matched_run
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
@@ -19,6 +23,7 @@ from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.verdict import require_batches
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
+from fpatlas.study.settings.peaks import Peaks
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
 
@@ -63,6 +68,7 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
     elif len(reference.template.anchors) != len(settings.peaks.anchors):
         raise InputError.at(folder.settings_file, "check.shared_anchors")
     blank_runs = [first[sample.label].peaks for sample in aside if sample.entry.role == "blank"]
+    blank_runs = [_without_standard(peaks, settings.peaks) for peaks in blank_runs]
     blanks = stretches(blank_runs, reference.template.scales.width)
     reference = replace(
         reference, common_in=settings.reference.common, blanks=reference.blanks if shared else blanks
@@ -104,3 +110,11 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
         settings.peaks.range,
     )
     return StudyRuns(settings, reference, shared.origin if shared else None, members, matched)
+
+
+def _without_standard(blank: PeakTable, settings: Peaks) -> PeakTable:
+    """A blank is often made up with the internal standard, which it must not explain away."""
+    wanted = settings.internal_standard
+    time = settings.names.get(wanted) if isinstance(wanted, str) else wanted
+    named = np.array([str(name).casefold() == str(wanted).casefold() for name in blank.name], bool)
+    return blank.take(~named & (np.arange(len(blank)) != (snap(blank, time) if time else None)))
