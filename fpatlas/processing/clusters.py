@@ -22,6 +22,7 @@ _SOUGHT_SPREAD = 0.1  # Widths, about where the reference has a peak.
 _SAME_PEAK = 0.6  # Of its own width: a peak this near a missing one is taken to include it.
 _IMPROVEMENT = 5.0  # In log odds, for each component that a fit adds.
 _SHOULDER = 3.0  # The same, where a bend speaks for it already.
+_PRUNINGS = 3
 _UNSURE = 0.8  # A component whose area has this relative error is not shown to be there at all.
 _TRACE = 0.005  # Of its cluster: a hidden component with less is an error of the others' shapes.
 _RIDER = 0.12  # Of the height of the peak on whose tail it rides.
@@ -41,6 +42,11 @@ class Cluster:
     centres: Array
     fit: Fit | None = None
     by_drop: bool = False
+
+    @property
+    def price(self) -> float:
+        """The fit's cost, with a charge for each component."""
+        return self.fit.cost + _SHOULDER * len(self.centres) if self.fit else np.inf
 
     @property
     def positions(self) -> Array:
@@ -121,20 +127,16 @@ class Resolver:
         fused = [number for number, one in enumerate(clusters) if len(one.centres) > 1 and not one.by_drop]
         fitted = dict(zip(fused, self._fitted([clusters[number] for number in fused]), strict=True))
         # A shoulder is a component only if the fit needs it: the bends of a broad peak's rough top are not.
-        divided = [
-            (n, basin) for n, one in fitted.items() for basin in one.basins if len(self._centres[basin]) > 1
-        ]
-        whole: dict[int, list[int]] = {}
-        for (number, basin), other in zip(
-            divided, self._fitted([self._merged(fitted[n], [b]) for n, b in divided]), strict=True
-        ):
-            own, fit = fitted[number].fit, other.fit
-            assert own is not None and fit is not None
-            if fit.cost < own.cost + _SHOULDER * (len(own.terms) - len(fit.terms)):
-                whole.setdefault(number, []).append(basin)
-        fitted.update(
-            zip(whole, self._fitted([self._merged(fitted[n], own) for n, own in whole.items()]), strict=True)
-        )
+        unsettled = list(fitted)
+        for _ in range(_PRUNINGS):
+            plainer = [(number, other) for number in unsettled for other in self._plainer(fitted[number])]
+            unsettled = []
+            for (number, _), other in zip(
+                plainer, self._fitted([other for _, other in plainer]), strict=True
+            ):
+                if other.price < fitted[number].price:
+                    fitted[number] = other
+                    unsettled += [number] * (number not in unsettled)
         for number, one in fitted.items():
             clusters[number] = one if len(one.centres) > 1 else replace(one, fit=None)
         return clusters
@@ -143,15 +145,16 @@ class Resolver:
         fits = fit_all([self.problem(one.span, one.centres) for one in clusters], self.shape)
         return [replace(one, fit=fit) for one, fit in zip(clusters, fits, strict=True)]
 
-    def _merged(self, cluster: Cluster, basins: Sequence[int]) -> Cluster:
-        """With each of these basins as one peak."""
-        apexes = self.found.measures["position"]
-        return replace(
-            cluster,
-            centres=np.concatenate(
-                [apexes[[b]] if b in basins else self._centres[b] for b in cluster.basins]
-            ),
-        )
+    def _plainer(self, cluster: Cluster) -> list[Cluster]:
+        """The cluster with one basin as one peak, or with the top two components of a basin as one."""
+        centres, found = cluster.centres, []
+        basin = np.searchsorted(self.found.basins[:, 0], centres, "right") - 1
+        for shared in np.unique(basin[1:][np.diff(basin) == 0]):
+            apex, own = self.found.measures["position"][shared], np.flatnonzero(basin == shared)
+            top = own[np.argsort(np.abs(centres[own] - apex), kind="stable")[:2]]
+            for merged in (own, top)[: 1 + (len(own) > 2)]:
+                found.append(replace(cluster, centres=np.sort(np.r_[np.delete(centres, merged), apex])))
+        return found
 
     @cached_property
     def _centres(self) -> list[Array]:
