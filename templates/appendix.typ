@@ -70,7 +70,7 @@
 } else if item.kind == "Paragraph" {
   let bar = if item.look == "warning" { (left: 2pt + colour(doc.tones.warn)) }
   if item.look == "kicker" { v(doc.looks.kicker.before * 1pt) }
-  paragraph(item.look, sticky: item.look == "label", stroke: bar, wrapped(item.text))
+  paragraph(item.look, sticky: doc.looks.at(item.look).sticky, stroke: bar, wrapped(item.text))
 } else if item.kind == "Picture" {
   block(above: doc.before_picture * 1pt, breakable: false, width: 100%, align(center, block(width: doc.text_width * 1pt, {
     image(item.file, width: item.width * 1pt, alt: item.caption)

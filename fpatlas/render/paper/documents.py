@@ -37,8 +37,8 @@ def _signatures(words: Words, first: str) -> list[Loose]:
     blanks = [text_column(words(f"pdf.{head}"), [""] * 3) for head in ("name", "signature", "date")]
     return [
         Heading(words("pdf.signatures"), 0),
+        Paragraph(words("pdf.no_certification"), "declaration"),
         LooseTable([text_column("", roles), *blanks], rules="form"),
-        Paragraph(words("pdf.no_certification"), "note"),
     ]
 
 

@@ -135,7 +135,7 @@ class _Typesetter:
         return self.next_page(at._replace(cost=at.cost + _BRIMFUL * (self.sure(at) < 0), doubt=0.0))
 
     def put(self, at: _Layout, piece: Piece, height: float, cost: float = 0.0) -> _Layout:
-        holds = isinstance(piece, Heading) or (isinstance(piece, Paragraph) and piece.look == "label")
+        holds = isinstance(piece, Heading) or (isinstance(piece, Paragraph) and LOOKS[piece.look].sticky)
         held, last = at.held + height if holds else 0.0, Placed(piece, at.turned, at.page)
         opened = at.used - at.held if isinstance(piece, Heading) else at.opened
         return _Layout(at.cost + cost, at.turned, at.page, at.used + height, held, opened, at.doubt, last, at)
@@ -217,7 +217,7 @@ class _Typesetter:
             if there > (self.left(at) + _SLACK - around) / picture.height:
                 yield placed(moved, there)
             elif here < _SMALLEST:  # It would not move by itself, and in a wide font it may not stay.
-                yield placed(at, min(there, scale_for(self.left(at) - _SLACK)), _BRIMFUL)
+                yield placed(at, min(there, _SMALLEST, scale_for(self.left(at) - _SLACK)), _BRIMFUL)
 
     def table(self, at: _Layout, table: LooseTable) -> Iterator[_Layout]:
         grids, wide = self.grids(table, at.turned), len(self.grids(table, False)) > 1
@@ -266,7 +266,7 @@ def _orders(pieces: Sequence[Loose], place: int) -> Iterator[list[Loose]]:
     if isinstance(pieces[place], Picture):
         passing: list[Loose] = []
         for piece in pieces[place + 1 : place + 1 + _LONGEST_WAIT]:
-            if isinstance(piece, Heading) or (isinstance(piece, Paragraph) and piece.look == "label"):
+            if isinstance(piece, Heading) or (isinstance(piece, Paragraph) and LOOKS[piece.look].sticky):
                 return
             passing.append(piece)
             yield [*passing, pieces[place]]

@@ -30,7 +30,9 @@ _SERIF_WIDTH = 0.84  # Times and Libertinus against Noto Sans, whose widths we h
 
 
 class Look(NamedTuple):
-    """``pitch`` is from one line to the next, and ``before`` the space above."""
+    """``pitch`` is from one line to the next, and ``before`` the space above. A ``sticky`` one stays with
+    the next piece.
+    """
 
     size: float
     pitch: float
@@ -38,6 +40,7 @@ class Look(NamedTuple):
     colour: str = "000000"
     bold: bool = False
     indent: float = 0.0
+    sticky: bool = False
 
 
 LOOKS = {
@@ -48,17 +51,18 @@ LOOKS = {
     "heading1": Look(14, 19, 20, ACCENT, True),
     "heading2": Look(12, 16, 16, ACCENT, True),
     "heading3": Look(11, 15, 14, ACCENT, True),
-    "label": Look(9.5, 13, 7, bold=True),
+    "label": Look(9.5, 13, 7, bold=True, sticky=True),
     "lead": Look(11.5, 16, 6),
     "plain": Look(10.5, 14.5, 6),
     "warning": Look(10.5, 14.5, 6, indent=9),
     "simulated": Look(10.5, 14.5, 6, TONES["bad"], True),
     "note": Look(9.5, 13, 5, "323232"),
+    "declaration": Look(9.5, 13, 5, "323232", sticky=True),
     "formula": Look(9.5, 13, 3, indent=12),
     "caption": Look(9.5, 13, 3),
     "table_caption": Look(9.5, 13, 11),
     "cell": Look(9, 11.5, 0),
-    "entry1": Look(10.5, 14.5, 4, bold=True),
+    "entry1": Look(10.5, 14.5, 4, bold=True, sticky=True),
     "entry2": Look(10.5, 14.5, 0, indent=14),
     "margin": Look(9, 11.5, 0, MUTED),
 }

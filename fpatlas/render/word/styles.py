@@ -14,10 +14,11 @@ _NAMES = {
     "plain": "Body Text", "kicker": "Subtitle", "title": "Title", "report_title": "Report Title",
     "heading0": "Unnumbered Heading", "heading1": "heading 1", "heading2": "heading 2",
     "heading3": "heading 3", "label": "Label", "lead": "Lead", "warning": "Warning",
+    "declaration": "Declaration",
     "simulated": "Simulated", "note": "Note", "formula": "Formula", "caption": "caption",
     "cell": "Table Text", "entry1": "toc 1", "entry2": "toc 2",
 }  # fmt: skip
-_OWN = {"report_title", "heading0", "label", "lead", "warning", "simulated", "note", "formula", "cell"}
+_BUILT_IN = {"plain", "kicker", "title", "heading1", "heading2", "heading3", "caption", "entry1", "entry2"}
 _NUMBERING = 1
 _ENTRY_NUMBER = 34.0  # The room for a heading's number in the contents.
 TABLE_CAPTION = (
@@ -45,7 +46,7 @@ def _style(identifier: str, name: str, settings: str, look: str = "", own: bool 
 def _from_look(key: str, identifier: str, name: str) -> str:
     """The order of the settings is that of Word's schema, which Word insists on."""
     look, level = LOOKS[key], int(key[-1]) if key.startswith("heading") else None
-    settings = KEEP_NEXT * (level is not None or key == "label") + "<w:keepLines/>" * (key == "caption")
+    settings = KEEP_NEXT * (level is not None or look.sticky) + "<w:keepLines/>" * (key == "caption")
     if level:
         settings += f'<w:numPr><w:ilvl w:val="{level - 1}"/><w:numId w:val="{_NUMBERING}"/></w:numPr>'
     if key == "warning":
@@ -62,7 +63,7 @@ def _from_look(key: str, identifier: str, name: str) -> str:
     settings += f'<w:ind w:left="{twips(look.indent)}"/>'
     settings += f'<w:outlineLvl w:val="{level - 1}"/>' if level else ""
     letters = f"{_fonts(HEI)}<w:b/>" * look.bold + f'{colour(look.colour)}<w:sz w:val="{2 * look.size:g}"/>'
-    return _style(identifier, name, settings, letters, key in _OWN)
+    return _style(identifier, name, settings, letters, key not in _BUILT_IN)
 
 
 def rule(side: str, points: float, code: str = "000000") -> str:
