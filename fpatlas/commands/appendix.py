@@ -14,7 +14,7 @@ from fpatlas.render.paper import documents
 from fpatlas.render.paper.pieces import Document
 from fpatlas.render.pdf import page_count, pdf_file
 from fpatlas.render.printed import Chapter, batch_chapters, chapter
-from fpatlas.report.batch_report import MOST_PAGES, BatchReport
+from fpatlas.report.batch_report import EASILY_SPARED, MOST_PAGES, BatchReport
 from fpatlas.report.blocks import Report
 from fpatlas.report.study import describe
 from fpatlas.report.summary import Summary
@@ -29,6 +29,7 @@ from fpatlas.wording import Words
 from fpatlas.workers import Progress, Workers, workers_for
 
 _SPARE = 0.35  # Of a page, since the layout is an estimate and a word processor may use a wider font.
+_THIN = 0.33  # A last page with less has little but the signatures.
 
 
 def write_appendix(
@@ -139,13 +140,20 @@ def _batch_report(report: BatchReport, paper: str, day: datetime.date) -> tuple[
     """The fullest version that keeps to the pages. Both kinds of file get the same one."""
     words, warnings = report.words, report.warnings()
     title = words("pdf.test_report", name=report.name)
-    for orders in report.versions():
+    thin: list[Document] = []
+    for shortened, orders in enumerate(report.versions()):
+        if thin and shortened > EASILY_SPARED:
+            break
         printed = batch_chapters(orders, report.summary, words)
         made = [documents.batch_report(title, one, words, paper, day) for one in printed]
-        if fitting := [document for document in made if document.length <= MOST_PAGES - _SPARE]:
-            document = min(fitting, key=lambda document: document.cost)
-            if page_count(pdf_file(document, words, day)) <= MOST_PAGES:
-                return document, warnings
+        fitting = [document for document in made if document.length <= MOST_PAGES - _SPARE]
+        best = min(fitting, key=lambda document: document.cost, default=None)
+        if best and page_count(pdf_file(best, words, day)) <= MOST_PAGES:
+            if best.length % 1 > _THIN:
+                return best, warnings
+            thin.append(best)
+    if thin:
+        return thin[0], warnings
     document = min(made, key=lambda document: document.length)
     pages = page_count(pdf_file(document, words, day))
     return document, warnings + [words("pdf.too_long", n=pages)] * (pages > MOST_PAGES)

@@ -25,6 +25,8 @@ _OPTIONAL = (
     "own_peaks", "other_files", "changes", "differences", "more_figures", "integration", "line_per_step",
     "own_files", "arithmetic",
 )  # fmt: skip
+EASILY_SPARED = _OPTIONAL.index("more_figures") + 1
+"""So many may also go to spare a last page that would be nearly empty."""
 _FIGURE, _LAST = "against_reference", ("differences", "own_peaks")
 _NEVER = ("grade", "indices")  # They decide nothing that the table of limits does not show.
 

@@ -8,6 +8,7 @@ that costs least.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from fpatlas.render.paper.pieces import (
@@ -55,7 +56,7 @@ _INTERRUPTED = 1.0  # For a turn between a note and what it is about.
 _SHRUNK = 24.0  # Times the square of what is lost, so that a little costs next to nothing.
 _WAIT = 0.5
 _OVERTAKEN = 2.5  # By another figure, since a section's first is its main one.
-_SHARED_PAGE = 1.2  # For a batch that does not begin a page.
+_SHARED_PAGE = 2.5  # For a batch that does not begin a page.
 _BRIMFUL = 1.5  # For a page that ends by force, where a line more than estimated would get a page to itself.
 
 
@@ -260,16 +261,22 @@ def _best(layouts: Sequence[_Layout]) -> list[_Layout]:
     return list(kept.values())
 
 
-def _orders(pieces: Sequence[Loose], place: int) -> Iterator[list[Loose]]:
-    """The piece alone, and if it is a figure, behind the next few pieces of its section."""
-    yield [pieces[place]]
-    if isinstance(pieces[place], Picture):
-        passing: list[Loose] = []
-        for piece in pieces[place + 1 : place + 1 + _LONGEST_WAIT]:
-            if isinstance(piece, Heading) or (isinstance(piece, Paragraph) and LOOKS[piece.look].sticky):
-                return
-            passing.append(piece)
-            yield [*passing, pieces[place]]
+def _orders(pieces: Sequence[Loose], place: int) -> Iterator[tuple[list[Loose], float]]:
+    """The piece alone and, if it is a figure, behind what follows it; each order with its cost."""
+    yield [pieces[place]], 0.0
+    if not isinstance(pieces[place], Picture):
+        return
+    section = list(takewhile(lambda piece: not isinstance(piece, Heading), islice(pieces, place + 1, None)))
+    cost = 0.0
+    for count, piece in enumerate(section[:_LONGEST_WAIT], 1):
+        if isinstance(piece, Paragraph) and LOOKS[piece.look].sticky:
+            break
+        cost += _OVERTAKEN if isinstance(piece, Picture) else _WAIT
+        yield [*section[:count], pieces[place]], cost
+    # A batch's figures may all wait for the end of its results, so that it keeps to pages of its own.
+    level = next((piece.level for piece in pieces[place::-1] if isinstance(piece, Heading)), 0)
+    if level == 3 and not isinstance(pieces[place - 1], Picture):
+        yield sorted([pieces[place], *section], key=lambda piece: isinstance(piece, Picture)), _WAIT
 
 
 def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> Pagination:
@@ -278,8 +285,7 @@ def paginate(pieces: Sequence[Loose], paper: str, may_turn: bool) -> Pagination:
     reached: list[list[_Layout]] = [[_Layout(0.0, False, 1, 0.0, 0.0)], *([] for _ in pieces)]
     for place in range(len(pieces)):
         here, reached[place] = _best(reached[place]), []
-        for order in _orders(pieces, place):
-            wait = sum(_OVERTAKEN if isinstance(piece, Picture) else _WAIT for piece in order[:-1])
+        for order, wait in _orders(pieces, place):
             layouts = [layout._replace(cost=layout.cost + wait) for layout in here]
             for piece in order:
                 begun = (start for layout in layouts for start in setter.starts(layout, piece))
