@@ -56,7 +56,7 @@ _INTERRUPTED = 1.0  # For a turn between a note and what it is about.
 _SHRUNK = 24.0  # Times the square of what is lost, so that a little costs next to nothing.
 _WAIT = 0.5
 _OVERTAKEN = 2.5  # By another figure, since a section's first is its main one.
-_SHARED_PAGE = 2.5  # For a batch that does not begin a page.
+_SHARED_PAGE = 4.0  # For a batch that does not begin a page.
 _BRIMFUL = 1.5  # For a page that ends by force, where a line more than estimated would get a page to itself.
 
 
@@ -128,9 +128,8 @@ class _Typesetter:
         return self.left(at) - at.doubt - _SLACK
 
     def moved(self, at: _Layout) -> _Layout:
-        """To the next page, for a piece that cannot be cut."""
-        cost = at.cost + _BRIMFUL * (self.left(at) < at.doubt)
-        return self.next_page(at._replace(cost=cost, doubt=0.0))
+        """To the next page, for a piece that cannot be cut. What a wide font spills comes along."""
+        return self.next_page(at._replace(doubt=max(at.doubt - self.left(at), 0.0)))
 
     def ended(self, at: _Layout) -> _Layout:
         return self.next_page(at._replace(cost=at.cost + _BRIMFUL * (self.sure(at) < 0), doubt=0.0))
