@@ -1,7 +1,7 @@
 """How often good batches are stopped, and wrong material is passed, on default settings.
 
-All runs are simulated traces. Each study has its own herb of 24 compounds, whose areas vary by 12 % between
-batches, and 10 pinned batches. In every other herb one main peak has more area than all the rest.
+All runs are simulated traces. Each study has its own herb, whose areas vary by 12 % between batches, and
+10 pinned batches. In every other herb one main peak has more area than all the rest.
 """
 
 import tempfile
@@ -17,6 +17,7 @@ from benchmarks.herbs import Extract, random_herb, width_at, write_traces
 from fpatlas.methods import cosine
 
 PINNED = 10
+COMPOUNDS = (24, 6)  # Few peaks are the hard case: they bear little witness to a drift.
 VERDICTS = ("conforms", "review", "fails")
 _SPREAD = 0.12
 _PLAINLY_WRONG = 0.85  # A true cosine. Material nearer the limit of 0.90 is not counted as wrong.
@@ -30,11 +31,11 @@ def _main(herb: Extract) -> float:
 def _other_species(herb: Extract, rng: np.random.Generator) -> Extract:
     """Its main peak is as large as the herb's, and elutes within 1.5 min of it."""
     time = _main(herb) + rng.choice([-1, 1]) * rng.uniform(0.4, 1.5)
-    return random_herb(rng, 23) + Extract.of({time: herb.area.max()})
+    return random_herb(rng, len(herb.time) - 1) + Extract.of({time: herb.area.max()})
 
 
 def _same_main_peak(herb: Extract, rng: np.random.Generator) -> Extract:
-    return random_herb(rng, 23) + Extract.of({_main(herb): herb.area.max()})
+    return random_herb(rng, len(herb.time) - 1) + Extract.of({_main(herb): herb.area.max()})
 
 
 def _impostor(herb: Extract, rng: np.random.Generator) -> Extract:
@@ -62,7 +63,7 @@ GOOD: dict[str, Change] = {
     "aged by 4 to 8 %": lambda herb, rng: herb.aged(rng.uniform(0.04, 0.08), 1.3),
 }
 WRONG: dict[str, Change] = {
-    "an unrelated herb": lambda herb, rng: random_herb(rng),
+    "an unrelated herb": lambda herb, rng: random_herb(rng, len(herb.time)),
     "another species, its main peak nearby": _other_species,
     "another species with the same main peak": _same_main_peak,
     "the main compound alone": lambda herb, rng: herb * (herb.area == herb.area.max()),
@@ -73,10 +74,10 @@ WRONG: dict[str, Change] = {
 }
 
 
-def judged(folder: Path, seed: int, good: int, wrong: int) -> Iterator[tuple[str, str]]:
+def judged(folder: Path, seed: int, compounds: int, good: int, wrong: int) -> Iterator[tuple[str, str]]:
     """Each further batch's kind and verdict."""
     rng = np.random.default_rng(seed)
-    herb = random_herb(rng)
+    herb = random_herb(rng, compounds)
     # Even the lesser main peak is large enough that a batch without it is plainly wrong.
     rest = np.delete(herb.area, herb.area.argmax())
     size = 1.2 * rest.sum() if seed % 2 else max(herb.area.max(), 0.6 * float(np.linalg.norm(rest)))
@@ -91,14 +92,19 @@ def judged(folder: Path, seed: int, good: int, wrong: int) -> Iterator[tuple[str
     yield from ((kinds[n], v) for n, v in zip(table["batch"], table["verdict"], strict=True) if n in kinds)
 
 
-def report(studies: int = 20, good: int = 6, wrong: int = 3) -> Iterator[str]:
+def rates(compounds: int, studies: int, good: int, wrong: int) -> Iterator[str]:
     counts: Counter[tuple[str, str]] = Counter()
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(studies):
-            counts.update(judged(Path(scratch) / str(seed), seed, good, wrong))
-    yield f"Simulated batches against {PINNED} pinned ones, in {studies} studies"
+            counts.update(judged(Path(scratch) / str(seed), seed, compounds, good, wrong))
+    yield f"Simulated batches against {PINNED} pinned ones, in {studies} studies of {compounds} compounds"
     yield f"{'':<44}{'batches':>8}" + "".join(f"{verdict:>16}" for verdict in VERDICTS)
     for title, kinds in (("all good batches", GOOD), ("all wrong material", WRONG)):
         for label, own in [*((kind, [kind]) for kind in kinds), (title, [*kinds])]:
             row = [sum(counts[kind, verdict] for kind in own) for verdict in VERDICTS]
             yield f"{label:<44}{sum(row):8d}" + "".join(f"{n:7d} {100 * n / sum(row):6.1f} %" for n in row)
+
+
+def report(studies: int = 20, good: int = 5, wrong: int = 3) -> Iterator[str]:
+    for compounds in COMPOUNDS:
+        yield from rates(compounds, studies, good, wrong)
