@@ -6,6 +6,7 @@ from pathlib import Path
 
 _PARTS = {
     "accuracy": ("accuracy", "report"),
+    "verdicts": ("verdicts", "report"),
     "integration": ("integration", "report"),
     "false-alarms": ("false_alarms", "report"),
     "infrared": ("infrared", "report"),

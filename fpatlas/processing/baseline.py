@@ -17,10 +17,10 @@ from scipy.ndimage import (
     minimum_filter1d,
     percentile_filter,
 )
-from scipy.signal import find_peaks, peak_widths
+from scipy.signal import peak_widths
 
 from fpatlas.data import Array
-from fpatlas.processing.widths import POINTS
+from fpatlas.processing.widths import POINTS, maxima
 
 _POINTS = 4  # Per width: enough for a curve that no peak can bend.
 _LONGEST_PEAK = 14  # At its base. What stays raised for longer is a hump or a step.
@@ -111,7 +111,7 @@ def _dips(level: Array, noise: float) -> Array:
 def _broad_peaks(signal: Array, noise: float) -> Array:
     """A broad bell on its own is a compound. A hump has peaks on it, and a gradient's wash has a flat top."""
     found = np.zeros(len(signal), bool)
-    apexes, about = find_peaks(signal, prominence=6 * noise, wlen=6 * _BROADEST * _POINTS)
+    apexes, about = maxima(signal, 6 * _BROADEST * _POINTS, prominence=6 * noise)
     height = about["prominences"]
     bases = (height, about["left_bases"], about["right_bases"])
     half, _, left, right = peak_widths(signal, apexes, 0.5, bases)

@@ -26,6 +26,7 @@ _SHARED = np.array([(0.7, 0.8, 0.0), (0.35, 0.2, 0.2)])
 _FREEDOMS = ((0.1, 0.3, 0.0), (0.1, 0.3, 0.05), (0.1, 0.4, 0.3))  # In largest drifts: straight, curved, aged.
 _LANDMARKS = 45
 _STRAIN = 3.5  # Standard deviations: a drift that goes further than its freedom allows should have more.
+_NO_WORSE = 10.0  # Log odds: a curved drift that loses more is too stiff for the run.
 _ROUNDS = 4
 _PINNED_DOWN = 0.5  # Of a peak's width: if its neighbours leave its time more open, the match is doubtful.
 
@@ -102,6 +103,10 @@ class _Search:
         strained = (np.abs(drift.terms) > _STRAIN * drifts.spreads(freedom)).any()
         return _Fit(chosen, drift, support[evidence.argmax()], float(evidence.max()), bool(strained))
 
+    def freedom(self, level: int) -> Freedom:
+        offset, stretch, bend = np.maximum(self.scales.reach * np.array(_FREEDOMS[level]), self.scales.usual)
+        return offset, stretch, bend
+
     def polished(self, fit: _Fit) -> _Fit:
         """A little more freedom needs no witnesses where it changes no pair, and only fits them closer."""
         offset, stretch, bend = self.scales.usual
@@ -151,9 +156,7 @@ class _Search:
         steady, aged = starts
         best = max(best, self.fit(steady, usual), key=lambda fit: fit.evidence)
         found = best if _is_likely(best) else None
-        for number, (offset, stretch, bend) in enumerate(
-            np.maximum(self.scales.reach * np.array(_FREEDOMS), usual)
-        ):
+        for number in range(len(_FREEDOMS)):
             if found and self.is_complete(found):
                 break
             tried = (
@@ -162,7 +165,7 @@ class _Search:
                 + [best.pairs] * (found is not None)
             )
             rival = max(
-                (self.fit(start, (offset, stretch, bend)) for start in tried), key=lambda fit: fit.evidence
+                (self.fit(start, self.freedom(number)) for start in tried), key=lambda fit: fit.evidence
             )
             if rival.evidence - _beyond_the_third(
                 rival.support - best.support
@@ -206,6 +209,13 @@ def match(run: PeakList, template: Template) -> Match:
     fit = search.best()
     if fit is not None:
         fit = search.polished(fit)
+        if (fit.drift.shift**2 > _STRAIN**2 * usual).any():
+            # An unusual drift may bend, above all beyond its outermost witnesses, and excuses no more.
+            curved = search.fit(fit.pairs, search.freedom(1))
+            fit, usual = (
+                replace(curved if curved.evidence > fit.evidence - _NO_WORSE else fit, evidence=fit.evidence),
+                0 * usual,
+            )
         warp = drifts.as_warp(fit.drift, run.time, template.scales)
         return _judged(pairs, fit.pairs, fit.drift.expected, fit.drift.variance, usual, warp, fit.evidence)
     # Few peaks cannot show a drift, so they may have the usual one. Many could have shown one and did not,

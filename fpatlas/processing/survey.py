@@ -13,7 +13,15 @@ from scipy.signal import find_peaks
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array, Trace
 from fpatlas.processing.baseline import baseline
-from fpatlas.processing.widths import POINTS, WidthAxis, Widths, broadening, noise_level, prominent_peaks
+from fpatlas.processing.widths import (
+    POINTS,
+    WidthAxis,
+    Widths,
+    broadening,
+    maxima,
+    noise_level,
+    prominent_peaks,
+)
 
 NOISE_BAND = 5
 """In standard deviations. The pharmacopoeias' signal-to-noise ratio is twice the height over this band."""
@@ -62,7 +70,7 @@ class Survey:
         """Where the signal bends over as at an apex, more than noise or a rough shape would make it."""
         bend = self.bend
         scatter = max(1.5 * float(np.median(np.abs(bend[self.floor]))), 2 * self.noise)
-        found, about = find_peaks(bend, height=0, prominence=5 * scatter, distance=_CLOSEST, wlen=4 * POINTS)
+        found, about = maxima(bend, 4 * POINTS, height=0, prominence=5 * scatter, distance=_CLOSEST)
         least = np.maximum(_SHOULDER_BEND * self.smooth[found], 8 * self.ragged[found])
         return np.asarray(
             found[(about["prominences"] >= least) & (bend[found] >= np.maximum(least / 2, scatter))]
@@ -86,6 +94,10 @@ class Survey:
         position = np.clip(apex + np.clip((before - after) / (2 * curve), -0.5, 0.5), start, end)
         pieces = self.signal * self.axis.step * 60
         running = np.cumsum(pieces) - pieces / 2
+        for cut in np.flatnonzero(self.manual & ((apex - start < 2) | (end - apex < 2))):
+            # A piece cut from a flank has no apex of its own, and would share its time with its neighbour.
+            own = np.maximum(self.smooth[start[cut] : end[cut] + 1], 1e-300)
+            position[cut] = start[cut] + np.average(np.arange(len(own)), weights=own)
         found = {"position": position, "height": sharp[apex], "area": running[end] - running[start]}
         point = np.arange(len(sharp))
         basin = np.searchsorted(start, point, "right") - 1

@@ -20,6 +20,7 @@ _MOST_POINTS = 200_000
 _MOST_PEAKS = 25
 _COARSE = 8  # Points per width.
 _FILTERED = 2  # How much larger the noise may be than its fastest part suggests.
+_FINEST = 2e-5  # Of the baseline's own range: it is followed no better, however little noise there is.
 _SWELL = 8  # Times the width of a taller peak.
 _SPIKE = 3  # Points.
 _GROWTHS = np.geomspace(1 / 4, 64, 25)  # The width at the last prominent peak over that at the first.
@@ -54,7 +55,7 @@ def prominent_peaks(trace: Trace) -> Array:
         float(np.clip(100 * jitter / np.ptp(signal), 0, min(3, len(signal) / 200))) if np.ptp(signal) else 0.0
     )
     smooth = gaussian_filter1d(signal, blur) if blur > 0.5 else signal
-    apexes, found = find_peaks(smooth, prominence=np.ptp(smooth) * 1e-4, wlen=max(len(signal) // 2, 101))
+    apexes, found = maxima(smooth, max(len(signal) // 2, 101), prominence=np.ptp(smooth) * 1e-4)
     if not len(apexes):
         return np.empty((0, 3))
     prominence = found["prominences"]
@@ -69,6 +70,11 @@ def prominent_peaks(trace: Trace) -> Array:
     peaked = widths <= _SWELL * np.minimum.accumulate(np.where(widths > _SPIKE, widths, np.inf))
     weight = np.sqrt(prominence[top] * np.minimum(widths / _SPIKE, 1) ** 4)
     return np.column_stack([trace.time[apexes[top]], widths * step, weight / weight.sum()])[peaked]
+
+
+def maxima(signal: Array, window: int, **conditions: float) -> tuple[Array, dict[str, Array]]:
+    """Peaks with their prominence within a window. A level stretch that fills the window is none."""
+    return find_peaks(signal, wlen=window, plateau_size=(1, window // 2 - 1), **conditions)
 
 
 def _middle(values: Array, weight: Array) -> float:
@@ -157,10 +163,8 @@ def noise_level(signal: Array, width: float) -> float:
     if width < _COARSE and len(signal) > 8:
         # A short, coarse trace may have no quiet stretch, but its fastest wiggles are still noise alone.
         quiet = min(quiet, _FILTERED * np.quantile(np.abs(np.diff(signal, 4)), 0.25) / 2.67)
-    steps = np.abs(np.diff(signal))
-    rounding = (
-        np.quantile(steps[steps > 0], 0.1) / np.sqrt(12)
-        if (steps == 0).mean() > 0.02 and steps.any()
-        else 0.0
-    )
-    return float(max(quiet, rounding, 1e-7 * np.ptp(signal)))
+    bends, least = np.abs(np.diff(signal, 2)), 1e-9 * np.ptp(signal)
+    rounded = (bends <= least).mean() > 0.02 and (bends > least).any()
+    rounding = np.quantile(bends[bends > least], 0.1) / np.sqrt(12) if rounded else 0.0
+    finest = max(_FINEST * np.ptp(np.quantile(signal, [0.05, 0.8])), 1e-7 * np.ptp(signal))
+    return float(max(quiet, rounding, finest))

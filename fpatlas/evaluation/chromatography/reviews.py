@@ -32,6 +32,7 @@ _UNRELATED = 0.3  # A cosine that unrelated herbs reach by chance.
 _RELATED = 0.6  # The other peaks are never asked for more than this.
 _SCATTER = 5  # Times the reference batches' own shortfall.
 _NEGLIGIBLE = 0.05  # Of the area: less may be noise and impurities that no two runs share.
+_NOTHING = 2e-4  # Of the area: less is no herb, even behind a gas chromatograph's solvent.
 _MOST_NAMED = 3
 _MOST_FOR_MEDIAN = 200  # Members. Beyond this, leaving one out does not move their median.
 
@@ -61,6 +62,8 @@ def ruling_peaks(reference: Reference) -> Ruling | None:
     if (area[ruling] ** 2).sum() < _RULING * (area**2).sum() or np.count_nonzero(
         area[~ruling]
     ) < _FEWEST_OTHERS:
+        return None
+    if area[~ruling].sum() < _NOTHING * area.sum():
         return None
     rows = reference.standardised[:, compared[~ruling]]
     total = rows.sum(axis=0)
