@@ -19,6 +19,7 @@ FEW_PEAKS = 8
 """With more, a run that shows no sign of the template's pattern is another material."""
 
 _RULING = 0.5  # Of a run's squared area: such a peak may be all that good batches have in common.
+_MAIN = 0.2  # Of the same: such a peak may be overloaded, and keeps a doubtful pair.
 _EVIDENCE = 3.0  # Log odds against chance that an unusual drift needs: 20 to 1.
 # A run of the same herb, and one of a related product: the share of the template's peaks that it has, how
 # likely it is, and by how many widths its peaks scatter more than the reference runs' own.
@@ -224,7 +225,8 @@ def match(run: PeakList, template: Template) -> Match:
     spared, none = few | (run.area**2 >= _RULING * (run.area**2).sum()), np.zeros(count)
     chosen = pairs.choose(none, usual * spared)
     if search.fit(search.as_measured(), template.scales.usual).evidence < -_EVIDENCE:
-        chosen = chosen[(spared[pairs.row] | pairs.within(pairs.shift, none[pairs.row], FIRM))[chosen]]
+        kept = spared | (run.area**2 >= _MAIN * (run.area**2).sum())
+        chosen = chosen[(kept[pairs.row] | pairs.within(pairs.shift, none[pairs.row], FIRM))[chosen]]
     return _judged(pairs, chosen, none, usual * spared, usual, Warp.none(), 0.0)
 
 
