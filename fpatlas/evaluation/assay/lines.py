@@ -1,6 +1,7 @@
 """Each compound's calibration line, and its standards read back from it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from fpatlas.wording import Message
 
 LEAST_R = 0.99  # Far below any working assay's: a level is mistyped, or the detector is saturated.
 MOST_DEVIATION = 15.0  # Percent, of a standard read back from its line.
+_LEVELS_TO_SPARE = 4  # With one left out, three still show a line.
 _ONE_LEVEL = 1.2  # Two weighings of one standard differ by less; a line through them would be noise.
 
 
@@ -49,9 +51,28 @@ class Line:
         """In percent of each standard's concentration."""
         return np.asarray(100 * (self.found / self.concentration - 1))
 
+    @cached_property
+    def astray(self) -> list[str]:
+        """The upper standards that the other levels do not bear out.
+
+        These steer the line, so a mistyped one still reads back well from it, and r hardly suffers.
+        """
+        levels = np.unique(self.concentration)
+        if self.levels < _LEVELS_TO_SPARE:
+            return []
+        runs = []
+        for level in levels[levels >= min(levels[-2], levels[-1] / 2)]:
+            own = self.concentration == level
+            if _is_one_level(self.concentration[~own]):
+                continue
+            expected = np.polyval(np.polyfit(self.concentration[~own], self.area[~own], 1), level)
+            if 100 * abs(self.area[own].mean() - expected) > MOST_DEVIATION * abs(self.fit.slope) * level:
+                runs += [run for run, chosen in zip(self.runs, own, strict=True) if chosen]
+        return runs
+
     @property
     def poor(self) -> bool:
-        return self.fit.r < LEAST_R
+        return self.fit.r < LEAST_R or bool(self.astray)
 
     def deviation_near(self, concentration: float) -> float:
         """The largest at the level nearest to this concentration."""

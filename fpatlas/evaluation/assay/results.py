@@ -57,6 +57,7 @@ class AssayResult:
     contents: dict[str, dict[str, Content]] = field(default_factory=dict)
     comparisons: list[Comparison] = field(default_factory=list)
     recoveries: list[Recovery] = field(default_factory=list)
+    undried: list[str] = field(default_factory=list)
 
     @property
     def content_unit(self) -> str:
@@ -79,6 +80,8 @@ class AssayResult:
         reviews = self.suitability.reviews(batch) if self.suitability else []
         own, most = self.contents.get(batch, {}), self.settings.replicates.contents
         reviews += content_reviews(own, self.checks(batch), most, others_met)
+        if batch in self.undried and self.specification.limits:
+            reviews.append(Review("content_doubtful", Message("warn.no_moisture", {"names": [batch]})))
         if self.binding and (untested := self.specification.untested):
             reviews.append(
                 Review("not_assayed", Message("review.not_assayed", {"batch": batch, "names": untested}))
@@ -154,6 +157,7 @@ def _with_contents(folder: Folder, runs: StudyRuns, standards: Standards, result
         result,
         internal=standards.internal.name if standards.internal else "",
         contents=contents,
+        undried=_undried(readings) if assay.report else [],
         comparisons=[
             Comparison(contents[batch][name], content)
             for batch, own in _contents(by_factor, {}).items()
@@ -179,6 +183,14 @@ def _contents(readings: Readings, sums: dict[str, list[str]]) -> dict[str, dict[
     }
 
 
+def _undried(readings: Readings) -> list[str]:
+    """The batches without a moisture, where others have one."""
+    batches = [entry for entry, _ in readings if entry.role == "batch"]
+    if not any(entry.moisture for entry in batches):
+        return []
+    return list(dict.fromkeys(entry.name for entry in batches if entry.moisture is None))
+
+
 def _about_inputs(
     folder: Folder, standards: Standards, result: AssayResult, readings: Readings
 ) -> list[Message]:
@@ -191,12 +203,11 @@ def _about_inputs(
         notes.append(Message("warn.purity_inherited", {"names": list(assay.purity)}))
     if diluted := [run.entry.label for run in standards.runs if run.entry.dilution not in (None, 1)]:
         notes.append(Message("warn.standard_dilution", {"names": diluted}))
-    if assay.report:
-        if light := [entry.label for entry in batches if entry.mass and entry.mass < _LEAST_MASS]:
-            notes.append(Message("warn.light", {"names": light}))
-        undried = list(dict.fromkeys(entry.name for entry in batches if entry.moisture is None))
-        if undried and any(entry.moisture for entry in batches):
-            notes.append(Message("warn.no_moisture", {"names": undried}))
+    light = [entry.label for entry in batches if entry.mass and entry.mass < _LEAST_MASS]
+    if assay.report and light:
+        notes.append(Message("warn.light", {"names": light}))
+    if result.undried:
+        notes.append(Message("warn.no_moisture", {"names": result.undried}))
     return notes
 
 

@@ -147,6 +147,21 @@ def test_a_mistyped_level_stops_the_verdicts_that_rest_on_it(tmp_path):
     assert "not a straight line" in warnings_of(tmp_path)
 
 
+@pytest.mark.parametrize(("typed", "verdict"), [(100, "conforms"), (103, "conforms"), (125, "review")])
+def test_a_mistyped_top_standard_is_caught_though_r_stays_high(tmp_path, typed, verdict):
+    standards = {f"L{c}": ({"A": c}, {10.0: 100 * c}) for c in (6.25, 12.5, 25, 50)}
+    standards["Top"] = ({"A": typed}, {10.0: 10000})
+    assay_study(tmp_path, {"S1": sample(A=90)}, standards, "[limits.contents]\nA.min = 80")
+    assert verdicts_of(tmp_path)["S1"][0] == verdict
+
+
+def test_a_forgotten_moisture_stops_only_that_batch(tmp_path):
+    listed = {"S1": {"mass": 500, "moisture": 10}, "S2": {"mass": 500}}
+    settings = "volume = 50\nreport = '%'\n[limits.contents]\nA.max = 0.2"
+    assay_study(tmp_path, {"S1": sample(A=15), "S2": sample(A=14)}, series("A"), settings, listed, "ug/mL")
+    assert verdicts_of(tmp_path) == {"S1": ("conforms", ""), "S2": ("review", "content_doubtful")}
+
+
 def test_grams_taken_for_milligrams_cannot_pass(tmp_path):
     settings = "volume = 50\nreport = '%'\n[limits.contents]\nA.min = 0.1"
     assay_study(tmp_path, {"S1": sample(A=15)}, series("A"), settings, {"S1": {"mass": 0.3}})
