@@ -30,10 +30,18 @@ time_unit_option = click.option(
     "--time-unit", type=click.Choice(["min", "s"]), help="For a file that states none."
 )
 
+
+def _not_a_workbook(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.casefold().startswith(".xls"):
+        raise click.BadParameter("this writes CSV, which Excel opens. End the name in .csv.")
+    return path
+
+
 output_option = click.option(
     "--output",
     "-o",
     type=click.Path(dir_okay=False, path_type=Path),
+    callback=_not_a_workbook,
     help="Write the CSV to this file, in a form that Excel opens rightly.",
 )
 

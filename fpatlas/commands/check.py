@@ -84,6 +84,8 @@ def _checked(workers: Workers, folder: Folder) -> Checked:
         rows.append(row)
     reviews = [review.message for b in batches if b.verdict == "review" for review in b.reviews]
     warnings = [note for note in folder.notes if not note.key.startswith("note.")]
+    if isinstance(results, StandardResult):
+        warnings.append(Message("warn.no_verdicts"))
     if len(batches) == 1 and batches[0].in_reference:
         warnings.append(Message("summary.alone"))
     return Checked(folder.name, rows, reviews, warnings)

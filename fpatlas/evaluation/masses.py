@@ -23,7 +23,7 @@ def mean_mass(masses: Sequence[float | None]) -> float | None:
 def check_masses(folder: Folder, reference_mass: float | None, entries: Sequence[Entry]) -> None:
     """A mass in grams among milligrams would put Pm out by a factor of a thousand."""
     if bool(reference_mass) != bool(entries[0].mass):
-        folder.notes.append(Message("warn.masses_unused"))
+        folder.notes.append(Message("warn.no_batch_masses" if reference_mass else "warn.no_reference_mass"))
     masses = [entry.mass for entry in entries if entry.mass]
     if not (reference_mass and masses):
         return

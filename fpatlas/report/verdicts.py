@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from fpatlas.evaluation.json_file import Origin
@@ -16,6 +17,8 @@ TONES: dict[str, Tone] = {"conforms": "good", "review": "warn", "fails": "bad"}
 
 
 _MOST_REVIEWS = 6
+
+_MOST_DIGITS = 9
 
 
 def verdict_badge(w: Writer, verdict: str) -> Badge:
@@ -34,6 +37,12 @@ def check_value(check: Check, similarity_digits: int) -> str:
     limits = [limit for limit in (check.low, check.high) if limit is not None]
     if check.rounding != "none" and math.isfinite(check.value):
         limit = min(limits, key=lambda limit: abs(limit - check.value))
+        # 1.1349 is not shown as 1.135 beside the 1.13 that it rounds to.
+        while digits < _MOST_DIGITS and replace(check, value=round(check.value, digits)).against(
+            limit
+        ) != check.against(limit):
+            digits += 1
+            text = numbers.fixed(check.value, digits, (check.low, check.high))
         text = f"{text} ≈ {numbers.fixed(check.against(limit), decimals_of(limit))}"
     return f"{text} {check.unit}" if check.unit and math.isfinite(check.value) else text
 

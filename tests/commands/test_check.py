@@ -47,6 +47,12 @@ def test_one_file_against_a_downloaded_reference(tmp_path, reference):
         assert [row["batch"], row["verdict"], row["reasons"], result.exit_code] == ["mine", *expected, 0]
 
 
+def test_csv_is_not_written_under_a_workbooks_name(tmp_path):
+    write_trace(tmp_path / "mine" / "a.csv", TIMES, AREAS)
+    result = run("check", tmp_path / "mine", "-o", tmp_path / "out.xlsx")
+    assert result.exit_code == 2 and ".csv" in result.stderr and not (tmp_path / "out.xlsx").exists()
+
+
 def test_a_folder_against_a_downloaded_reference_into_a_file_for_excel(tmp_path, reference):
     write_trace(tmp_path / "mine" / "丹参.csv", TIMES, AREAS[::-1])
     run("check", tmp_path / "mine", "--reference", reference, "-o", tmp_path / "out.csv")
