@@ -84,6 +84,6 @@ def test_the_manuals_python_runs(tmp_path, monkeypatch):
 def test_the_manuals_links_lead_somewhere():
     for path in DOCS:
         for link in re.findall(
-            r"\]\(([^)#]+)", re.sub(r"(?s)```.*?```", "", path.read_text(encoding="utf-8"))
+            r"\]\(([^)#]+)", re.sub(r"(?s)```.*?```|`[^`\n]*`", "", path.read_text(encoding="utf-8"))
         ):
             assert (path.parent / link).exists(), (path.name, link)

@@ -15,6 +15,7 @@ from tests.builders import (
     matrix,
     needs_real_data,
     read,
+    results,
     rows_of,
     tables,
     write,
@@ -65,6 +66,14 @@ def test_the_nine_largest_peaks_of_gc_drift_are_matched_throughout(real):
     areas = matrix(rows, [f"gc{number:02d}" for number in range(1, 17)])
     largest = areas[np.argsort(-areas.mean(axis=1))[:9]]
     assert (largest.min(axis=1) > 0.5 * np.median(largest, axis=1)).all()
+
+
+def test_drifted_runs_of_one_sample_conform_to_the_first_half(tmp_path):
+    study = copy_of(STUDIES / "gc-drift", tmp_path)
+    settings = (study / "study.toml").read_text("utf-8")
+    (study / "study.toml").unlink()
+    write(study / "study.toml", f"{settings}\n[reference]\nbatches = {[f'gc0{n}' for n in range(1, 9)]}")
+    assert [batch.verdict for batch in results(study).batches] == ["conforms"] * 16
 
 
 def test_bumblebee_peaks_are_matched_to_their_substances():
