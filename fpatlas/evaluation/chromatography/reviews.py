@@ -201,8 +201,17 @@ def about_pattern(name: str, found: Comparison, ruling: Ruling | None, patterned
 def about_member(name: str, others: Comparison, judge: Judge, pinned: bool) -> Iterator[Review]:
     """A reference batch must not pass merely because the reference is partly made of it."""
     if unmet := [check for check in judge(others, False) if not check.passed]:
-        figures = [Message(f"head.{check.figure}") for check in unmet]
-        values = {"name": name, "figures": figures, "cosine": cosine(*others.compared)}
+        values = {"name": name, "figures": [_against_limit(check) for check in unmet]}
         yield Review(
             "reference_member", Message("review.pinned_member" if pinned else "review.member", values)
         )
+
+
+def _against_limit(check: Check) -> Message:
+    figure = Message(f"head.{check.figure}")
+    if check.figure == "consistent" or not np.isfinite(check.value):
+        return figure
+    limit = min(
+        (one for one in (check.low, check.high) if one is not None), key=lambda one: abs(one - check.value)
+    )
+    return Message("review.unmet", {"figure": figure, "value": check.value, "limit": limit})

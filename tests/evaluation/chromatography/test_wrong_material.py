@@ -1,5 +1,6 @@
 """Wrong material is stopped, and the good batch that looks most like it is not."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -106,6 +107,12 @@ def test_a_bad_batch_does_not_pass_by_being_in_the_reference(tmp_path, pin):
     runs = members(count=3) | {"W": bad}
     folder = pinned(tmp_path, {}, "", runs) if pin else FORMS["lists"](tmp_path, runs)
     assert verdicts(folder) == {"W": "review reference_member"}
+
+
+def test_a_members_review_gives_the_figure_that_fails(tmp_path):
+    pinned(tmp_path, {}, "[limits]\npm = [70, 140]", members(count=3, spread=0) | {"R4": HERB * 1.5})
+    found = re.search(r"Pm \(%\) ([\d.]+) \(limit 140\)", run("check", tmp_path).stderr)
+    assert float(found[1]) == pytest.approx(150, abs=1)
 
 
 @each_form
