@@ -50,6 +50,15 @@ class Check:
         below = self.high is None or self.against(self.high) <= self.high + _ROUNDING
         return bool(above and below and not np.isnan(self.value))
 
+    @property
+    def nearest_limit(self) -> float:
+        limits = [limit for limit in (self.low, self.high) if limit is not None]
+        return min(limits, key=lambda limit: abs(limit - self.value))
+
+
+def all_met(checks: Sequence[Check]) -> bool:
+    return all(check.passed for check in checks)
+
 
 @dataclass(frozen=True)
 class Review:
@@ -93,7 +102,7 @@ class BatchResult:
 
     @property
     def verdict(self) -> Literal["conforms", "fails", "review"]:
-        if all(check.passed for check in self.checks):
+        if all_met(self.checks):
             return "review" if self.reviews else "conforms"
         return "review" if any(review.either_way for review in self.reviews) else "fails"
 

@@ -34,9 +34,8 @@ def check_value(check: Check, similarity_digits: int) -> str:
     usual = {"cosine": similarity_digits, "pm": 1, "grade": 0, "characteristic": 0, "foreign_percent": 1}
     digits = usual.get(check.figure, numbers.digits_for(check.value))
     text = numbers.fixed(check.value, digits, (check.low, check.high))
-    limits = [limit for limit in (check.low, check.high) if limit is not None]
     if check.rounding != "none" and math.isfinite(check.value):
-        limit = min(limits, key=lambda limit: abs(limit - check.value))
+        limit = check.nearest_limit
         # 1.1349 is not shown as 1.135 beside the 1.13 that it rounds to.
         while digits < _MOST_DIGITS and replace(check, value=round(check.value, digits)).against(
             limit

@@ -25,7 +25,7 @@ _ROLES = {
     "repeatability": "repeatability 重复性 重複性",
     "stability": "stability 稳定性 穩定性",
 }
-_ASSAY_ROLES = ("calibration", "recovery", "suitability")
+ASSAY_ROLES = ("calibration", "recovery", "suitability")
 _PREPARATION = ("volume", "dilution", "moisture")
 _COLUMNS = ("file", "role", "date", "mass", "group", "replicate", *_PREPARATION)
 
@@ -84,7 +84,7 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
     replicates = _replicates(table)
     names = _names(table, name_column, replicates)
     roles = choices(table, "role", _ROLES)
-    is_assay = is_assay or any(role in _ASSAY_ROLES for role in roles)
+    is_assay = is_assay or any(role in ASSAY_ROLES for role in roles)
     columns: dict[str, Sequence[Any]] = {
         "name": names,
         "replicate": replicates,

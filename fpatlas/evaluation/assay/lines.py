@@ -52,27 +52,26 @@ class Line:
         return np.asarray(100 * (self.found / self.concentration - 1))
 
     @cached_property
-    def astray(self) -> list[str]:
-        """The upper standards that the other levels do not bear out.
+    def astray(self) -> bool:
+        """Whether the other levels fail to bear out an upper standard.
 
         These steer the line, so a mistyped one still reads back well from it, and r hardly suffers.
         """
         levels = np.unique(self.concentration)
         if self.levels < _LEVELS_TO_SPARE:
-            return []
-        runs = []
+            return False
         for level in levels[levels >= min(levels[-2], levels[-1] / 2)]:
             own = self.concentration == level
             if _is_one_level(self.concentration[~own]):
                 continue
             expected = np.polyval(np.polyfit(self.concentration[~own], self.area[~own], 1), level)
             if 100 * abs(self.area[own].mean() - expected) > MOST_DEVIATION * abs(self.fit.slope) * level:
-                runs += [run for run, chosen in zip(self.runs, own, strict=True) if chosen]
-        return runs
+                return True
+        return False
 
     @property
     def poor(self) -> bool:
-        return self.fit.r < LEAST_R or bool(self.astray)
+        return self.fit.r < LEAST_R or self.astray
 
     def deviation_near(self, concentration: float) -> float:
         """The largest at the level nearest to this concentration."""

@@ -15,7 +15,7 @@ from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.masses import dilution_factor, mass_factor, mean_mass
 from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
-from fpatlas.evaluation.verdict import BatchResult, Check, Review, attempt, limit_checks
+from fpatlas.evaluation.verdict import BatchResult, Check, Review, all_met, attempt, limit_checks
 from fpatlas.methods._characteristic import Characteristic, check_characteristic
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._moments import Moments, tqsms
@@ -96,12 +96,14 @@ class Specification:
         found, (matched, peak) = compare(reference, injections), _averaged(reference, replicates)
         member = self.members.get(name) if len(reference.members) > 1 else None
         others = found if member is None else reviews.without_member(found, member)
+        characteristic = self._characteristic(matched, False)
 
         def checks_of(comparison: Comparison, firm_only: bool) -> list[Check]:
-            return self._checks(comparison, correction, self._characteristic(matched, firm_only), member)
+            specified = self._characteristic(matched, True) if firm_only else characteristic
+            return self._checks(comparison, correction, specified, member)
 
         checks = checks_of(found, False)
-        passes = all(check.passed for check in checks)
+        passes = all_met(checks)
         labels = [one.sample.label for one in replicates]
         agreed = self._agreement(name, replicates, injections)
         doubts = [
@@ -156,7 +158,7 @@ class Specification:
             if reference.timed
             else np.nan,
             shortfall=self._shortfall(found),
-            characteristic=self._characteristic(matched, False),
+            characteristic=characteristic,
         )
 
     def _standard(self, run: MatchedRun) -> float:

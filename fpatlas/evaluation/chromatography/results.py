@@ -21,7 +21,7 @@ from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
-from fpatlas.evaluation.verdict import Check, attempt
+from fpatlas.evaluation.verdict import Check, all_met, attempt
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
@@ -178,9 +178,9 @@ def _with_consistency(
 
 
 def _with_assay(batch: Batch, assay: AssayResult) -> Batch:
-    passes, checks = all(check.passed for check in batch.checks), assay.checks(batch.name)
+    passes, checks = all_met(batch.checks), assay.checks(batch.name)
     reviews = batch.reviews + assay.reviews(batch.name, passes)
-    if not all(check.passed for check in checks):
+    if not all_met(checks):
         # A content out of its limits fails the batch, whichever way a doubt about the fingerprint goes.
         reviews = [
             replace(r, either_way=False) if r.reason.startswith("doubtful_") and r in batch.reviews else r

@@ -16,7 +16,7 @@ from fpatlas.evaluation.chromatography.comparison import (
     compare,
 )
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
-from fpatlas.evaluation.verdict import Check, Review
+from fpatlas.evaluation.verdict import Check, Review, all_met
 from fpatlas.methods._similarity import cosine
 from fpatlas.processing.matching import FEW_PEAKS
 from fpatlas.wording import Message
@@ -89,10 +89,6 @@ def without_member(comparison: Comparison, member: int) -> Comparison:
     return replace(comparison, fingerprint=np.median(np.delete(areas, member, axis=0), axis=0))
 
 
-def _meets(checks: Sequence[Check]) -> bool:
-    return all(check.passed for check in checks)
-
-
 def about_doubts(
     labels: Sequence[str], injections: Sequence[Injection], plain: Comparison, passes: bool, judge: Judge
 ) -> Iterator[Review]:
@@ -110,7 +106,7 @@ def about_doubts(
 
     def turns(*tried: str) -> bool:
         return (
-            _meets(judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried))
+            all_met(judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried))
             != passes
         )
 
@@ -211,7 +207,4 @@ def _against_limit(check: Check) -> Message:
     figure = Message(f"head.{check.figure}")
     if check.figure == "consistent" or not np.isfinite(check.value):
         return figure
-    limit = min(
-        (one for one in (check.low, check.high) if one is not None), key=lambda one: abs(one - check.value)
-    )
-    return Message("review.unmet", {"figure": figure, "value": check.value, "limit": limit})
+    return Message("review.unmet", {"figure": figure, "value": check.value, "limit": check.nearest_limit})

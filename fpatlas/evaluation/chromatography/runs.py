@@ -21,13 +21,12 @@ from fpatlas.evaluation.chromatography.reference_file import read_chromatography
 from fpatlas.evaluation.chromatography.run_checks import check_coverage, check_measured
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.verdict import require_batches
+from fpatlas.study.batch_list import ASSAY_ROLES
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.peaks import Peaks
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
-
-_ASSAY_ROLES = ("calibration", "recovery", "suitability")
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
     placed = {
         s.label: one for s, one in zip(judged, workers.map(placer, tasks, "progress.matching"), strict=True)
     }
-    check_measured(folder, [(s, placed[s.label].run) for s in judged if s.entry.role not in _ASSAY_ROLES])
+    check_measured(folder, [(s, placed[s.label].run) for s in judged if s.entry.role not in ASSAY_ROLES])
     folder.notes.extend(
         Message("warn.anchor_missing", {"name": name}) for name, one in placed.items() if not one.anchored
     )
@@ -106,7 +105,7 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
     check_coverage(
         folder,
         reference,
-        [run for run in matched if run[0].entry.role not in _ASSAY_ROLES],
+        [run for run in matched if run[0].entry.role not in ASSAY_ROLES],
         settings.peaks.range,
     )
     return StudyRuns(settings, reference, shared.origin if shared else None, members, matched)

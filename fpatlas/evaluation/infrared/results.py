@@ -15,7 +15,7 @@ from fpatlas.evaluation.infrared.validation import RATIO_FLOOR, ValidationRuns, 
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.masses import check_masses, mass_factor, mean_mass
 from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
-from fpatlas.evaluation.verdict import BatchResult, attempt, limit_checks, pm_of, require_batches
+from fpatlas.evaluation.verdict import BatchResult, all_met, attempt, limit_checks, pm_of, require_batches
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._infrared import COMPOSITES, Clusters, InfraredIndices, index_clusters, infrared_indices
 from fpatlas.methods._similarity import correlation, cosine, reference_fingerprint
@@ -213,7 +213,7 @@ def _judge(
         settings.limits.identity,
         member=member is not None,
         testable=not target.test.impossible,
-        meets_limits=all(check.passed for check in checks),
+        meets_limits=all_met(checks),
     )
     replicates = agreement(name, [run.replicate for run in batch.runs], batch.rows[:, known])
     return InfraredBatch(

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
+from fpatlas.evaluation.verdict import WITHOUT_NUMBER
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Column
 from fpatlas.report.writer import Writer
-
-_NO_NUMBER = ("not_detected", "not_measured", "not_assayed")
 
 
 def marked(
     w: Writer, value: float | None, mark: str, digits: int | None = None, limits: Sequence[float | None] = ()
 ) -> str:
-    if mark in _NO_NUMBER:
+    if mark in WITHOUT_NUMBER:
         return w(f"mark.{mark}")
     text = numbers.fixed(value, numbers.digits_for(value or 0) if digits is None else digits, limits)
     return w("text.marked", value=text, mark=w(f"mark.{mark}")) if mark else text

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.verdict import all_met
 from fpatlas.methods._statistics import rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Inline, Section
@@ -28,7 +29,7 @@ def validation_section(w: Writer, study: Infrared) -> Section:
             sentences.append(w.rich("validation.skipped", role=role, reason=runs.checks))
             continue
         judged.append(runs)
-        passed.append(all(check.passed for check in runs.checks))
+        passed.append(all_met(runs.checks))
         sm, spread = (check.value for check in runs.checks)
         figures = {"sm": numbers.fixed(sm, _SM_DIGITS, [least]), "rsd": numbers.fixed(spread, 2, [most])}
         key = "infrared.validation_passes" if passed[-1] else "infrared.validation_fails"
