@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fpatlas.publish.bundle import StudyTask
     from fpatlas.publish.changes import Changes
     from fpatlas.render.study import Rendered
-    from fpatlas.report.summary import Summary
+    from fpatlas.report.atlas.summary import Summary
     from fpatlas.study.inputs import Inputs
 
 

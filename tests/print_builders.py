@@ -11,8 +11,8 @@ from pypdf import PdfReader
 from fpatlas.render.paper.documents import appendix
 from fpatlas.render.pdf import pdf_file
 from fpatlas.render.printed import chapter
+from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Badge, Column, Figure, Page, Report, Section, Table
-from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 from tests.builders import run

@@ -14,10 +14,10 @@ from fpatlas.render.paper import documents
 from fpatlas.render.paper.pieces import Document
 from fpatlas.render.pdf import page_count, pdf_file
 from fpatlas.render.printed import Chapter, batch_chapters, chapter
-from fpatlas.report.batch_report import EASILY_SPARED, MOST_PAGES, BatchReport
+from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Report
+from fpatlas.report.documents.batch_report import EASILY_SPARED, MOST_PAGES, BatchReport
 from fpatlas.report.study import describe
-from fpatlas.report.summary import Summary
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.columns import StandardStudy
 from fpatlas.study.documents import nearest

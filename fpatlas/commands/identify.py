@@ -15,7 +15,7 @@ from fpatlas.evaluation.standard.identification import DigitalStandard, doubt_ab
 from fpatlas.evaluation.standard.standard_file import read_standard
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
-from fpatlas.readers.table import read_list
+from fpatlas.readers.tables.table import read_list
 from fpatlas.render.spreadsheets import write_csv
 from fpatlas.study.documents import nearest
 from fpatlas.wording import Message, Words

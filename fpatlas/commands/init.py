@@ -8,7 +8,7 @@ from fpatlas.data import Run
 from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.channels import channel_names
-from fpatlas.readers.headers import heading
+from fpatlas.readers.tables.headers import heading
 from fpatlas.render.spreadsheets import csv_bytes
 from fpatlas.study.folder import Folder
 from fpatlas.study.joining import run_name

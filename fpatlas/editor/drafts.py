@@ -17,7 +17,7 @@ from fpatlas.editor.steps import Assignment, Member, Role, Step
 from fpatlas.errors import InputError
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results, evaluate
-from fpatlas.report.change_log import ACTIONS, edit_text, setting_text
+from fpatlas.report.sections.change_log import ACTIONS, edit_text, setting_text
 from fpatlas.study.change_log import Change
 from fpatlas.study.columns import StandardStudy
 from fpatlas.study.folder import Folder

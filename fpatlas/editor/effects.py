@@ -12,8 +12,8 @@ from fpatlas.evaluation.studies import Results
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge
-from fpatlas.report.provenance import warning_lines
-from fpatlas.report.verdicts import check_label, check_value, verdict_badge
+from fpatlas.report.sections.provenance import warning_lines
+from fpatlas.report.sections.verdicts import check_label, check_value, verdict_badge
 from fpatlas.report.writer import Writer
 
 _COSINE_DIGITS = 4  # One more than a limit has, so that a small edit shows.

@@ -10,10 +10,10 @@ from dataclasses import replace
 from fpatlas.editor.files import Rewrite, TextFile, content_of
 from fpatlas.editor.workbooks import Cells, with_cells
 from fpatlas.errors import InputError
-from fpatlas.readers import workbook
-from fpatlas.readers.headers import heading
 from fpatlas.readers.source import Source
-from fpatlas.readers.table import Table, read_list
+from fpatlas.readers.tables import workbook
+from fpatlas.readers.tables.headers import heading
+from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.render.spreadsheets import cell_text, csv_bytes
 from fpatlas.study import change_log
 from fpatlas.study.batch_list import as_typed, entries_of

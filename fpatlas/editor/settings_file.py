@@ -13,7 +13,7 @@ from tomlkit.items import AoT, InlineTable
 from fpatlas.editor.files import Rewrite, TextFile, content_of
 from fpatlas.editor.steps import Correction, Member, Naming, Put
 from fpatlas.errors import InputError
-from fpatlas.report.change_log import ACTIONS
+from fpatlas.report.sections.change_log import ACTIONS
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import FORMAT
 from fpatlas.study.settings.kinds import Written

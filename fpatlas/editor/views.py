@@ -13,7 +13,7 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.naming import file_names, printable
-from fpatlas.report.change_log import (
+from fpatlas.report.sections.change_log import (
     change_label,
     change_value,
     edit_text,
@@ -21,8 +21,8 @@ from fpatlas.report.change_log import (
     logged,
     setting_text,
 )
-from fpatlas.report.provenance import warning_lines
-from fpatlas.report.verdicts import check_label, check_value, verdict_badge
+from fpatlas.report.sections.provenance import warning_lines
+from fpatlas.report.sections.verdicts import check_label, check_value, verdict_badge
 from fpatlas.report.writer import Writer
 from fpatlas.study.change_log import NAME, Change
 from fpatlas.study.columns import StandardStudy

@@ -14,8 +14,8 @@ from fpatlas.publish.navigation import SitePage, study_pages
 from fpatlas.publish.outputs import Outputs
 from fpatlas.publish.part import Part
 from fpatlas.publish.site import themed
+from fpatlas.report.atlas.overview import Overview
 from fpatlas.report.blocks import Link
-from fpatlas.report.overview import Overview
 from fpatlas.study.collection import Collection
 from fpatlas.version import __version__
 from fpatlas.wording import Words

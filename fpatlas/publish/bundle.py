@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from fpatlas.publish.sealed import read_sealed, write_sealed
 from fpatlas.render.html import PageHead
 from fpatlas.render.study import Options, Rendered
-from fpatlas.report.summary import Summary
+from fpatlas.report.atlas.summary import Summary
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import state_of
 

@@ -25,7 +25,7 @@ from fpatlas.publish.bundle import Bundle, StudyTask, open_bundle, write_bundle
 from fpatlas.publish.disk import remove
 from fpatlas.publish.outputs import LEDGER
 from fpatlas.render.study import Options, Rendered
-from fpatlas.report.provenance import versions
+from fpatlas.report.sections.provenance import versions
 from fpatlas.resources import PACKAGE, SITE, TEMPLATES
 from fpatlas.study.collection import Collection
 from fpatlas.study.folder import Folder

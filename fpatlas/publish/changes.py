@@ -9,7 +9,7 @@ from pathlib import Path
 from fpatlas.naming import file_names, first_file_names
 from fpatlas.publish.manifest import Manifest
 from fpatlas.render.spreadsheets import cell_text
-from fpatlas.report.summary import Summary
+from fpatlas.report.atlas.summary import Summary
 
 _TABLE = "tables/batches.csv"
 Changes = dict[str, dict[str, tuple[str, str]]]

@@ -10,13 +10,13 @@ from fpatlas.render import spreadsheets
 from fpatlas.render.figures import drawn
 from fpatlas.render.html import PageHead, page_body
 from fpatlas.render.web_font import own_characters, web_font
+from fpatlas.report.atlas.gallery import home_page
+from fpatlas.report.atlas.herb_page import herb_page
+from fpatlas.report.atlas.indexes import index_pages
+from fpatlas.report.atlas.overview import Overview
 from fpatlas.report.blocks import Figure, Link, Page
 from fpatlas.report.figures.look import Style
-from fpatlas.report.gallery import home_page
-from fpatlas.report.indexes import index_pages
-from fpatlas.report.monograph import herb_page
-from fpatlas.report.overview import Overview
-from fpatlas.report.zoom import as_script
+from fpatlas.report.figures.zoom import as_script
 
 Made = tuple[list[SitePage], dict[str, bytes]]
 

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from fpatlas.errors import InputError
 from fpatlas.publish.clock import build_time
 from fpatlas.readers.source import Source
-from fpatlas.report.provenance import versions
-from fpatlas.report.summary import Summary
+from fpatlas.report.atlas.summary import Summary
+from fpatlas.report.sections.provenance import versions
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.documents import read_json, validated
 from fpatlas.study.folder import Folder, is_run_folder, is_system_file, sha256

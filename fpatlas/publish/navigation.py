@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fpatlas.naming import natural
 from fpatlas.publish.bundle import Bundle
 from fpatlas.render.html import PageHead
+from fpatlas.report.atlas.herb_page import downloads
+from fpatlas.report.atlas.overview import Overview
 from fpatlas.report.blocks import Downloads, Link
 from fpatlas.report.layout import DIGEST
-from fpatlas.report.monograph import downloads
-from fpatlas.report.overview import Overview
 from fpatlas.wording import Words
 
 

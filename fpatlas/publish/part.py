@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fpatlas.report.summary import Summary
+from fpatlas.report.atlas.summary import Summary
 
 if TYPE_CHECKING:
     from fpatlas.publish.navigation import SitePage

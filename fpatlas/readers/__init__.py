@@ -4,7 +4,11 @@ from dataclasses import replace
 
 from fpatlas.data import Channel, Run
 from fpatlas.errors import NotData
-from fpatlas.readers import (
+from fpatlas.readers.layouts import plain
+from fpatlas.readers.source import Source
+from fpatlas.readers.tables import workbook
+from fpatlas.readers.tables.headers import squeeze
+from fpatlas.readers.vendors import (
     agilent_native,
     agilent_reports,
     andi,
@@ -15,13 +19,9 @@ from fpatlas.readers import (
     masshunter,
     omnic,
     opus,
-    plain,
     shimadzu,
     waters,
-    workbook,
 )
-from fpatlas.readers.headers import squeeze
-from fpatlas.readers.source import Source
 
 _BINARY_FORMATS = (andi, opus, omnic, agilent_native)
 _TEXT_FORMATS = (jcamp, shimadzu, chromeleon, waters, agilent_reports, jasco, masshunter)

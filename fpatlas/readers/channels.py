@@ -4,7 +4,7 @@ import numpy as np
 
 from fpatlas.data import Channel, DadRun, Run, Trace
 from fpatlas.errors import InputError
-from fpatlas.readers.headers import squeeze, wavelength
+from fpatlas.readers.tables.headers import squeeze, wavelength
 
 
 def choose(run: Run, wanted: str | None, file: str) -> Channel:

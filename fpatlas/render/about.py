@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from markupsafe import Markup
 
-from fpatlas.report.about import markdown
+from fpatlas.report.atlas.about import markdown
 from fpatlas.report.blocks import About
 
 _FOLLOWED = re.compile(r"(?i)https?://|mailto:")

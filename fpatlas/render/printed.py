@@ -10,11 +10,11 @@ from fpatlas.render.paper.pagination import Loose
 from fpatlas.render.paper.pieces import Cell, GridColumn, Heading, Paragraph, Picture
 from fpatlas.render.paper.tables import LooseTable, text_column
 from fpatlas.report import blocks
+from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Badge, Block, Figure, Inline, Report, Section
+from fpatlas.report.documents.selection import select
 from fpatlas.report.figures.grade_cards import card_figures
 from fpatlas.report.figures.look import Style
-from fpatlas.report.selection import select
-from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 

@@ -8,9 +8,9 @@ from fpatlas.render import spreadsheets
 from fpatlas.render.figures import draw_all
 from fpatlas.render.html import PageHead, study_bodies
 from fpatlas.render.workbook import workbook
+from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Report
 from fpatlas.report.figures.look import Style
-from fpatlas.report.summary import Summary
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 

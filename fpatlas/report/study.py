@@ -6,16 +6,16 @@ from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
 from fpatlas.naming import file_names
-from fpatlas.report.about import read_about
+from fpatlas.report.atlas.about import read_about
+from fpatlas.report.atlas.family_summary import family_summary
+from fpatlas.report.atlas.portrait import portray
+from fpatlas.report.atlas.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.blocks import Page, Report, Text
 from fpatlas.report.chromatography.study_page import chromatography_report
-from fpatlas.report.family_summary import family_summary
-from fpatlas.report.grades import grade_number
 from fpatlas.report.infrared.pages import infrared_report
-from fpatlas.report.portrait import portray
-from fpatlas.report.provenance import settings_in_force, warning_lines
+from fpatlas.report.sections.grades import grade_number
+from fpatlas.report.sections.provenance import settings_in_force, warning_lines
 from fpatlas.report.standard.study_page import standard_report
-from fpatlas.report.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings

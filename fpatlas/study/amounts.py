@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fpatlas.errors import InputError
-from fpatlas.readers import cells
 from fpatlas.readers.source import MOST_BATCHES, Hints, Source
-from fpatlas.readers.table import Table, read_list
+from fpatlas.readers.tables import cells
+from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.study.batch_list import Entry, as_typed
 from fpatlas.study.concentration_units import concentration_unit, same_unit
 from fpatlas.study.documents import nearest

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fpatlas.errors import InputError
-from fpatlas.readers import cells
-from fpatlas.readers.headers import resembles, squeeze
 from fpatlas.readers.source import MOST_BATCHES, Source
-from fpatlas.readers.table import Table, read_list
+from fpatlas.readers.tables import cells
+from fpatlas.readers.tables.headers import resembles, squeeze
+from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.study.quantities import quantities
 
 VALIDATION_ROLES = ("precision", "repeatability", "stability")

@@ -10,7 +10,7 @@ import numpy as np
 
 from fpatlas.data import Array, Channel
 from fpatlas.errors import InputError
-from fpatlas.readers.headers import squeeze
+from fpatlas.readers.tables.headers import squeeze
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample
 from fpatlas.wording import Message

@@ -7,9 +7,9 @@ import numpy as np
 from fpatlas import readers
 from fpatlas.data import Array, Run
 from fpatlas.errors import InputError
-from fpatlas.readers.headers import squeeze
 from fpatlas.readers.source import Hints
-from fpatlas.readers.table import Table, read_list
+from fpatlas.readers.tables.headers import squeeze
+from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.study.batch_list import as_typed, choices, unique_names
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder

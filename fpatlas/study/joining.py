@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from fpatlas.data import Run
 from fpatlas.errors import InputError
 from fpatlas.naming import printable
-from fpatlas.readers.grid import Grid
 from fpatlas.readers.source import Hints, Source
-from fpatlas.readers.table import table_at
+from fpatlas.readers.tables.grid import Grid
+from fpatlas.readers.tables.table import table_at
 from fpatlas.study.batch_list import Entry, as_typed, entries_of
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder

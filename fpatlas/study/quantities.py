@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fpatlas.readers import cells
-from fpatlas.readers.grid import Grid
-from fpatlas.readers.headers import squeeze
-from fpatlas.readers.table import Table
+from fpatlas.readers.tables import cells
+from fpatlas.readers.tables.grid import Grid
+from fpatlas.readers.tables.headers import squeeze
+from fpatlas.readers.tables.table import Table
 
 
 @dataclass(frozen=True)

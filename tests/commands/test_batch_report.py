@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from fpatlas.evaluation.verdict import Review
-from fpatlas.report.batch_report import BatchReport
-from fpatlas.report.selection import warnings_in
+from fpatlas.report.documents.batch_report import BatchReport
+from fpatlas.report.documents.selection import warnings_in
 from fpatlas.report.study import describe
 from fpatlas.study.collection import find_studies
 from fpatlas.study.kinds import load

@@ -8,7 +8,7 @@ import pytest
 
 import fpatlas
 from fpatlas.publish import cache
-from fpatlas.readers import plain
+from fpatlas.readers.layouts import plain
 from tests.builders import AREAS, ROOT, contents, peak_study, run, varied, write
 
 

@@ -126,7 +126,7 @@ def test_small_files_that_claim_to_be_huge(tmp_path):
 
 def test_the_byte_limit_holds_for_files_and_for_what_they_unpack_to(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "MOST_BYTES", 5000)
-    monkeypatch.setattr("fpatlas.readers.workbook.MOST_BYTES", 5000)
+    monkeypatch.setattr("fpatlas.readers.tables.workbook.MOST_BYTES", 5000)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 100_000)
     for path in (tmp_path / "a.xlsx", write(tmp_path / "b.csv", "1,2\n" * 2000)):

@@ -3,7 +3,7 @@
 import pytest
 
 from fpatlas.evaluation.verdict import Check
-from fpatlas.report.verdicts import check_value
+from fpatlas.report.sections.verdicts import check_value
 
 
 @pytest.mark.parametrize(("value", "shown"), [(1.13496, "1.13496 ≈ 1.13"), (1.1362, "1.136 ≈ 1.14")])

@@ -9,14 +9,14 @@ import pytest
 from fpatlas.render.figures import drawn
 from fpatlas.render.html import page_body
 from fpatlas.render.spreadsheets import exported, table_csv
+from fpatlas.report.atlas.gallery import home_page
+from fpatlas.report.atlas.herb_page import herb_page
+from fpatlas.report.atlas.indexes import index_pages
+from fpatlas.report.atlas.outline import outline_of, thumbnail
+from fpatlas.report.atlas.overview import Overview
+from fpatlas.report.atlas.summary import BatchLine, PeakLine, Summary
 from fpatlas.report.figures.look import Style
 from fpatlas.report.figures.traces import Curve, Labels, labelled, stack
-from fpatlas.report.gallery import home_page
-from fpatlas.report.indexes import index_pages
-from fpatlas.report.monograph import herb_page
-from fpatlas.report.outline import outline_of, thumbnail
-from fpatlas.report.overview import Overview
-from fpatlas.report.summary import BatchLine, PeakLine, Summary
 from fpatlas.study.settings import AtlasSettings
 from fpatlas.wording import Words
 from tests.builders import AREAS, EXAMPLES, described, parse, peak_study, varied

@@ -3,7 +3,7 @@
 import pytest
 
 from fpatlas.report.blocks import Text
-from fpatlas.report.selection import is_table, name_of, plain_text, select
+from fpatlas.report.documents.selection import is_table, name_of, plain_text, select
 from fpatlas.study.settings.appendix import section_names
 from fpatlas.wording import Words
 from tests.builders import described, peak_study, refusal, varied

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.report import grades, provenance, verdicts
 from fpatlas.report.blocks import Card, Cards, Column, Section, Text
 from fpatlas.report.chromatography import consistency, peaks
 from fpatlas.report.chromatography.batch_page import LARGE_FOREIGN, chief_peaks
-from fpatlas.report.similarity import similarity_column
+from fpatlas.report.sections import grades, provenance, verdicts
+from fpatlas.report.sections.similarity import similarity_column
 from fpatlas.report.writer import Writer
 
 

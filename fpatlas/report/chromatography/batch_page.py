@@ -9,12 +9,13 @@ from fpatlas.data import INTEGRATED, ORIGINS
 from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
-from fpatlas.report import grades, numbers, verdicts
+from fpatlas.report import numbers
 from fpatlas.report.assay.sections import batch_assay_sections
 from fpatlas.report.blocks import Block, Cards, Inline, Page, Table
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
 from fpatlas.report.chromatography.close_ups import fused_figure, purity_figure
 from fpatlas.report.figures import traces
+from fpatlas.report.sections import grades, verdicts
 from fpatlas.report.writer import Writer, shown_only
 
 _MOST_DIFFERING = 8

@@ -12,7 +12,7 @@ from fpatlas.methods._statistics import column_mean, column_sd, rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Block, Card, Column, Section, Tone
 from fpatlas.report.figures import multiples
-from fpatlas.report.similarity import matrix_blocks
+from fpatlas.report.sections.similarity import matrix_blocks
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Message
 

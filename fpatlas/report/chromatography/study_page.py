@@ -3,7 +3,6 @@
 from fpatlas.evaluation.chromatography.reference_file import write_chromatography
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.json_file import Origin
-from fpatlas.report import grades, provenance, verdicts
 from fpatlas.report.assay.sections import assay_sections
 from fpatlas.report.blocks import Page, Report
 from fpatlas.report.chromatography import consistency, moments, peaks, specification
@@ -12,11 +11,12 @@ from fpatlas.report.chromatography.batch_page import batch_page
 from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
-from fpatlas.report.history import history_section
-from fpatlas.report.replicates import replicates_section
-from fpatlas.report.similarity import similarity_section
+from fpatlas.report.figures.zoom import zoom_script
+from fpatlas.report.sections import grades, provenance, verdicts
+from fpatlas.report.sections.history import history_section
+from fpatlas.report.sections.replicates import replicates_section
+from fpatlas.report.sections.similarity import similarity_section
 from fpatlas.report.writer import Writer
-from fpatlas.report.zoom import zoom_script
 
 
 def chromatography_report(w: Writer, study: Chromatography, title: str, checksums: dict[str, str]) -> Report:

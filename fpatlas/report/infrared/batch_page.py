@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 
 from fpatlas.evaluation.infrared.results import Infrared, InfraredBatch
-from fpatlas.report import grades, numbers, verdicts
+from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Card, Cards, Page, Table
 from fpatlas.report.chromatography.moments import mixed_column
 from fpatlas.report.figures import traces
 from fpatlas.report.infrared.identity import batch_identity, identity_cards
 from fpatlas.report.infrared.indices import index_columns
 from fpatlas.report.infrared.spectra import curve_of
+from fpatlas.report.sections import grades, verdicts
 from fpatlas.report.writer import Writer, shown_only
 from fpatlas.wording import Message
 

@@ -9,18 +9,19 @@ from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.replicates import disagreement
 from fpatlas.methods._grades import Grade
-from fpatlas.report import grades, numbers, provenance, verdicts
+from fpatlas.report import numbers
 from fpatlas.report.blocks import Card, Cards, Page, Report, Section
-from fpatlas.report.history import history_section
+from fpatlas.report.figures.zoom import zoom_script
 from fpatlas.report.infrared.batch_page import batch_page
 from fpatlas.report.infrared.identity import identity_column, identity_section
 from fpatlas.report.infrared.indices import clusters_section, indices_section
 from fpatlas.report.infrared.spectra import curve_of, derivative_figure, spectra_section
 from fpatlas.report.infrared.validation import validation_section
-from fpatlas.report.replicates import replicates_section
-from fpatlas.report.similarity import similarity_section
+from fpatlas.report.sections import grades, provenance, verdicts
+from fpatlas.report.sections.history import history_section
+from fpatlas.report.sections.replicates import replicates_section
+from fpatlas.report.sections.similarity import similarity_section
 from fpatlas.report.writer import Writer
-from fpatlas.report.zoom import zoom_script
 
 
 def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str, str]) -> Report:

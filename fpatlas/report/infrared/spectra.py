@@ -13,7 +13,7 @@ from fpatlas.report.blocks import Column, Figure, Section, Table
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.look import PALETTE
 from fpatlas.report.figures.traces import Curve, Labels
-from fpatlas.report.verdicts import verdict_badge
+from fpatlas.report.sections.verdicts import verdict_badge
 from fpatlas.report.writer import Writer, number_column
 
 _MOST_OVERLAID = 80

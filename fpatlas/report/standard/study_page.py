@@ -7,10 +7,10 @@ import numpy as np
 
 from fpatlas.evaluation.standard.results import ColumnResult, StandardResult, write_standard
 from fpatlas.evaluation.standard.standard_file import stated_factors
-from fpatlas.report import provenance
 from fpatlas.report.assay.standard_factors import standard_factors_section
 from fpatlas.report.blocks import Calculator, Card, Cards, Column, Page, Report, Section, Table, Text
 from fpatlas.report.chromatography.diode_array import spectra_blocks
+from fpatlas.report.sections import provenance
 from fpatlas.report.standard.choices import anchors_section, comparison_section, methods_of, sweep_section
 from fpatlas.report.standard.column_page import (
     column_page,

@@ -7,12 +7,12 @@ import pytest
 
 from fpatlas.evaluation.history import MarkedValues, history
 from fpatlas.render.figures import drawn
+from fpatlas.report.atlas.formula import formula_section
 from fpatlas.report.blocks import Figure, Table
 from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.specification import characteristic_section
 from fpatlas.report.figures.look import Style
-from fpatlas.report.formula import formula_section
-from fpatlas.report.history import history_section
+from fpatlas.report.sections.history import history_section
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Words
 from studies.simulate import write_table

@@ -1,0 +1,1 @@
+"""The formats that instruments and their software write: a module for each."""

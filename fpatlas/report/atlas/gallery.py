@@ -1,0 +1,89 @@
+"""The home page: a gallery of the herbs, and the table of all studies."""
+
+from collections.abc import Sequence
+
+from fpatlas.report.atlas.overview import HOME, Overview, lead, verdicts_of
+from fpatlas.report.atlas.summary import Summary
+from fpatlas.report.blocks import Badge, Column, Gallery, Page, Section, Table, Text, Tile
+from fpatlas.report.sections.verdicts import TONES
+from fpatlas.report.writer import Writer
+
+_STATES = ("all_conform", "fails", "review", "unprocessed")
+
+
+def home_page(overview: Overview, ignored: Sequence[str]) -> Page:
+    w = Writer(overview.words, "herbs")
+    studies = [study for own in overview.herbs.values() for study in own]
+    simulated = sum(study.simulated for study in studies)
+    tiles = [_tile(w, overview, herb) for herb in overview.herbs]
+    used = {tag for tile in tiles for tag in tile.tags}
+    kinds = dict.fromkeys(study.kind for study in studies if study.kind)
+    filters = {
+        w("head.state"): {state: w(f"gallery.with_{state}") for state in _STATES if state in used},
+        w("head.kind"): {kind: w(f"kind.{kind}") for kind in sorted(kinds)},
+    }
+    notes = w.words.sentences(
+        w("home.simulated", n=simulated) if simulated else "",
+        w("warn.beside", names=list(ignored)) if ignored else "",
+    )
+    summary = w.section(
+        "summary",
+        *lead(w, studies, w.rich("home.lead", herbs=len(overview.herbs), n=len(studies))),
+        Text([notes], "note") if notes else None,
+    )
+    views = [
+        Section("gallery", "", [Gallery(tiles, filters)]),
+        Section("table", "", [_table(w, overview, studies)]),
+    ]
+    return Page(HOME, overview.title, [summary, *views])
+
+
+def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
+    studies = overview.herbs[herb]
+    counts, failed = verdicts_of(studies), sum(bool(study.problems) for study in studies)
+    states = [Badge(w(f"gallery.{said}", n=counts[said]), TONES[said]) for said in TONES if counts[said]]
+    states += [Badge(w("gallery.unprocessed", n=failed), "bad")] if failed else []
+    tags = [said for said in ("fails", "review") if counts[said]] + ["unprocessed"] * bool(failed)
+    tags += ["all_conform"] * bool(counts and not tags)
+    kinds = list(dict.fromkeys(study.kind for study in studies if study.kind))
+    # A recorded curve makes a better likeness than sticks.
+    drawn = [study for study in studies if study.outline]
+    pictured = min(drawn, key=lambda study: bool(study.outline and study.outline.sticks), default=None)
+    simulated = sum(study.simulated for study in studies)
+    remark = (
+        "page.simulated"
+        if simulated == len(studies) or (pictured and pictured.simulated)
+        else "gallery.partly"
+    )
+    return Tile(
+        link=overview.herb_link(herb),
+        other_name=overview.other_name(herb),
+        latin=overview.described(herb).latin,
+        picture=pictured.thumbnail if pictured else "",
+        remark=w(remark) if simulated else "" if pictured else w("gallery.no_picture"),
+        kinds=" · ".join(w(f"gallery.{kind}") for kind in kinds),
+        states=states or [Badge(studies[0].state, studies[0].tone)],
+        tags=tags + kinds,
+        also=" ".join(dict.fromkeys(peak.name for study in studies for peak in study.peaks)),
+    )
+
+
+def _table(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Table:
+    herbs = [study.herb for study in studies]
+    others = [overview.other_name(herb) for herb in herbs]
+    return w.table(
+        "studies",
+        w("caption.studies"),
+        w.column("herb", herbs, overview.herb_link),
+        Column(None, w("head.other_name"), others) if any(others) else None,
+        Column("study", None, [study.name for study in studies]),
+        Column(None, w("head.study"), studies, overview.study_link),
+        Column(None, w("head.state"), studies, lambda study: Badge(study.state, study.tone)),
+        w.column("kind", [study.kind for study in studies], lambda kind: w(f"kind.{kind}") if kind else ""),
+        Column("batches", None, [len(study.batches) for study in studies]),
+        Column("conforming", None, [sum(batch.conforms for batch in study.batches) for study in studies]),
+        Column("processed", None, [not study.problems for study in studies]),
+        Column("simulated", None, [study.simulated for study in studies]),
+        Column("review", None, [study.verdicts["review"] for study in studies]),
+        filters=("kind",),
+    )

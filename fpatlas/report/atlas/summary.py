@@ -1,0 +1,90 @@
+"""What the pages above the studies need to know of each. It is cached with the study's files."""
+
+from collections import Counter
+from typing import Any
+
+from pydantic import BaseModel
+
+from fpatlas.report.atlas.family_summary import FamilySummary
+from fpatlas.report.atlas.outline import Outline
+from fpatlas.report.blocks import About, Link, Tone
+
+
+class BatchLine(BaseModel):
+    name: str
+    path: str
+    date: str
+    group: str
+    conforms: bool
+    verdict: str
+    cosine: float
+    grade: int | None
+    contents: dict[str, tuple[float | None, str]] = {}
+
+
+class ColumnLine(BaseModel):
+    """``rank`` is from 0, the best, and None for a column that no method recommends."""
+
+    name: str
+    path: str
+    described: tuple[str, str, str]
+    recommendations: dict[str, str]
+    reported: bool
+    rank: int | None = None
+
+
+class PeakLine(BaseModel):
+    """A named peak or band. ``place`` is in minutes or cm⁻¹; ``spectrum`` leads to its UV spectrum."""
+
+    name: str
+    label: str
+    target: str
+    place: float | None
+    relative_retention: float | None = None
+    role: str = ""
+    spectrum: str = ""
+
+
+class Summary(BaseModel):
+    """``problems`` is empty unless the study failed.
+
+    ``alone`` is a study whose one batch is its own reference, so that nothing was judged.
+    ``plate`` is its labelled fingerprint, with a caption, and ``charts`` leads to its control charts.
+    """
+
+    name: str
+    base: str
+    herb: str
+    title: str
+    kind: str = ""
+    simulated: bool = False
+    state: str = ""
+    tone: Tone = "plain"
+    alone: bool = False
+    problems: list[str] = []
+    warnings: list[str] = []
+    reviews: list[str] = []
+    batches: list[BatchLine] = []
+    columns: list[ColumnLine] = []
+    peaks: list[PeakLine] = []
+    families: FamilySummary | None = None
+    outline: Outline | None = None
+    plate: Link | None = None
+    charts: str = ""
+    conditions: list[tuple[str, str]] = []
+    limits: list[tuple[str, str]] = []
+    about: About | None = None
+    settings: dict[str, Any] = {}
+    inputs: dict[str, str] = {}
+
+    @property
+    def path(self) -> str:
+        return f"{self.base}/index.html"
+
+    @property
+    def thumbnail(self) -> str:
+        return f"{self.base}/figures/thumbnail.svg" if self.outline else ""
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(batch.verdict for batch in self.batches if not self.alone)
