@@ -1,5 +1,6 @@
 """The few kinds of measurement that everything else works on. Times are minutes."""
 
+import datetime
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -120,6 +121,8 @@ class Run:
     ``name`` is set where a file holds several samples; ``sample`` is what a file of one calls it.
     ``matched`` marks a column of an area table, whose peaks are the table's rows, absent ones too.
     Where such a table is not ``timed``, its peaks' times are only their numbers.
+    ``injection_volume`` (µL) and ``injected`` (the instrument's clock time, without a zone) are given
+    where the file states them.
     """
 
     channels: tuple[Channel, ...] = ()
@@ -130,6 +133,8 @@ class Run:
     matched: bool = False
     timed: bool = True
     details: dict[str, str] = field(default_factory=dict)
+    injection_volume: float | None = None
+    injected: datetime.datetime | None = None
 
 
 def width_from_area(area: Array, height: Array) -> Array:

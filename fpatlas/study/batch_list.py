@@ -32,7 +32,12 @@ _COLUMNS = ("file", "role", "date", "mass", "group", "replicate", *_PREPARATION)
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the list. ``mass`` is in mg; ``file`` is as the user wrote it."""
+    """A row of the list. ``file`` is as the user wrote it.
+
+    ``mass`` is in mg, ``volume`` in mL and ``injection_volume`` in µL. ``order`` is the run's place in its
+    ``sequence``. ``purity`` is that of a standard's reference substance, in percent. ``yield_percent`` is
+    the dry mass obtained, in percent of that of ``source_batch`` which was put in.
+    """
 
     name: str
     file: str = ""
@@ -46,6 +51,12 @@ class Entry:
     volume: float | None = None
     dilution: float | None = None
     moisture: float | None = None
+    injection_volume: float | None = None
+    sequence: str = ""
+    order: float | None = None
+    purity: float | None = None
+    source_batch: str = ""
+    yield_percent: float | None = None
 
     @property
     def label(self) -> str:
