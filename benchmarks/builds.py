@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.running import RELEASED, ROOT, Cost, install_released, run
 from benchmarks.traces import TIME, Herb
 from fpatlas.data import Array
-from studies.simulate import write_andi
+from simulation.files import write_andi
 from tests.browser import chromium
 
 _DISTINCT_STUDIES = 10  # Larger atlases repeat them by hard links. Each is still read and computed.

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from fpatlas.data import Array
-from studies.simulate import write_table
+from simulation.files import write_table
 
 END = 30.0
 TIME = np.linspace(0, END, 3001)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
-from studies.simulate import chromatogram, drifted
+from simulation.signals import chromatogram, drifted
 
 TIME = np.linspace(0, 60, 9000)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.builders import tables, write
 
 MATRIX = {2.0: 300.0, 4.5: 1200.0, 13.5: 600.0, 17.0: 900.0}

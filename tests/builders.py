@@ -20,7 +20,7 @@ from fpatlas.study.collection import find_studies
 from fpatlas.study.kinds import load
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
-from studies.simulate import write_table
+from simulation.files import write_table
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "studies"

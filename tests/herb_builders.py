@@ -4,7 +4,7 @@ import netCDF4
 import numpy as np
 
 from benchmarks.herbs import TIME, Extract, write_lists, write_traces
-from studies.simulate import write_andi
+from simulation.files import write_andi
 from tests.builders import described, results, tables, write
 
 HERB = Extract.of(

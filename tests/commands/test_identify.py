@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fpatlas import methods
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.builders import described, parse, peak_study, results, rows_of, run, write
 
 TIMES = np.array([3.0, 5.2, 7.1, 9.5, 12.0, 14.2, 15.6, 17.1, 20.0, 22.0, 26.0])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from fpatlas.processing.consensus import build_consensus
 from fpatlas.processing.matching import match
 from fpatlas.processing.template import PeakList
-from studies.simulate import drifted, uv_spectra
+from simulation.signals import drifted, uv_spectra
 
 
 def runs_of(seed, count=8, drift=0.3):

@@ -15,7 +15,7 @@ from fpatlas.render.html import page_body
 from fpatlas.report.blocks import Column, Page, Section, Table
 from fpatlas.resources import SITE
 from fpatlas.wording import Words
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.browser import EXECUTABLE, chromium
 from tests.builders import AREAS, column, parse, peak_study, rows_of, run, varied, write
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fpatlas import InputError
-from studies.simulate import write_andi, write_pda
+from simulation.files import write_andi, write_pda
 from tests.builders import read, write
 from tests.readers.samples import AGILENT_REPORT, CHROMATOGRAMS, SHIMADZU_PDA, SIGNAL, SPECTRA, TIME, lines
 

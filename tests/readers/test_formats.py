@@ -8,7 +8,7 @@ import xlsxwriter
 from fpatlas import InputError
 from fpatlas.readers import source
 from fpatlas.readers.channels import choose
-from studies.simulate import write_andi, write_pda
+from simulation.files import write_andi, write_pda
 from tests.builders import read, write
 from tests.readers.samples import (
     AGILENT_REPORT,

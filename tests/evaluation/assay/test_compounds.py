@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
-from studies.simulate import peak_shapes, uv_spectra, write_pda
+from simulation.files import write_pda
+from simulation.signals import peak_shapes, uv_spectra
 from tests.assay_builders import (
     LEVELS,
     MATRIX,

@@ -15,7 +15,7 @@ from fpatlas.report.figures.look import Style
 from fpatlas.report.sections.history import history_section
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Words
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.builders import (
     AREAS,
     column,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.herbs import NOISE, TIME, Extract
-from studies.simulate import write_pda
+from simulation.files import write_pda
 from tests.builders import described, write
 from tests.herb_builders import batches, edit, near, peaks_of, verdicts
 

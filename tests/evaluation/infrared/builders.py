@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.builders import write
 
 AXIS = np.arange(700.0, 3700, 4)

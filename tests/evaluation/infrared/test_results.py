@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from studies.simulate import write_table
+from simulation.files import write_table
 from tests.builders import (
     EXAMPLES,
     column,

@@ -1,89 +1,26 @@
-"""Writes the simulated example studies beside this file. Every number in them is invented here.
+"""Writes the simulated example studies into ``studies/``. Every number in them is invented here.
 
-Run it as ``python studies/simulate.py``. The seeds are fixed, so it writes the same data each time.
-The tests and the benchmarks use its peak shapes and file writers too.
+Run it as ``python -m simulation.examples [FOLDER]``. The seeds are fixed, so the data are always the same.
 """
 
-import csv
 import datetime
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
-from numpy.typing import NDArray
-from scipy.stats import exponnorm
 
-Array = NDArray[Any]
-SOURCE = "Simulated by simulate.py in the fpatlas examples; nothing was measured"
+from fpatlas.data import Array
+from simulation.files import write_andi, write_pda, write_table
+from simulation.signals import chromatogram, drifted, peak_shapes, uv_spectra
+
+SOURCE = "Simulated by simulation/examples.py in fpatlas; nothing was measured"
 _ABOUT_DANSHEN = """Danshen is the dried root and rhizome of *Salvia miltiorrhiza*.
 Its water-soluble constituents are phenolic acids, chief among them salvianolic acid B.
 
 The runs of this study are simulated, and its limits are examples: none is a pharmacopoeia's.
 """
-
-
-def peak_shapes(time: Array, centres: Array, sigmas: Array, tailing: float = 0.6) -> Array:
-    """Times by peaks. Each is a Gaussian with an exponential tail, of area 1 (signal x seconds)."""
-    return exponnorm.pdf(time[:, None], tailing, centres - 0.8 * tailing * sigmas, sigmas) / 60
-
-
-def chromatogram(rng: np.random.Generator, time: Array, centres: Array, areas: Array, sigmas: Array) -> Array:
-    along = time / time[-1]
-    baseline = 6 * along**2 + 1.5 * np.sin(3 * along + rng.uniform(0, 1))
-    return peak_shapes(time, centres, sigmas) @ areas + baseline + rng.normal(0, 0.02, len(time))
-
-
-def drifted(rng: np.random.Generator, centres: Array, size: float) -> Array:
-    """Times shifted, stretched and bent by about ``size`` minutes."""
-    along = centres / centres.max()
-    shift, stretch, bend = rng.normal(0, size, 3) * (0.3, 1, 0.5)
-    return (
-        centres
-        + shift
-        + stretch * along
-        + bend * np.sin(np.pi * along)
-        + rng.normal(0, size / 25, len(centres))
-    )
-
-
-def uv_spectra(wavelengths: Array, maxima: Sequence[float] | Array) -> Array:
-    """Peaks by wavelengths: one band each, on the end absorption that all compounds have."""
-    bands = np.exp(-0.5 * ((wavelengths[None, :] - np.asarray(maxima)[:, None]) / 20) ** 2)
-    return bands + 0.6 * np.exp(-(wavelengths - wavelengths[0]) / 25) + 0.08
-
-
-def write_andi(path: Path, time: Array, signal: Array, wavelength: int | None = None) -> None:
-    with netCDF4.Dataset(path, "w", format="NETCDF3_CLASSIC") as file:
-        file.setncatts({"aia_template_revision": "1.0", "retention_unit": "seconds", "detector_unit": "mAU"})
-        file.setncatts(
-            {
-                "sample_name": f"{path.stem} (simulated)",
-                "detector_name": f"UV {wavelength} nm" if wavelength else "UV",
-            }
-        )
-        file.createDimension("point_number", len(time))
-        file.createVariable("actual_delay_time", "f8")[...] = 60 * time[0]
-        file.createVariable("actual_sampling_interval", "f8")[...] = 60 * (time[1] - time[0])
-        file.createVariable("ordinate_values", "f4", ("point_number",))[:] = signal.round(3)
-
-
-def write_pda(path: Path, time: Array, wavelengths: Array, signal: Array) -> None:
-    with netCDF4.Dataset(path, "w", format="NETCDF3_CLASSIC") as file:
-        file.title = "Simulated diode-array run"
-        for name, axis, unit in (("time", time, "minutes"), ("wavelength", wavelengths, "nm")):
-            file.createDimension(name, len(axis))
-            file.createVariable(name, "f8", (name,))[:] = axis
-            file[name].units = unit
-        file.createVariable("absorbance", "f4", ("time", "wavelength"))[:] = signal.round(2)
-        file["absorbance"].units = "mAU"
-
-
-def write_table(path: Path, headings: Iterable[Any], rows: Iterable[Iterable[Any]]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows([headings, *rows])
 
 
 def _study(root: Path, name: str, kind: str, herb: str, title: str, more: str = "") -> Path:
@@ -403,4 +340,4 @@ def main(root: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "studies")
