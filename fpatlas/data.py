@@ -17,6 +17,8 @@ INTEGRATED, RESOLVED, RECOVERED, MANUAL = range(4)
 DOUBTFUL_ERROR = 0.1
 """A fitted area with a larger standard error may be a fifth off, and is not to be trusted."""
 
+_UNKNOWN: dict[str, tuple[type, Any]] = {"name": (object, ""), "saturated": (bool, False)}
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -53,6 +55,8 @@ class PeakTable:
     """Peaks in elution order. ``width`` is at half height; what is unknown is NaN.
 
     ``origin`` indexes ORIGINS. ``error`` is the standard error of a fitted area, as a share of it.
+    ``drop_area`` is what a fitted peak has between perpendiculars at its ``start`` and ``end``; it is unknown
+    for a peak that was not fitted. ``saturated`` is true where the detector has cut the top off.
     """
 
     time: Array
@@ -68,6 +72,8 @@ class PeakTable:
     error: Array
     signal_to_noise: Array
     purity: Array
+    drop_area: Array
+    saturated: Array
 
     @classmethod
     def of(cls, time: ArrayLike, **columns: ArrayLike | None) -> Self:
@@ -76,7 +82,7 @@ class PeakTable:
         order = np.argsort(times, kind="stable")
         filled = {"time": times[order]}
         for column in fields(cls)[1:]:
-            kind, blank = (object, "") if column.name == "name" else (float, np.nan)
+            kind, blank = _UNKNOWN.get(column.name, (float, np.nan))
             given = columns.get(column.name)
             values = np.full(len(times), blank, kind) if given is None else np.asarray(given, kind)
             filled[column.name] = values[order]

@@ -111,7 +111,7 @@ def _chromatograms(source: Source, runs: list[Run], channel: str | None, peaks: 
     known = [
         key
         for key, v in joined.items()
-        if key in ("time", "area") or (v.any() if key == "name" else np.isfinite(v).any())
+        if key in ("time", "area") or (v.any() if key in ("name", "saturated") else np.isfinite(v).any())
     ]
     owners = [run for run, c in zip(runs, channels, strict=True) for _ in (c.peaks.time if c.peaks else ())]
     labels = {"batch": [run.name for run in owners], "replicate": [replicate_of(run) for run in owners]}

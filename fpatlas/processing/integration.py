@@ -122,11 +122,14 @@ class Integration:
     def peaks(self) -> PeakTable:
         rows, axis = self.rows, self.found.axis
         time, start, end = (axis.minutes(rows[key]) for key in ("position", "start", "end"))
+        running = np.cumsum(self.found.signal * axis.step * 60)
+        between = np.diff(np.interp([rows["start"], rows["end"]], np.arange(len(running)), running), axis=0)
         return PeakTable.of(
             time + 1e-12 * np.cumsum(np.diff(time, prepend=-np.inf) <= 0),
             width=rows["width"] * np.interp(time, axis.time, axis.step),
             start=start,
             end=end,
+            drop_area=np.where(np.isnan(rows["part"]), np.nan, between[0]),
             signal_to_noise=2 * rows["height"] / (NOISE_BAND * self.found.noise),
             **{key: rows[key] for key in ("area", "height", "tailing", "origin", "error")},
         )

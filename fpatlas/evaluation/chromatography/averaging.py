@@ -22,7 +22,8 @@ def averaged(
 ) -> tuple[PeakTable, Array]:
     """The mean of the peaks that have one number, and those numbers. An absent peak's area counts as 0."""
     if len(tables) == 1:
-        return replace(tables[0], area=tables[0].area * factors[0]), numbers[0]
+        only = tables[0]
+        return replace(only, area=only.area * factors[0], drop_area=only.drop_area * factors[0]), numbers[0]
     distinct, row = np.unique(np.concatenate(numbers), return_inverse=True)
     joined = {key: np.concatenate([table.columns()[key] for table in tables]) for key in tables[0].columns()}
     columns: dict[str, Array] = {}
@@ -32,6 +33,10 @@ def averaged(
             columns[key][row[values != ""]] = values[values != ""]
         elif key in ("area", "height"):
             columns[key] = np.bincount(row, values * np.concatenate(factors)) / len(tables)
+        elif key == "drop_area":
+            dropped = np.where(np.isnan(values), joined["area"], values) * np.concatenate(factors)
+            fitted = np.bincount(row, np.isfinite(values)) > 0
+            columns[key] = np.where(fitted, np.bincount(row, dropped) / len(tables), np.nan)
         elif key in ("origin", "error"):
             columns[key] = np.full(len(distinct), np.nan)
             np.fmax.at(columns[key], row, values)

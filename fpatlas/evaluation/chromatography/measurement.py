@@ -17,8 +17,10 @@ from fpatlas.processing.integration import (
     method_scales,
     with_resolution,
 )
+from fpatlas.processing.saturation import saturated_peaks, saturated_points
 from fpatlas.processing.template import PeakList
 from fpatlas.processing.widths import POINTS
+from fpatlas.study.loading import Sample
 from fpatlas.study.settings.peaks import Edit, Peaks
 
 FEWEST_POINTS_WIDE = 2
@@ -125,6 +127,37 @@ def measure(job: Job) -> MeasuredRun:
     return _with_cube(run, job) if _has_spectra(job) else run
 
 
+def measure_alone(sample: Sample, channel: Channel, settings: Peaks, mode: str | None = None) -> MeasuredRun:
+    """One run on one of its channels, from that run alone: no other run and no reference affects an area.
+
+    ``mode`` is vendor or fpatlas, for runs that must all be integrated in one way. Without it, the settings
+    and this channel decide. A run without peaks gives an empty table.
+    """
+    edits = [
+        edit.model_copy(update={"batch": sample.label})
+        for edit in settings.edits
+        if edit.batch in (sample.name, sample.label)
+    ]
+    job = Job(
+        name=sample.label,
+        file=sample.file,
+        channel=channel,
+        dad=sample.run.dad,
+        settings=settings.model_copy(update={"edits": edits}),
+        mode=mode or integration_mode(settings.integration, [channel]),
+        matched=sample.run.matched,
+        may_be_empty=True,
+    )
+    return measure(job)
+
+
+def _with_saturation(job: Job, peaks: PeakTable) -> PeakTable:
+    trace = job.channel.trace
+    if trace is None:
+        return peaks
+    return replace(peaks, saturated=saturated_peaks(peaks, trace, saturated_points(trace)))
+
+
 def _has_spectra(job: Job) -> bool:
     return job.dad is not None and len(job.dad.wavelengths) > 2
 
@@ -176,7 +209,7 @@ def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
 def with_own_peaks(
     job: Job, run: MeasuredRun, found: Integration, rows: Array, recovered: Array | None = None
 ) -> MeasuredRun:
-    peaks = with_resolution(found.peaks.take(rows))
+    peaks = _with_saturation(job, with_resolution(found.peaks.take(rows)))
     if recovered is not None:
         peaks = replace(peaks, origin=np.where(np.isin(rows, recovered), RECOVERED, peaks.origin))
     run = replace(run, peaks=peaks, integration=found, rows=rows)
@@ -215,7 +248,7 @@ def _as_given(job: Job, run: MeasuredRun) -> MeasuredRun:
     peaks = peaks.take(job.thresholds.keep(peaks) & (peaks.area != 0))
     for time in (time for edit in job.edits for time in edit.delete):
         peaks = peaks.take(np.arange(len(peaks)) != _to_delete(job, peaks, time))
-    run = replace(run, peaks=peaks, table_times=table_times)
+    run = replace(run, peaks=_with_saturation(job, peaks), table_times=table_times)
     if job.dad and _has_spectra(job):
         return replace(run, wavelengths=job.dad.wavelengths, spectra=diode_array.peak_spectra(job.dad, peaks))
     return run
