@@ -109,7 +109,16 @@ def measure(job: Job) -> MeasuredRun:
         raise InputError.at(job.file, "check.no_trace", name=job.name)
     if vendor and any(edit.add or edit.split for edit in job.edits):
         raise InputError.at(job.file, "check.edit_vendor")
-    found = _integrated(job)
+    return _selected(job, _integrated(job))
+
+
+def reselected(job: Job, run: MeasuredRun) -> MeasuredRun:
+    """The run within the range of this job, which otherwise is the one that measured it."""
+    return _selected(job, run.integration) if run.integration else measure(job)
+
+
+def _selected(job: Job, found: Integration | None) -> MeasuredRun:
+    vendor = job.mode == "vendor"
     run = _with_trace(found, job.settings) if found else MeasuredRun(PeakTable.of([]))
     if vendor:
         run = _as_given(job, run)
@@ -197,6 +206,9 @@ def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
     rows = np.flatnonzero(_in_range(found.peaks.time, job.settings))
     peaks = found.peaks.take(rows)
     clear = job.thresholds.clear(peaks, found.found.wander)
+    if job.thresholds == Thresholds():
+        # The default limits are those of the whole run, so that they do not change with the range.
+        clear = job.thresholds.clear(found.peaks, found.found.wander)[rows]
     allowed = clear | job.thresholds.keep(peaks) & (
         peaks.signal_to_noise >= (job.settings.signal_to_noise or 0)
     )
