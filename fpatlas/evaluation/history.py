@@ -9,7 +9,7 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.methods._history import ControlChart, amount_chart, similarity_chart
-from fpatlas.methods._similarity import cosine
+from fpatlas.methods._similarity import cosine, left_out_fingerprints
 from fpatlas.naming import natural
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.folder import Folder
@@ -61,16 +61,9 @@ The reference batches' cosines are their ``left_out_cosines``, by name. Other fi
 
 def left_out_cosines(rows: Array, method: str) -> Array:
     """Each row's cosine with the mean or median of the other rows."""
-    others = len(rows) - 1
-    if not others:
+    if len(rows) == 1:
         return np.full(1, np.nan)
-    if method == "mean":
-        rest = rows.sum(axis=0) - rows
-    else:
-        # Taking a value out moves those above it down one place.
-        ordered = np.sort(rows, axis=0)
-        middle = ((others - 1) // 2, others // 2)
-        rest = sum(np.where(rows <= ordered[at], ordered[at + 1], ordered[at]) for at in middle)
+    rest = left_out_fingerprints(rows, method)
     return np.array([cosine(row, theirs) for row, theirs in zip(rows, rest, strict=True)])
 
 

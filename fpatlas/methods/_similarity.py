@@ -16,6 +16,20 @@ def reference_fingerprint(areas: ArrayLike, method: Literal["mean", "median"] = 
     return table.mean(axis=0) if method == "mean" else np.median(table, axis=0)
 
 
+def left_out_fingerprints(rows: Array, method: str) -> Array:
+    """For each of at least two rows, the mean or median of all the other rows."""
+    others = len(rows) - 1
+    if method == "mean":
+        return np.asarray((rows.sum(axis=0) - rows) / others)
+    # Taking a value out of a sorted column moves those above it down one place.
+    ordered = np.sort(rows, axis=0)
+    lower, upper = (
+        np.where(rows <= ordered[middle], ordered[middle + 1], ordered[middle])
+        for middle in ((others - 1) // 2, others // 2)
+    )
+    return np.asarray((lower + upper) / 2)
+
+
 def cosine(sample: ArrayLike, reference: ArrayLike) -> float:
     """Cosine of the angle between two fingerprints; 0 if either is all zeros."""
     x, y = np.asarray(sample, float), np.asarray(reference, float)

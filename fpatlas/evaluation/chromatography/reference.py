@@ -15,7 +15,7 @@ from fpatlas.data import WIDTH_PER_SIGMA, Array, DadRun, PeakTable, Trace
 from fpatlas.evaluation.chromatography.blanks import explained
 from fpatlas.evaluation.masses import MadeUp, mass_factor, mean_mass
 from fpatlas.methods._moments import Moments, moments
-from fpatlas.methods._similarity import reference_fingerprint
+from fpatlas.methods._similarity import left_out_fingerprints, reference_fingerprint
 from fpatlas.methods._statistics import column_mean
 from fpatlas.processing.drift import Warp
 from fpatlas.processing.integration import MethodScales
@@ -139,6 +139,11 @@ class Reference:
     @cached_property
     def fingerprint(self) -> Array:
         return reference_fingerprint(self.standardised, self.method)
+
+    @cached_property
+    def left_out(self) -> Array:
+        """For each of at least two members, the fingerprint that the other members make."""
+        return left_out_fingerprints(self.standardised, self.method)
 
     @cached_property
     def frequency(self) -> Array:

@@ -34,7 +34,6 @@ _SCATTER = 5  # Times the reference batches' own shortfall.
 _NEGLIGIBLE = 0.05  # Of the area: less may be noise and impurities that no two runs share.
 _NOTHING = 2e-4  # Of the area: less is no herb, even behind a gas chromatograph's solvent.
 _MOST_NAMED = 3
-_MOST_FOR_MEDIAN = 200  # Members. Beyond this, leaving one out does not move their median.
 
 
 @dataclass(frozen=True)
@@ -79,14 +78,7 @@ def peak_called(reference: Reference, peak: int) -> str:
 
 def without_member(comparison: Comparison, member: int) -> Comparison:
     """Against the reference that the other members make."""
-    reference = comparison.reference
-    areas = reference.standardised
-    if reference.method == "mean":
-        others = (len(areas) * reference.fingerprint - areas[member]) / (len(areas) - 1)
-        return replace(comparison, fingerprint=np.where(reference.frequency > (areas[member] > 0), others, 0))
-    if len(areas) > _MOST_FOR_MEDIAN:
-        return comparison
-    return replace(comparison, fingerprint=np.median(np.delete(areas, member, axis=0), axis=0))
+    return replace(comparison, fingerprint=comparison.reference.left_out[member])
 
 
 def about_doubts(
