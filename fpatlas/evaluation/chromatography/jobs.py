@@ -1,13 +1,12 @@
 """How the runs of a study are to be measured, and which of them make the template."""
 
 import hashlib
+from dataclasses import replace
 
 import numpy as np
 
-from fpatlas.evaluation.chromatography.measurement import (
-    Job,
-    integration_mode,
-)
+from fpatlas.errors import InputError
+from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.evaluation.chromatography.run_checks import channels_of
 from fpatlas.processing.integration import MethodScales, method_scales
@@ -55,6 +54,19 @@ def jobs_of(
             scales=reference.scales if reference else scales,
         )
     return jobs
+
+
+def measure_run(job: Job, is_batch: bool) -> MeasuredRun:
+    """The run's peaks. An empty injection of a batch has none: that stops the batch, and not the study."""
+    try:
+        return measure(job)
+    except InputError as error:
+        key = error.messages[0].key
+        has_empty_table = key == "check.no_vendor_table" and job.channel.peaks is not None
+        is_empty = has_empty_table or key in ("check.no_peaks", "check.flat")
+        if not is_empty or not is_batch:
+            raise
+    return measure(replace(job, may_be_empty=True))
 
 
 def template_runs(own: list[Sample], jobs: dict[str, Job]) -> list[Sample]:

@@ -17,7 +17,6 @@ from fpatlas.evaluation.chromatography.measurement import (
     MeasuredRun,
     clear_and_faint,
     finished,
-    measure,
     snap,
     with_own_peaks,
 )
@@ -48,9 +47,10 @@ class Placer:
     settings_file: str
     unresolved: Trace | None = None
 
-    def __call__(self, task: tuple[Job, MeasuredRun | None]) -> Placement:
-        job, run = task[0], task[1] or measure(task[0])
+    def __call__(self, job: Job, run: MeasuredRun) -> Placement:
         template = self.template
+        if not len(run.peaks):
+            return Placement(finished(run), Match.given(np.empty(0, int)), [], True, False)
         if np.isnan(run.peaks.area).any():
             raise InputError.at(job.file, "check.no_areas", name=job.name)
         if run.table_times is not None and np.isin(template.time, run.table_times).all():
