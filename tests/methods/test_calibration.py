@@ -50,3 +50,14 @@ def test_one_level_gives_a_slope_and_no_limits():
 def test_a_line_must_rise(fit, areas):
     with pytest.raises(NotApplicable, match="does not rise"):
         calibrate([1, 2, 3], areas, fit)
+
+
+def test_a_logarithmic_line_recovers_a_power_law():
+    # A = 1000 m^1.5, so an area of 8000 is m = 4. A straight line through the same two points gives 3.9.
+    levels, areas = [2.5, 5], [3952.847, 11180.340]
+    fit = calibrate(levels, areas, fit="log")
+    assert (fit.slope, fit.intercept) == pytest.approx((1.5, 3))
+    assert (fit.concentration(8000), fit.area(4)) == pytest.approx((4, 8000))
+    assert calibrate(levels, areas).concentration(8000) == pytest.approx(3.9, abs=1e-3)
+    with pytest.raises(ValueError, match="two levels"):
+        calibrate([5, 5], [10, 11], fit="log")
