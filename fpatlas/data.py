@@ -128,7 +128,8 @@ class Run:
     ``matched`` marks a column of an area table, whose peaks are the table's rows, absent ones too.
     Where such a table is not ``timed``, its peaks' times are only their numbers.
     ``injection_volume`` (µL) and ``injected`` (the instrument's clock time, without a zone) are given
-    where the file states them.
+    where the file states them. ``injected_as_written`` is the file's own text for that time, kept because
+    02/08/2023 can be read only with the help of other runs.
     """
 
     channels: tuple[Channel, ...] = ()
@@ -141,6 +142,7 @@ class Run:
     details: dict[str, str] = field(default_factory=dict)
     injection_volume: float | None = None
     injected: datetime.datetime | None = None
+    injected_as_written: str = ""
 
 
 def width_from_area(area: Array, height: Array) -> Array:

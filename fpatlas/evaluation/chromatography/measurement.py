@@ -44,6 +44,7 @@ class Job:
     matched: bool = False
     may_be_empty: bool = False
     scales: MethodScales | None = None
+    edits_must_apply: bool = True
 
     @property
     def edits(self) -> list[Edit]:
@@ -136,11 +137,21 @@ def _selected(job: Job, found: Integration | None) -> MeasuredRun:
     return _with_cube(run, job) if _has_spectra(job) else run
 
 
-def measure_alone(sample: Sample, channel: Channel, settings: Peaks, mode: str | None = None) -> MeasuredRun:
+def measure_alone(
+    sample: Sample,
+    channel: Channel,
+    settings: Peaks,
+    mode: str | None = None,
+    *,
+    edits_must_apply: bool = True,
+    pure_spectra: tuple[Array, Array, Array] | None = None,
+) -> MeasuredRun:
     """One run on one of its channels, from that run alone: no other run and no reference affects an area.
 
     ``mode`` is vendor or fpatlas, for runs that must all be integrated in one way. Without it, the settings
-    and this channel decide. A run without peaks gives an empty table.
+    and this channel decide. A run without peaks gives an empty table. Every peak that passes the analyst's
+    thresholds is reported, however small beside the others. ``pure_spectra`` are the times, the wavelengths
+    and the unit spectra of compounds by which fused peaks may be divided.
     """
     edits = [
         edit.model_copy(update={"batch": sample.label})
@@ -156,8 +167,14 @@ def measure_alone(sample: Sample, channel: Channel, settings: Peaks, mode: str |
         mode=mode or integration_mode(settings.integration, [channel]),
         matched=sample.run.matched,
         may_be_empty=True,
+        edits_must_apply=edits_must_apply,
     )
-    return measure(job)
+    run = measure(job)
+    if (found := run.integration) is None:
+        return run
+    if pure_spectra is not None:
+        found = found.unmixed(*pure_spectra, channel.wavelength)
+    return with_own_peaks(job, run, found, np.union1d(*clear_and_faint(job, found)))
 
 
 def _with_saturation(job: Job, peaks: PeakTable) -> PeakTable:
@@ -190,6 +207,8 @@ def _integrated(job: Job) -> Integration | None:
     drop += [(-np.inf, np.inf)] if job.mode == "vendor" or settings.fused == "drop" else settings.drop
     scales = job.scales or (method_scales([trace], settings.width) if settings.width else None)
     found = integrate(trace, scales, Edits(forced, splits, drop), job.dad if _has_spectra(job) else None)
+    if not job.edits_must_apply:
+        return found
     by_hand = found.peaks.take(found.peaks.origin == MANUAL)
     slack = float(found.found.axis.step.max())
     for start, end in forced:
@@ -259,7 +278,7 @@ def _as_given(job: Job, run: MeasuredRun) -> MeasuredRun:
     peaks = peaks.take(_in_range(peaks.time, job.settings))
     peaks = peaks.take(job.thresholds.keep(peaks) & (peaks.area != 0))
     for time in (time for edit in job.edits for time in edit.delete):
-        peaks = peaks.take(np.arange(len(peaks)) != _to_delete(job, peaks, time))
+        peaks = peaks.take(np.delete(np.arange(len(peaks)), _to_delete(job, peaks, time)))
     run = replace(run, peaks=_with_saturation(job, peaks), table_times=table_times)
     if job.dad and _has_spectra(job):
         return replace(run, wavelengths=job.dad.wavelengths, spectra=diode_array.peak_spectra(job.dad, peaks))
@@ -297,11 +316,11 @@ def snap(peaks: PeakTable, time: float, least: float = 0.0) -> int | None:
     return index if abs(peaks.time[index] - time) <= reach + 1e-9 else None
 
 
-def _to_delete(job: Job, peaks: PeakTable, time: float) -> int:
+def _to_delete(job: Job, peaks: PeakTable, time: float) -> list[int]:
     index = snap(peaks, time)
-    if index is None:
+    if index is None and job.edits_must_apply:
         raise InputError.at(job.file, "check.edit_delete", name=job.name, time=time)
-    return index
+    return [] if index is None else [index]
 
 
 def _with_trace(found: Integration, settings: Peaks) -> MeasuredRun:
