@@ -9,8 +9,9 @@ from typing import Any
 from fpatlas.errors import InputError
 from fpatlas.readers.source import MOST_BATCHES, Source
 from fpatlas.readers.tables import cells
-from fpatlas.readers.tables.headers import resembles, squeeze
+from fpatlas.readers.tables.headers import heading, resembles, squeeze
 from fpatlas.readers.tables.table import Table, read_list
+from fpatlas.study.list_headings import by_parts
 from fpatlas.study.quantities import quantities
 
 VALIDATION_ROLES = ("precision", "repeatability", "stability")
@@ -24,7 +25,11 @@ _ROLES = {
     "precision": "precision 精密度",
     "repeatability": "repeatability 重复性 重複性",
     "stability": "stability 稳定性 穩定性",
+    "reference-material": "referencematerial referenceherb referencedrug referenceextract "
+    "对照药材 對照藥材 对照提取物 對照提取物 对照药材溶液 对照提取物溶液 对照药材参照物",
+    "look-alike": "lookalike adulterant 混伪品 混偽品 伪品 偽品 混淆品",
 }
+_KINDS_OF_MATERIAL = ("batch", "reference-material", "look-alike")
 ASSAY_ROLES = ("calibration", "recovery", "suitability")
 _PREPARATION = ("volume", "dilution", "moisture")
 _COLUMNS = ("file", "role", "date", "mass", "group", "replicate", *_PREPARATION)
@@ -91,6 +96,7 @@ def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) 
 
 def entries_of(table: Table, name_column: int, date_order: str | None, is_assay: bool = False) -> list[Entry]:
     _find_roles(table)
+    _recognise_by_parts(table)
     lines = table.body.lines
     replicates = _replicates(table)
     names = _names(table, name_column, replicates)
@@ -102,16 +108,23 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
         "file": [as_typed(file) for file in table.texts("file")],
         "role": [role if cell else "" for role, cell in zip(roles, table.texts("role"), strict=True)],
         "date": cells.dates(table.source, table.texts("date"), lines, date_order),
-        "mass": quantities(table, "mass"),
+        "mass": _preparation(table, "mass", is_assay or _has_usual_heading(table, table.find("mass"))),
         "group": [as_typed(group) for group in table.texts("group")],
         **{meaning: _preparation(table, meaning, is_assay) for meaning in _PREPARATION},
+        "injection_volume": _preparation(table, "injection_volume", is_assay),
+        "sequence": [as_typed(cell) for cell in table.texts("sequence")],
+        "order": _preparation(table, "order", False),
+        "purity": _preparation(table, "purity", is_assay),
+        "source_batch": [as_typed(cell) for cell in table.texts("source_batch")],
+        "yield_percent": _preparation(table, "yield", False),
     }
-    for meaning in ("role", "date", "group", *_PREPARATION):
-        columns[meaning] = _shared(
-            table, names, columns[meaning], None if meaning in _PREPARATION else meaning
-        )
+    for meaning in ("role", "date", "group"):
+        columns[meaning] = _shared(table, names, columns[meaning], meaning)
+    for meaning in (*_PREPARATION, "purity", "source_batch", "yield_percent"):
+        columns[meaning] = _shared(table, names, columns[meaning], None)
     columns["role"] = [role or "batch" for role in columns["role"]]
-    known = [table.find(meaning) for meaning in ("file", "role", "date", "mass", "group")]
+    known = [table.find(meaning) for meaning in ("file", "role", "date", "group")]
+    known += [table.find("mass")] if _has_usual_heading(table, table.find("mass")) else []
     known += table.all("replicate")[:1] if len(set(names)) < len(names) else []
     known += [i for i in table.all("replicate", *_PREPARATION) if not any(table.body.texts(i))]
     others = table.others(name_column, *known)
@@ -125,6 +138,29 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
         )
         for i, line in enumerate(lines)
     ]
+
+
+def _recognise_by_parts(table: Table) -> None:
+    """Give a meaning to the headings that are not among the usual words."""
+    usual = {head.meaning for head in table.headings}
+    for i, head in enumerate(table.headings):
+        meaning, unit = by_parts(head.text, head.unit)
+        filled = [cell for cell in table.body.texts(i) if not cells.is_absent(cell)]
+        if meaning == "sequence" and _numbers_every_row(filled, len(table.body.rows)):
+            meaning = "order"
+        is_free = not head.meaning or (head.meaning == "replicate" and meaning == "injection_volume")
+        has_values = meaning in ("sequence", "source_batch") or any(cell[:1].isdigit() for cell in filled)
+        if meaning and is_free and has_values and meaning not in usual:
+            table.headings[i] = replace(head, meaning=meaning, unit=unit)
+
+
+def _numbers_every_row(filled: list[str], rows: int) -> bool:
+    """A column headed Sequence in which no two runs agree gives their order."""
+    return len(set(filled)) == rows > 2 and all(cell.isdigit() for cell in filled)
+
+
+def _has_usual_heading(table: Table, column: int | None) -> bool:
+    return column is not None and bool(heading(table.headings[column].text).meaning)
 
 
 def _replicates(table: Table) -> list[str]:
@@ -189,14 +225,13 @@ def _warn_of_near_headings(table: Table, others: list[int]) -> None:
 
 def _find_roles(table: Table) -> None:
     """A column headed Type that says standard or blank is the role column by another name."""
-    others = {word for role, words in _ROLES.items() if role != "batch" for word in words.split()}
+    role_of = {word: role for role, words in _ROLES.items() for word in words.split()}
     for i, head in enumerate(table.headings):
         is_type = head.meaning == "type" or squeeze(head.text) in ("sampletype", "样品类型", "类别")
-        if (
-            is_type
-            and table.find("role") is None
-            and others & {squeeze(cell) for cell in table.body.texts(i)}
-        ):
+        roles = {role_of.get(squeeze(cell)) for cell in table.body.texts(i) if cell}
+        # Beside a word such as 正品, 伪品 describes a batch.
+        names_roles = roles - {None, *_KINDS_OF_MATERIAL} or (None not in roles and roles - {"batch"})
+        if is_type and names_roles and table.find("role") is None:
             table.headings[i] = replace(head, meaning="role")
 
 

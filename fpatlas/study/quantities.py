@@ -10,26 +10,35 @@ from fpatlas.readers.tables import cells
 from fpatlas.readers.tables.grid import Grid
 from fpatlas.readers.tables.headers import squeeze
 from fpatlas.readers.tables.table import Table
+from fpatlas.study.list_headings import DILUTION_UNITS, MASS_UNITS, PERCENT_UNITS, VOLUME_UNITS
 
 
 @dataclass(frozen=True)
 class _Quantity:
-    """``units`` gives each unit in the quantity's own, which is also meant where none is stated."""
+    """``units`` gives each unit in the quantity's own, which is also meant where none is stated.
+
+    A percentage below ``fraction_below``, in a cell without a percent sign, is probably a fraction.
+    """
 
     units: dict[str, float]
     zero_allowed: bool = False
     below: float = np.inf
+    fraction_below: float = 0.0
 
 
 _QUANTITIES = {
-    "mass": _Quantity({"mg": 1, "毫克": 1, "g": 1e3, "克": 1e3, "kg": 1e6, "ug": 1e-3, "μg": 1e-3}),
-    "volume": _Quantity({"ml": 1, "毫升": 1, "l": 1e3, "升": 1e3, "ul": 1e-3, "μl": 1e-3, "微升": 1e-3}),
-    "dilution": _Quantity({"x": 1, "倍": 1, "fold": 1, "factor": 1}),
-    "moisture": _Quantity({"%": 1, "percent": 1, "%ww": 1, "%mm": 1}, zero_allowed=True, below=100),
+    "mass": _Quantity(MASS_UNITS),
+    "volume": _Quantity(VOLUME_UNITS),
+    "injection_volume": _Quantity({unit: 1000 * millilitres for unit, millilitres in VOLUME_UNITS.items()}),
+    "dilution": _Quantity(DILUTION_UNITS),
+    # Dried herbs and extracts hold several percent of water.
+    "moisture": _Quantity(PERCENT_UNITS, zero_allowed=True, below=100, fraction_below=0.5),
+    # An assigned content may lie a little over 100 percent.
+    "purity": _Quantity(PERCENT_UNITS, below=105, fraction_below=1.05),
+    "yield": _Quantity(PERCENT_UNITS, below=105, fraction_below=1.0),
+    "order": _Quantity({}, zero_allowed=True),
 }
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+|%|×)")
-# Dried herbs and extracts hold several percent of water. Excel stores a cell that shows 9.5% as 0.095.
-_LEAST_MOISTURE = 0.5
 
 
 def quantities(table: Table, meaning: str) -> list[float | None]:
@@ -55,8 +64,8 @@ def quantities(table: Table, meaning: str) -> list[float | None]:
     unmarked = [i for i, (_, own) in enumerate(parts) if not own and values[i] > 0]
     if not headed and unmarked and len(set(factors)) > 1:
         raise source.error("study.some_units", lines[unmarked[0]], name=table.headings[column].text)
-    if meaning == "moisture" and (low := [i for i in unmarked if values[i] < _LEAST_MOISTURE]):
-        raise source.error("study.moisture_fraction", lines[low[0]], value=values[low[0]])
+    if low := [i for i in unmarked if values[i] < quantity.fraction_below]:
+        raise source.error(f"study.{meaning}_fraction", lines[low[0]], value=values[low[0]])
     return [None if np.isnan(value) else float(value) for value in values]
 
 

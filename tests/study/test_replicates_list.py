@@ -83,7 +83,7 @@ def test_free_text_under_a_known_heading_still_opens(tmp_path):
     ("heading", "warned"),
     [
         ("wieght", True),
-        ("药材称样量", True),
+        ("药材称样量", False),
         ("dry mass", True),
         ("产地", False),
         ("injection volume", False),
