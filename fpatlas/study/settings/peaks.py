@@ -15,6 +15,7 @@ class Edit(Model):
     assign: list[tuple[Number, str | float]] = []
     split: list[Number] = []
     drop: list[Range] = []
+    shift: Number = 0
     reason: str = ""
     by: Text = ""
     date: Text = ""
