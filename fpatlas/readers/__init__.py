@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fpatlas.data import Channel, Run
 from fpatlas.errors import NotData
+from fpatlas.readers import injection
 from fpatlas.readers.layouts import plain
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables import workbook
@@ -66,7 +67,7 @@ def _read_run_folder(source: Source) -> Run:
     reports = [path for path in files if agilent_reports.index_beside(path) not in (None, path)]
     reports = reports or [path for path in files if path.name.casefold() == "report.txt"]
     channels: dict[str, Channel] = {}
-    dad, sample = None, ""
+    dad, about = None, Run()
     for path in signals + reports:
         part = replace(source, path=path, name=f"{source.name}/{path.name}")
         if path in reports and not part.text.strip():
@@ -76,7 +77,7 @@ def _read_run_folder(source: Source) -> Run:
             raise part.error("read.runs_in_folder")
         if dad and run.dad:
             source.note("note.other_spectra", names=[path.name])
-        dad, sample = dad or run.dad, sample or run.sample
+        dad, about = dad or run.dad, injection.completed(about, run)
         for channel in run.channels:
             key = squeeze(channel.name.split(",")[0])
             if key in channels and channel.trace is not None:
@@ -84,4 +85,4 @@ def _read_run_folder(source: Source) -> Run:
             channels[key] = replace(channels[key], peaks=channel.peaks) if key in channels else channel
     if not channels and dad is None:
         raise source.error("read.no_signal")
-    return Run(tuple(channels.values()), dad, sample=sample)
+    return replace(about, channels=tuple(channels.values()), dad=dad)

@@ -9,6 +9,7 @@ from fpatlas import readers
 from fpatlas.data import Run
 from fpatlas.errors import InputError, NotData
 from fpatlas.naming import natural, printable
+from fpatlas.readers import injection
 from fpatlas.readers.source import MOST_BATCHES, Hints, Source
 from fpatlas.study.amounts import with_amounts
 from fpatlas.study.batch_list import Entry, batch_lists
@@ -137,7 +138,22 @@ def read_files(
             problems += found.messages
     if problems:
         raise InputError(*problems, Message("study.or_ignore"))
-    return runs
+    return _with_dates_settled(runs, folder.settings.data.date_order)
+
+
+def _with_dates_settled(runs: dict[str, list[Run]], date_order: str | None) -> dict[str, list[Run]]:
+    """Read injection dates such as 02/08/2023 in the order that the other files show, or else the setting."""
+    shown = injection.date_order_shown(run for found in runs.values() for run in found)
+    if len(shown) > 1:
+        return runs  # The files come from computers that write dates differently.
+    date_order = next(iter(shown), date_order)
+    return {
+        entry: [
+            replace(run, injected=run.injected or injection.clock_time(run.injected_as_written, date_order))
+            for run in found
+        ]
+        for entry, found in runs.items()
+    }
 
 
 def _set_aside_companions(folder: Folder, listed: set[str]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fpatlas.data import Channel, DadRun, Run
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import MOST_BYTES, MOST_POINTS, Source
 from fpatlas.readers.tables.headers import wavelength
 from fpatlas.readers.vendors import agilent_signal
@@ -49,9 +49,11 @@ def read(source: Source) -> list[Run]:
             raise source.error("read.damaged")
         sample = parsed.metadata.get("notebook", "")
         if is_spectra:
-            return [Run(dad=_spectra(source, parsed), sample=sample)]
-        name = parsed.metadata.get("signal") or source.path.stem
-        return [Run((_channel(source, parsed, name),), sample=sample)]
+            run = Run(dad=_spectra(source, parsed), sample=sample)
+        else:
+            name = parsed.metadata.get("signal") or source.path.stem
+            run = Run((_channel(source, parsed, name),), sample=sample)
+        return [injection.described(run, parsed.metadata.get("date", ""))]
 
 
 def _rainbow(source: Source, module: str) -> Any:
@@ -75,8 +77,8 @@ def _archive(source: Source) -> Run:
                     raise source.error("read.agilent_version", version=b"".join(found.groups(b"")).decode())
         if not members:
             raise source.error("read.no_signal")
-        injection = openlab.read(path)
-        files = [*injection.datafiles, *injection.analog]
+        contents = openlab.read(path)
+        files = [*contents.datafiles, *contents.analog]
         if len(files) < len(members):
             raise source.error("read.damaged")
         spectra = [file for file in files if file.name.casefold().endswith(".uv")]
@@ -88,7 +90,14 @@ def _archive(source: Source) -> Run:
             if file.name.casefold().endswith(".ch")
         )
         dad = _spectra(source, spectra[0]) if spectra else None
-        return Run(channels, dad, sample=injection.metadata.get("sample", ""))
+        about = contents.metadata
+        volume = about.get("injection_volume") or {}
+        return injection.described(
+            Run(channels, dad, sample=about.get("sample", "")),
+            about.get("date", ""),
+            str(volume.get("value", "")),
+            volume.get("unit") or "",
+        )
 
 
 def _spectra(source: Source, parsed: Any) -> DadRun:

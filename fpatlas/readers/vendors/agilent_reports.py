@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fpatlas.data import Channel, Run
 from fpatlas.errors import NotData
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables.grid import Grid, split
 from fpatlas.readers.tables.headers import heading, wavelength
@@ -18,6 +18,9 @@ _NUMBERED = re.compile(r"report(\d\d)\.csv", re.IGNORECASE)
 _SIGNAL = re.compile(r"^ *(?:Signal|信号) *\d+ *[:：] *(.+)$", re.MULTILINE)
 _SAMPLE = re.compile(r"(?:Sample Name|样品名称?) *[:：] *(.*?)(?: {3,}.*)?")
 _DATA_FILE = re.compile(r"(?:Data File|数据文件)[ :：]+(.*)")
+_INJECTED = re.compile(r"(?:Injection Date|进样日期) *[:：] *(.*?)(?: {4,}.*| +(?:Inj|进样).*)?")
+_VOLUME = re.compile(r"(Actual |实际)?(?:Inj\.? Volume|进样量|进样体积) *[:：] *(.*)")
+_OTHER_VOLUME = re.compile(r"Different Inj\.? Volume|进样(量|体积).{0,12}不同|不同.{0,12}进样(量|体积)")
 _TIME = re.compile("RetTime|保留时间")
 _TOTALS = ("Totals", "总量", "总计", "总和", "合计")
 _RULER = re.compile(r"-+\|[-|]+\s*")
@@ -54,7 +57,15 @@ def _numbered(source: Source, index_path: Path) -> Run:
     table = Table([heading(c[0], c[1]) for c in columns], split(source, source.text, delimiter=","), 1)
     number = int(source.path.stem[-2:])
     name = (about.get(f"Signal {number}") or about.get(f"信号 {number}", [""]))[0]
-    return Run((_channel(name, table),), sample=(about.get("Sample Name") or about.get("样品名称", [""]))[0])
+
+    def field(*labels: str) -> list[str]:
+        return next((about[label] for label in labels if about.get(label, [""])[0]), ["", ""])
+
+    run = Run((_channel(name, table),), sample=field("Sample Name", "样品名称")[0])
+    volume, unit = field(
+        "Actual Inj Volume", "实际进样量", "实际进样体积", "Inj Volume", "进样量", "进样体积"
+    )[:2]
+    return injection.described(run, field("Injection Date", "进样日期")[0], volume, unit)
 
 
 def _printed(source: Source) -> list[Run]:
@@ -62,6 +73,10 @@ def _printed(source: Source) -> list[Run]:
     lines = source.text.split("\n")
     runs: list[tuple[tuple[str, str], dict[str, Channel]]] = []
     name = file = sample = ""
+    # A run is described between the last table of the run before it and its own first table.
+    first_lines: list[int] = []
+    last_lines: list[int] = []
+    last_table = 0
     for i, line in enumerate(lines):
         if found := _SIGNAL.match(line):
             name = found[1].strip()
@@ -71,6 +86,7 @@ def _printed(source: Source) -> list[Run]:
             file = found[1].strip()
         elif name and i > 1 and _RULER.fullmatch(line) and _TIME.search(lines[i - 2]):
             known = runs[-1][1].get(name) if runs and runs[-1][0] == (file, sample) else None
+            table_before, last_table = last_table, i
             if known and not re.search("Area|面积", lines[i - 2]):
                 continue
             channel = _channel(name, _fixed_width(source, lines, i))
@@ -78,10 +94,29 @@ def _printed(source: Source) -> list[Run]:
                 continue
             if not runs or runs[-1][0] != (file, sample) or (known and not _within(known, channel)):
                 runs.append(((file, sample), {}))
+                first_lines.append(table_before)
+                last_lines.append(i)
             runs[-1][1][name] = channel
     if not runs:
         raise source.error("read.no_signal")
-    return [Run(tuple(channels.values()), sample=sample) for (_, sample), channels in runs]
+    return [
+        _described(Run(tuple(channels.values()), sample=sample), lines[first:last])
+        for ((_, sample), channels), first, last in zip(runs, first_lines, last_lines, strict=True)
+    ]
+
+
+def _described(run: Run, header: list[str]) -> Run:
+    """Inj Volume is the method's. Where the sequence overrides it, a later line gives the actual volume."""
+    time = volume = ""
+    for line in header:
+        if found := _INJECTED.fullmatch(line.strip()):
+            time, volume = found[1], ""
+        if _OTHER_VOLUME.search(line):
+            volume = ""
+        for actual, stated in _VOLUME.findall(line):
+            if actual or not _OTHER_VOLUME.search(line):
+                volume = stated
+    return injection.described(run, time, volume)
 
 
 def _within(part: Channel, whole: Channel) -> bool:

@@ -5,12 +5,12 @@ import struct
 import numpy as np
 
 from fpatlas.data import Array, Channel, Run
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import LARGEST, MOST_POINTS, Source
 from fpatlas.readers.tables.headers import wavelength
 
 _EXTENT, _SCALE, _VALUES = 0x116, 0x127C, 0x1800
-_SAMPLE, _UNIT, _SIGNAL = 0x35A, 0x104C, 0x1075
+_SAMPLE, _DATE, _UNIT, _SIGNAL = 0x35A, 0x957, 0x104C, 0x1075
 _BLOCK = 512
 _RESTART = 0x7FFF
 # Data rates of Agilent's detectors, in hertz.
@@ -34,7 +34,8 @@ def read(source: Source, version: str) -> Run:
         raise source.error("read.damaged")
     name = _text(data, _SIGNAL) or source.path.stem
     trace = series.trace(source, np.linspace(start, end, len(values)) / 60_000, values, _text(data, _UNIT))
-    return Run((Channel(name, trace, None, wavelength(name)),), sample=_text(data, _SAMPLE))
+    run = Run((Channel(name, trace, None, wavelength(name)),), sample=_text(data, _SAMPLE))
+    return injection.described(run, _text(data, _DATE))
 
 
 def _is_whole(stated: int, count: int, size: int, seconds: float) -> bool:

@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from fpatlas.data import Array, Channel, DadRun, PeakTable, Run, Trace, width_from_area
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables.headers import per_minute, wavelength
 from fpatlas.readers.vendors import netcdf
 from fpatlas.readers.vendors.netcdf import ANDI_NULL, Variable, text
 
 Variables = dict[str, Variable]
+
+# Between these two, a bare number could be either: 0.1 µL and 0.1 mL are both injected.
+_MOST_MILLILITRES, _FEWEST_MICROLITRES = 0.05, 0.3
 
 
 def recognises(source: Source) -> bool:
@@ -21,9 +24,24 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Run]:
     variables, attributes = netcdf.load(source)
     try:
-        return [_run(source, variables, attributes)]
+        run = _run(source, variables, attributes)
     except (ValueError, IndexError, TypeError):
         raise source.error("read.damaged") from None
+    # The files of mass spectrometers have only the time of the experiment.
+    time = attributes.get("injection_date_time_stamp", attributes.get("experiment_date_time_stamp"))
+    return [injection.described(run, text(time), _volume(attributes.get("sample_injection_volume")))]
+
+
+def _volume(stated: Any) -> str:
+    """The standard asks for mL, but vendors write µL, so the size of a bare number tells its unit."""
+    written = f"{stated:.6g}" if isinstance(stated, np.number) else text(stated)
+    try:
+        number = float(written)
+    except ValueError:
+        return written
+    if number >= _FEWEST_MICROLITRES:
+        return written
+    return f"{written} mL" if number <= _MOST_MILLILITRES else ""
 
 
 def _run(source: Source, variables: Variables, attributes: dict[str, Any]) -> Run:

@@ -3,7 +3,7 @@
 import re
 
 from fpatlas.data import Channel, Run
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables.grid import split
 from fpatlas.readers.tables.headers import wavelength
@@ -17,7 +17,14 @@ _ENGLISH = {
     "通道": "Channel",
     "信号信息": "Signal Info",
     "进样": "Injection",
+    "进样日期": "Injection Date",
+    "进样时间": "Injection Time",
+    "Inject Date": "Injection Date",
+    "Inject Time": "Injection Time",
 }
+VOLUME = re.compile(
+    r"(?:Inj(?:ect(?:ion)?|\.)? Vol(?:ume|\.)|进样量|进样体积) ?(?:[(（\[](.*)[)）\]])?[:：]?"
+)
 
 
 def recognises(source: Source) -> bool:
@@ -51,4 +58,9 @@ def _export(source: Source, text: str, line: int) -> Run:
     ends = about.get("Time Min. (min)", ""), about.get("Time Max. (min)", "")
     vendor.check_ends(source, table.minutes(0, "min"), *ends)
     channel = Channel(about.get("Channel", ""), trace, wavelength=wavelength(about.get("Signal Info", "")))
-    return Run((channel,), sample=about.get("Injection", ""))
+    time = " ".join(about.get(field, "") for field in ("Injection Date", "Injection Time"))
+    volume, unit = next(
+        ((value, found[1] or "") for field, value in about.items() if (found := VOLUME.fullmatch(field))),
+        ("", ""),
+    )
+    return injection.described(Run((channel,), sample=about.get("Injection", "")), time, volume, unit)

@@ -5,12 +5,13 @@ import re
 import zipfile
 
 from fpatlas.data import Channel, Run
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables.grid import Grid, grids
 from fpatlas.readers.tables.headers import heading, per_minute, squeeze, wavelength
 from fpatlas.readers.tables.table import Table
 from fpatlas.readers.vendors import several
+from fpatlas.readers.vendors.chromeleon import VOLUME
 
 _TITLES = ("Integration Results", "积分结果")
 _TOTALS = ("total", "sum", "总计", "总和", "合计")
@@ -18,6 +19,7 @@ _FIELDS = {
     **dict.fromkeys(["injectionname", "samplename", "进样名称", "样品名称"], "sample"),
     **dict.fromkeys(["channel", "通道"], "channel"),
     **dict.fromkeys(["wavelength", "波长"], "wavelength"),
+    **dict.fromkeys(["injectiondatetime", "injectiontime", "进样日期时间", "进样时间"], "time"),
 }
 _SEARCHED_BYTES = 1_000_000
 
@@ -46,9 +48,15 @@ def read(source: Source) -> list[Run]:
             filled = [cell for cell in row if cell]
             for label, value in zip(filled, filled[1:], strict=False):
                 if label.endswith((":", "：")) or label is filled[0]:
+                    if _FIELDS.get(squeeze(label)) == "sample" and about.get("sample", value) != value:
+                        about["time"] = about["volume"] = ""  # Those belonged to the injection before.
                     about[_FIELDS.get(squeeze(label), "")] = value
+                    if volume := VOLUME.fullmatch(label):
+                        about["volume"], about["volume unit"] = value, volume[1] or ""
             if len(filled) == 1 and filled[0] in _TITLES and (table := _table(grid.part(i + 1))):
-                exports.append(Run((_channel(table, about),), sample=about.get("sample", "")))
+                run = Run((_channel(table, about),), sample=about.get("sample", ""))
+                stated = (about.get(field, "") for field in ("time", "volume", "volume unit"))
+                exports.append(injection.described(run, *stated))
     return several.by_sample(source, exports)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from fpatlas.data import Run
+from fpatlas.readers import injection
 from fpatlas.readers.source import MOST_BATCHES, Source
 
 
@@ -30,14 +31,20 @@ def by_sample(source: Source, exports: list[Run]) -> list[Run]:
     places: dict[str, list[int]] = {}
     for export in exports:
         same = places.setdefault(export.sample, [])
-        at = next((i for i in same if not _signals(runs[i]) & _signals(export)), None)
+        at = next((i for i in same if _is_other_signal(export, runs[i])), None)
         if at is None:
             same.append(len(runs))
             runs.append(export)
         else:
-            run = runs[at]
+            run = injection.completed(runs[at], export)
             runs[at] = replace(run, channels=run.channels + export.channels, dad=run.dad or export.dad)
     return named(source, runs)
+
+
+def _is_other_signal(export: Run, run: Run) -> bool:
+    """Is the export a further signal of this run, and not another injection of its sample?"""
+    times = {run.injected_as_written, export.injected_as_written} - {""}
+    return len(times) < 2 and not _signals(run) & _signals(export)
 
 
 def _signals(run: Run) -> set[str | None]:

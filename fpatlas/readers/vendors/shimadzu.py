@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fpatlas.data import Channel, DadRun, PeakTable, Run, Trace, width_from_area
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables import cells
 from fpatlas.readers.tables.grid import Grid, split
@@ -28,6 +28,8 @@ _IN_CHINESE = {
     _SAMPLE: "样品信息",
     _IONS: "MS色谱图 质谱色谱图",
     "Sample Name": "样品名 样品名称",
+    "Acquired": "分析日期 采集日期 采集时间 分析时间 数据采集 已采集",
+    "Injection Volume": "进样体积 进样量",
     "# of Points": "点数 数据点数",
     "# of Peaks": "峰数 峰个数",
     "Intensity Units": "强度单位",
@@ -100,8 +102,12 @@ def _run(source: Source, sections: _Sections) -> Run:
     dad = _diode_array(sections[_SPECTRA]) if _SPECTRA in sections else None
     if not channels and dad is None:
         raise source.error("read.no_signal", next((g.lines[0] for g in sections.values() if g.lines), None))
-    sample = _settings(sections[_SAMPLE]).get("Sample Name", "") if _SAMPLE in sections else ""
-    return Run(tuple(channels), dad, sample=sample)
+    rows = sections[_SAMPLE].rows if _SAMPLE in sections else []
+    about = {_english(row[0]): row[1:] for row in rows}
+    # Where commas divide the fields, a decimal comma or a comma after the date divides a value too.
+    time, volume = (",".join(filter(None, about.get(key, []))) for key in ("Acquired", "Injection Volume"))
+    sample = next(iter(about.get("Sample Name", [])), "")
+    return injection.described(Run(tuple(channels), dad, sample=sample), time, volume)
 
 
 def _settings(grid: Grid) -> dict[str, str]:

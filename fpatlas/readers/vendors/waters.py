@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fpatlas.data import Channel, Run
-from fpatlas.readers import series
+from fpatlas.readers import injection, series
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables import cells
 from fpatlas.readers.tables.grid import split
@@ -15,9 +15,11 @@ from fpatlas.readers.vendors import several
 _SAMPLE = ("samplename", "样品名称", "样品名")
 _CHANNEL = ("channel", "channelname", "通道", "通道名称")
 _DESCRIPTION = ("channeldescription", "通道说明", "通道描述")
+_ACQUIRED = ("dateacquired", "采集日期", "采集时间")
+_VOLUME = ("injectionvolume", "injectionvolumeul", "injvol", "injvolul", "进样体积", "进样量")  # Always µL.
 _KNOWN = {*_SAMPLE, *_CHANNEL, *_DESCRIPTION, "samplesetname", "样品组名称"}
 _OTHER_FIELD = re.compile(
-    r"vial|injection.*|runtime|dateacquired|sampletype|systemname|.*method.*|样品瓶|进样.*|运行时间"
+    r"vial|injection.*|runtime|dateacquired|sampletype|systemname|.*method.*|样品瓶|进样.*|运行时间|采集.*"
 )
 _DATA_LINE = re.compile(r"^ *[-+]?\d[-+\d.,;eE\t ]*$", re.MULTILINE)
 _QUOTED_DATA_LINE = re.compile(r'^"[-+]?\d[-+\d.,;eE\t "]*$', re.MULTILINE)
@@ -80,18 +82,19 @@ def _export(source: Source, text: str, line: int) -> Run:
     body = split(source, text[start.start() :], line + text.count("\n", 0, start.start()), delimiter)
     axes = [row for row in head.rows if row[0] in ("Wavelength", "波长") and len(row) > 2]
     about = _descriptions([row for row in head.rows if row not in axes and row not in _PDA_TIME])
-    sample, name, description = (
+    sample, name, description, time = (
         next((about[field] for field in fields if field in about), "")
-        for fields in (_SAMPLE, _CHANNEL, _DESCRIPTION)
+        for fields in (_SAMPLE, _CHANNEL, _DESCRIPTION, _ACQUIRED)
     )
+    volume = next((about[field] for field in _VOLUME if field in about), "")
     body.refuse_wider_than(len(axes[0]) if axes else 2)
     if axes:
         axis = axes[0][1:]
         wavelengths = cells.numbers(source, axis, [line] * len(axis), body.decimal)
         signal = np.column_stack([body.numbers(i + 1) for i in range(len(axis))])
-        return Run(
-            dad=series.dad_run(source, body.numbers(0), wavelengths, signal, "", body.lines), sample=sample
-        )
+        dad = series.dad_run(source, body.numbers(0), wavelengths, signal, "", body.lines)
+        return injection.described(Run(dad=dad, sample=sample), time, volume)
     trace = series.trace(source, body.numbers(0), body.numbers(1), "", body.lines)
     nanometres = wavelength(description) or wavelength(name)
-    return Run((Channel(name or description, trace, wavelength=nanometres),), sample=sample)
+    run = Run((Channel(name or description, trace, wavelength=nanometres),), sample=sample)
+    return injection.described(run, time, volume)
