@@ -13,32 +13,15 @@ from fpatlas.render.spreadsheets import csv_bytes
 from fpatlas.study.folder import Folder
 from fpatlas.study.joining import run_name
 from fpatlas.study.loading import hints_of, is_standard, read_files
-from fpatlas.study.settings import FORMAT
+from fpatlas.study.settings import FORMAT, Settings
+from fpatlas.study.settings.declaration import declarations
 from fpatlas.wording import Message, Words
 from fpatlas.workers import Workers
 
-_SETTINGS = {
-    "chromatography": {
-        "conditions": ['column = "C18, 250 x 4.6 mm"'],
-        "data": ['time_unit = "min"', 'headings = { RI = "ignore" }'],
-        "peaks": [
-            "range = [2, 45]",
-            'names = { "Compound A" = 12.5 }',
-            'marker = "Compound A"',
-            'leave_out = ["Compound B"]',
-            'internal_standard = "Compound C"',
-        ],
-        "reference": ['batches = ["S1", "S2"]', "common = 0.9"],
-        "limits": ["similarity = 0.90", "foreign_percent = 5"],
-    },
-    "infrared": {
-        "conditions": ['sampling = "KBr disc"'],
-        "data": ['signal = "absorbance"'],
-        "infrared": ["exclude = [[2300, 2400]]", 'baseline = "rubberband"'],
-        "reference": ['batches = ["S1", "S2"]'],
-        "limits": ["similarity = 0.90", "identity = true"],
-    },
-    "standard": {"conditions": ['gradient = "..."'], "standard": ["window = 0.8"]},
+_CONDITIONS = {
+    "chromatography": 'column = "C18, 250 x 4.6 mm"',
+    "infrared": 'sampling = "KBr disc"',
+    "standard": 'gradient = "..."',
 }
 
 
@@ -84,11 +67,14 @@ def _study_file(name: str, kind: str, channels: list[str], words: Words) -> byte
         f"title = {quoted}",
     ]
     lines.append('# source = "..."')
-    for section, examples in _SETTINGS[kind].items():
-        lines += ["", f"[{section}]"]
-        if section == "data" and channels:
+    lines += ["", "[conditions]", f"# {_CONDITIONS[kind]}  # {words('setting_help.conditions')}"]
+    for section in (section for section in declarations(Settings) if section.applies_to(kind)):
+        offered = [one for one in section.type.fields if one.setting.example and one.applies_to(kind)]
+        lines += ["", f"[{section.key}]"] if offered else []
+        if section.key == "data" and channels:
             lines.append(f'# channel = "254"  # {" ".join(words("init.channels", names=channels).split())}')
-        lines += [f"# {example}  # {words('init.' + example.split()[0])}" for example in examples]
+        for one in offered:
+            lines += [f"# {words('setting_help.' + one.wording)}", f"# {one.key} = {one.setting.example}"]
     return "\n".join([*lines, ""]).encode()
 
 

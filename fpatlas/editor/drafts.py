@@ -13,7 +13,7 @@ from typing import Any
 from fpatlas.editor import lists
 from fpatlas.editor.files import Rewrite
 from fpatlas.editor.settings_file import SettingsFile
-from fpatlas.editor.steps import Assignment, Member, Role, Step
+from fpatlas.editor.steps import Assignment, Member, Naming, Role, Step
 from fpatlas.errors import InputError
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results, evaluate
@@ -24,6 +24,7 @@ from fpatlas.study.folder import Folder
 from fpatlas.study.kinds import load
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
+from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.workers import Workers
 
 
@@ -84,10 +85,10 @@ def drafted(
     folder = Folder(saved.folder.name, saved.folder.path, saved.folder.root)
     if saved.settings is None:
         raise saved.error or InputError()
-    shared = (
-        saved.settings.model_dump(mode="json", exclude_defaults=True) if saved.settings.reference.file else {}
+    settings = SettingsFile(
+        folder, saved.settings.model_dump(mode="json", exclude_defaults=True, context=AS_WRITTEN)
     )
-    settings = SettingsFile(folder, shared)
+    renamed: dict[str, str] = {}
     roles: dict[str, str] = {}
     times: dict[tuple[str, str], float | None] = {}
     for step in steps:
@@ -97,16 +98,32 @@ def drafted(
             times[step.column, step.compound] = step.time
         else:
             settings.apply(step)
+        if isinstance(step, Naming) and step.name and step.old:
+            first = next((old for old, new in renamed.items() if new == step.old), step.old)
+            renamed[first] = step.name
+    standards = lists.standards_named(saved.samples, renamed)
+    for old, new in standards.items():
+        settings.rename_batch(old, new)
     for name in (name for name, role in roles.items() if role != "batch"):
         settings.apply(Member(do="omit", key=("reference", "batches"), value=name))
     rewrite = settings.rewrite(by, reason, datetime.date.today())
     changes = list(_differences(settings.contents(rewrite.before), settings.contents(rewrite.after)))
     rewrites = [rewrite] if changes else []
-    if changed := list(_role_changes(saved, roles)):
-        rewrites.append(lists.with_roles(folder, saved.samples, {c.batch: c.after for c in changed}))
+    changed = list(_role_changes(saved, roles))
+    if changed or standards:
+        new_roles = {change.batch: change.after for change in changed}
+        rewrites.append(lists.with_runs_changed(folder, saved.samples, new_roles, standards))
+        changed += _renamings(rewrites[-1], standards)
+    if amounts := lists.with_compounds_renamed(folder, renamed, standards):
+        rewrites.append(amounts[0])
+        changed += _renamings(*amounts)
     if assigned := dict(_assignment_changes(saved, times)):
         rewrites.append(lists.with_assignments(folder, {key: times[key] for key in assigned}))
     return rewrites, [*changes, *changed, *assigned.values()]
+
+
+def _renamings(rewrite: Rewrite, names: dict[str, str]) -> list[Change]:
+    return [Change(change=f"renamed: {rewrite.entry}", before=old, after=new) for old, new in names.items()]
 
 
 def require_roles_alone(saved: Outcome, draft: Outcome, steps: Sequence[Step]) -> None:
@@ -156,6 +173,8 @@ def _differences(before: dict[str, Any], after: dict[str, Any]) -> Iterator[Chan
 
 def _flat(content: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for section, keys in content.items():
+        if not isinstance(keys, dict) and section != "format":
+            yield section, setting_text(section, keys)
         for key, value in keys.items() if isinstance(keys, dict) else ():
             if isinstance(value, dict):
                 yield from ((f"[{section}] {key}: {name}", setting_text(key, v)) for name, v in value.items())

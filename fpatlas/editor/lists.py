@@ -16,6 +16,7 @@ from fpatlas.readers.tables.headers import heading
 from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.render.spreadsheets import cell_text, csv_bytes
 from fpatlas.study import change_log
+from fpatlas.study.amounts import read_amounts
 from fpatlas.study.batch_list import as_typed, entries_of
 from fpatlas.study.change_log import Change
 from fpatlas.study.folder import Folder
@@ -24,14 +25,16 @@ from fpatlas.wording import Words
 
 ROLES = (
     "batch", "standard", "blank", "precision", "repeatability", "stability", "calibration", "recovery",
-    "suitability",
+    "suitability", "reference-material", "look-alike",
 )  # fmt: skip
 _NAMING = ("batch", "sample", "number")
 _LINES = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
-def with_roles(folder: Folder, samples: Sequence[Sample], roles: dict[str, str]) -> Rewrite:
-    """``roles`` are by batch, since its replicates must agree."""
+def with_runs_changed(
+    folder: Folder, samples: Sequence[Sample], roles: dict[str, str], new_names: dict[str, str]
+) -> Rewrite:
+    """``roles`` are by batch, since its replicates must agree. Only listed runs can have ``new_names``."""
     entry = folder.named("batches")
     if entry is None:
         return Rewrite("batches.csv", None, _new_list(samples, roles))
@@ -40,9 +43,10 @@ def with_roles(folder: Folder, samples: Sequence[Sample], roles: dict[str, str])
     with suppress(InputError):
         entries_of(table, names, None)  # It finds a role column that is headed Type.
     words = Words("en" if table.headings[names].text.isascii() else "zh")
-    cells: dict[tuple[int, int], str | float] = {}
-    if (column := table.find("role")) is None:
-        column = len(table.headings)
+    cells = _renamed_in_column(table, names, new_names)
+    column = table.find("role")
+    column = len(table.headings) if column is None else column
+    if roles and column == len(table.headings):
         cells[table.line - 1, column] = words("editor.role_heading")
     last = max([table.line, *table.body.lines])
     for name, role in roles.items():
@@ -53,6 +57,49 @@ def with_roles(folder: Folder, samples: Sequence[Sample], roles: dict[str, str])
         for line in filter(None, lines):
             cells[line - 1, column] = role if words.language == "en" else words(f"role.{role}")
     return Rewrite(entry, table.source.data, _with_cells(table, cells))
+
+
+def standards_named(samples: Sequence[Sample], renamed: dict[str, str]) -> dict[str, str]:
+    """The new name of each standard run that is named for one of these compounds, and so names its peak.
+
+    A run whose file is found by its name must keep that name.
+    """
+    new = {old.casefold(): name for old, name in renamed.items()}
+    return {
+        sample.name: new[sample.name.casefold()]
+        for sample in samples
+        if sample.entry.role in ("standard", "calibration") and sample.entry.file
+        if sample.name.casefold() in new
+    }
+
+
+def with_compounds_renamed(
+    folder: Folder, compounds: dict[str, str], runs: dict[str, str]
+) -> tuple[Rewrite, dict[str, str]] | None:
+    """The table of amounts with new names for these compounds and runs, and the names that it had of them."""
+    entry = folder.named("amounts") if compounds else None
+    amounts = read_amounts(folder) if entry else None
+    if entry is None or amounts is None:
+        return None
+    table = read_list(_source(folder, entry), "batch", "sample")
+    new = {old.casefold(): name for old, name in compounds.items()}
+    renamed = {old: new[old.casefold()] for old in amounts.compounds if old.casefold() in new}
+    cells = _renamed_in_column(table, table.all("batch", "sample")[0], runs)
+    for column, head in enumerate(table.headings):
+        # The heading may go on with a unit, and one compound's name may begin another's.
+        own = max(
+            (name for name in amounts.compounds if as_typed(head.text).startswith(name)), key=len, default=""
+        )
+        if own in renamed:
+            cells[table.line - 1, column] = as_typed(head.text).replace(own, renamed[own], 1)
+    return (Rewrite(entry, table.source.data, _with_cells(table, cells)), renamed or runs) if cells else None
+
+
+def _renamed_in_column(
+    table: Table, column: int, names: dict[str, str]
+) -> dict[tuple[int, int], str | float]:
+    rows = zip(map(as_typed, table.body.texts(column)), table.body.lines, strict=True)
+    return {(line - 1, column): names[name] for name, line in rows if name in names}
 
 
 def _new_list(samples: Sequence[Sample], roles: dict[str, str]) -> bytes:

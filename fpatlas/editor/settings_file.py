@@ -1,9 +1,7 @@
 """Steps applied to study.toml. The user's comments, order and digits stay."""
 
 import datetime
-import re
 import tomllib
-import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +9,8 @@ import tomlkit
 from tomlkit.items import AoT, InlineTable
 
 from fpatlas.editor.files import Rewrite, TextFile, content_of
+from fpatlas.editor.forms import as_toml, type_at
+from fpatlas.editor.renaming import with_peak_renamed
 from fpatlas.editor.steps import Correction, Member, Naming, Put
 from fpatlas.errors import InputError
 from fpatlas.report.sections.change_log import ACTIONS
@@ -18,41 +18,11 @@ from fpatlas.study.folder import Folder
 from fpatlas.study.settings import FORMAT
 from fpatlas.study.settings.kinds import Written
 
-NUMERIC_LIMITS = ("similarity", "grade", "pm", "total_area", "foreign_percent", "areas", "contents")
-_OPEN = {
-    "limits": (*NUMERIC_LIMITS, "consistent", "identity", "rounding"),
-    "reference": ("batches", "method"),
-    "peaks": (
-        "range",
-        "exclude",
-        "names",
-        "marker",
-        "anchors",
-        "leave_out",
-        "compare",
-        "drop",
-        "integration",
-    ),
-    "infrared": ("range", "exclude"),
-    "data": ("channel", "time_unit", "signal", "ignore", "allow_duplicates"),
-}
-_NAME_HOLDERS = [("peaks", key) for key in ("marker", "anchors", "compare", "leave_out", "internal_standard")]
-_NAME_HOLDERS.append(("suitability", "peak"))
-_KEYED_BY_NAME = [("limits", "areas"), ("limits", "contents"), ("assay", "purity"), ("assay", "factors")]
 _SAME_TIME = 0.002  # Minutes: two roundings of one peak's time.
 
 
-def number(typed: object, file: str) -> Any:
-    """A typed number with its digits. A comma is a decimal mark unless it could be one of thousands."""
-    text = unicodedata.normalize("NFKC", str(typed)).strip().replace("。", ".")
-    found = re.fullmatch(r"([0-9]{0,15})(?:[.,]([0-9]{1,15}))?", text)
-    if not text or not found or re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise InputError.at(file, "editor.not_a_number", text=text)
-    return tomlkit.value(str(int(found[1] or 0)) + (f".{found[2]}" if found[2] else ""))
-
-
 class SettingsFile:
-    """``in_force`` are the settings with a shared reference's filled in, which a new list starts from."""
+    """``in_force`` are the settings with the inherited ones filled in, which a new list starts from."""
 
     def __init__(self, folder: Folder, in_force: dict[str, Any]) -> None:
         self.entry = folder.named("study", (".toml",)) or "study.toml"
@@ -66,55 +36,67 @@ class SettingsFile:
         self.new_edits: dict[str, dict[str, list[Any]]] = {}
 
     def get(self, *key: str) -> Any:
+        """A row of a list is found by its position."""
         found = self.document
         for part in key:
-            found = found.get(part) if isinstance(found, dict) else None
+            if isinstance(found, list):
+                found = found[int(part)] if part.isdecimal() and int(part) < len(found) else None
+            else:
+                found = found.get(part) if isinstance(found, dict) else None
         return found
 
     def set(self, key: tuple[str, ...], value: Any) -> None:
         """None, or an empty list, removes the key, and any table within a section that this leaves empty."""
+        if len(key) > 2 and self.get(*key[:2]) is None and (inherited := self._inherited(key[:2], None)):
+            self.set(key[:2], as_toml(inherited, type_at(key[:2], self.file.name), self.file.name))
+        holder = self.get(*key[:-1])
+        place: str | int = int(key[-1]) if isinstance(holder, list) else key[-1]
         if value is None or value == []:
             if self.get(*key) is not None:
-                del self.get(*key[:-1])[key[-1]]
-                if len(key) > 2 and not self.get(*key[:-1]):
+                del holder[place]
+                if len(key) > 2 and not holder:
                     self.set(key[:-1], None)
             return
-        if self.get(*key[:-1]) is None:
-            self.set(key[:-1], tomlkit.table() if len(key) == 2 else tomlkit.inline_table())
-            for name, inherited in self._inherited(key[:-1], {}).items() if len(key) == 3 else ():
-                self.get(*key[:-1])[name] = inherited
-        self.get(*key[:-1])[key[-1]] = value
+        if isinstance(holder, list) and self.get(*key) is None:
+            raise InputError.at(self.file.name, "editor.changed_meanwhile")
+        if holder is None:
+            is_section = len(key) == 2
+            self.set(key[:-1], tomlkit.table() if is_section else tomlkit.inline_table())
+        self.get(*key[:-1])[place] = value
 
     def _inherited(self, key: tuple[str, ...], default: Any) -> Any:
-        return default if key[1] == "names" else self.in_force.get(key[0], {}).get(key[1]) or default
+        return default if key[-1] == "names" else self.in_force.get(key[0], {}).get(key[-1]) or default
 
     def apply(self, step: Put | Member | Naming | Correction) -> None:
         if isinstance(step, Naming):
             self._name(step)
         elif isinstance(step, Correction):
             self._correct(step)
-        elif step.key[1] not in _OPEN.get(step.key[0], ()):
-            raise InputError.at(self.file.name, "editor.closed_setting", name=".".join(step.key))
-        elif isinstance(step, Member):
-            self._list(
-                step.model_copy(update={"value": self._by_name(step)}) if step.do == "include" else step
-            )
-        elif step.value is not None and step.key[0] == "limits" and step.key[1] in NUMERIC_LIMITS:
-            typed, name = step.value, self.file.name
-            self.set(
-                step.key, [number(t, name) for t in typed] if isinstance(typed, list) else number(typed, name)
-            )
+        elif isinstance(step, Put):
+            self._spell_out_limit(step.key)
+            self.set(step.key, self._typed(step.value, step.key))
+        elif step.do == "include":
+            self._list(step.model_copy(update={"value": self._typed(step.value, (*step.key, "0"))}))
         else:
-            self.set(step.key, self._by_name(step))
+            type_at((*step.key, "0"), self.file.name)
+            self._list(step)
 
-    def _by_name(self, step: Put | Member) -> Any:
-        """A peak that has been given a name is referred to by it."""
-        names = (self.get("peaks", "names") or {}) if step.key in _NAME_HOLDERS else {}
-        return next((str(name) for name, time in names.items() if time == step.value), step.value)
+    def _typed(self, value: Any, key: tuple[str, ...]) -> Any:
+        """The value as it is written. A peak that has been given a name is referred to by it."""
+        value_type = type_at(key, self.file.name)
+        names = (self.get("peaks", "names") or {}) if value_type.may_be_time else {}
+        named = next((str(name) for name, time in names.items() if time == value), value)
+        return as_toml(named, value_type, self.file.name)
+
+    def _spell_out_limit(self, key: tuple[str, ...]) -> None:
+        """A limit that is written as text, such as "≥0.050%", becomes a table before a part of it is set."""
+        if len(key) == 4 and isinstance(self.get(*key[:3]), str):
+            self.set(key[:3], self._typed(self.in_force[key[0]][key[1]][key[2]], key[:3]))
 
     def _list(self, step: Member) -> None:
         own = self.get(*step.key)
-        values = list(self._inherited(step.key, [])) if own is None else own
+        inherited = as_toml(self._inherited(step.key, []), type_at(step.key, self.file.name), self.file.name)
+        values = inherited if own is None else own
         # A batch number may stand without quotes.
         same = [i for i, value in enumerate(values) if step.value in (value, str(value))]
         if step.do == "include" and not same:
@@ -128,24 +110,24 @@ class SettingsFile:
         """Whatever referred to the old name follows to the new one, or else to the peak's time."""
         if step.name != step.old and step.name in (self.get("peaks", "names") or {}):
             raise InputError.at(self.file.name, "editor.name_in_use", name=step.name)
-        if step.name:
+        if step.old not in ("", step.name):
+            if not step.name:
+                self.set(("peaks", "names", step.old), None)
+            renamed = with_peak_renamed(tomlkit.dumps(self.document), step.old, step.name or step.time)
+            try:
+                self.document = tomlkit.parse(renamed)
+            except ValueError:
+                raise InputError.at(self.file.name, "editor.name_in_use", name=step.name) from None
+            for pair in (pair for edit in self.new_edits.values() for pair in edit.get("assign", [])):
+                pair[1] = step.name or step.time if pair[1] == step.old else pair[1]
+        if step.name and (step.name == step.old or self.get("peaks", "names", step.name) is None):
             self.set(("peaks", "names", step.name), step.time)
-        if step.old in ("", step.name):
-            return
-        self.set(("peaks", "names", step.old), None)
-        new = step.name or step.time
-        for key in _NAME_HOLDERS:
-            if (held := self.get(*key)) == step.old:
-                self.set(key, new)
-            elif isinstance(held, list) and step.old in held:
-                held[held.index(step.old)] = new
-        for pair in (pair for edit in self._edits() for pair in edit.get("assign", [])):
-            if pair[1] == step.old:
-                pair[1] = new
-        for key in _KEYED_BY_NAME if step.name else ():
-            if (held := self.get(*key, step.old)) is not None:
-                self.set((*key, step.name), held)
-                self.set((*key, step.old), None)
+
+    def rename_batch(self, old: str, new: str) -> None:
+        """The edits of a run follow it to its new name."""
+        for edit in self.get("peaks", "edits") or []:
+            if edit.get("batch") == old:
+                edit["batch"] = new
 
     def _edits(self, batch: str | None = None) -> Iterator[Any]:
         yield from (e for e in self.get("peaks", "edits") or [] if batch in (None, str(e.get("batch"))))

@@ -10,15 +10,17 @@ Line = Annotated[
     str, StringConstraints(strip_whitespace=True, max_length=500, pattern=r"^[^\x00-\x1f\x7f]*$")
 ]
 Name = Annotated[Line, StringConstraints(min_length=1)]
-Key = Annotated[tuple[str, ...], Field(min_length=2, max_length=4)]
+Key = Annotated[tuple[str, ...], Field(min_length=1, max_length=5)]
 """A setting's section and key, then any keys within it."""
 
 Action = Literal["add", "delete", "split", "drop", "assign", "anchors"]
-Value = bool | float | str | list[float | str]
+_Single = bool | float | str
+_Several = list[float | str | list[float | str]]
+Value = _Single | _Several | dict[str, _Single | _Several | None]
 
 
 class Put(Model):
-    """Give a setting a value, or with None its default. Limits are text, so that they keep their digits."""
+    """Give a setting a value, or with None its default. Numbers as text keep their digits."""
 
     do: Literal["put"]
     key: Key

@@ -7,6 +7,7 @@ from typing import Any
 
 from fpatlas.editor.charts import Json, column_chart, reference_chart, run_chart, run_with
 from fpatlas.editor.drafts import Outcome
+from fpatlas.editor.forms import forms
 from fpatlas.editor.lists import ROLES
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
@@ -37,10 +38,12 @@ _OWN_FILES = (NAME, "batches", "columns", "assignments", "amounts")
 def study_view(w: Writer, outcome: Outcome, run: str | None) -> Json:
     """Whatever can be shown: a study that fails still has its files, and perhaps its runs and settings."""
     results, study, settings = outcome.results, outcome.study, outcome.settings
+    kind = "standard" if isinstance(study, StandardStudy) else study.kind if study else ""
     view = _attention(w, outcome) | {
-        "kind": "standard" if isinstance(study, StandardStudy) else study.kind if study else "",
+        "kind": kind,
         "warnings": warning_lines(w.words, outcome.folder)[:_MOST_LINES],
         "settings": settings and settings.model_dump(mode="json", context=AS_WRITTEN),
+        "forms": forms(w.words, kind),
         "runs": list(_runs(w, outcome)),
         "roles": {role: w(f"role.{role}") for role in ROLES},
         "files": _files(w, outcome),

@@ -12,7 +12,9 @@ from fpatlas.methods._grades import Grade
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
-from fpatlas.study.settings import Limits
+from fpatlas.study.settings import LIMIT_TESTS
+from fpatlas.study.settings.declaration import LimitTest
+from fpatlas.study.settings.kinds import is_strict
 from fpatlas.wording import Message
 
 P = ParamSpec("P")
@@ -21,7 +23,6 @@ WITHOUT_NUMBER = ("not_detected", "not_measured", "not_assayed")
 """The marks of a content that has no value to show."""
 
 _ROUNDING = 1e-12
-_REASONS = {"cosine": "similarity", "foreign_percent": "foreign", "consistent": "consistency"}
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,29 @@ class Check:
         return rounded(self.value, limit, self.rounding)
 
     @property
+    def test(self) -> LimitTest:
+        return LIMIT_TESTS.get(self.figure) or LimitTest(self.figure)
+
+    @property
+    def limited(self) -> bool:
+        """False for the similarity where the study sets no limit on it."""
+        return self.low is not None or self.high is not None
+
+    @property
     def passed(self) -> bool:
-        above = self.low is None or self.against(self.low) >= self.low - _ROUNDING
-        below = self.high is None or self.against(self.high) <= self.high + _ROUNDING
-        return bool(above and below and not np.isnan(self.value))
+        """A figure that cannot be computed meets no limit."""
+        above = self.low is None or _is_within(self.against(self.low) - self.low, self.low)
+        below = self.high is None or _is_within(self.high - self.against(self.high), self.high)
+        return above and below
 
     @property
     def nearest_limit(self) -> float:
         limits = [limit for limit in (self.low, self.high) if limit is not None]
-        return min(limits, key=lambda limit: abs(limit - self.value))
+        return min(limits, key=lambda limit: abs(limit - self.value), default=self.value)
+
+
+def _is_within(margin: float, limit: float) -> bool:
+    return bool(margin > _ROUNDING if is_strict(limit) else margin >= -_ROUNDING)
 
 
 def all_met(checks: Sequence[Check]) -> bool:
@@ -77,7 +92,7 @@ class Review:
 
 @dataclass(frozen=True)
 class BatchResult:
-    """A batch against the reference. The first of its ``checks`` is the similarity limit.
+    """A batch against the reference. The first of its ``checks`` is the similarity, limited or not.
 
     ``warnings`` are the warnings that belong on its own page.
     """
@@ -97,7 +112,13 @@ class BatchResult:
         return self.entry.name
 
     @property
+    def limits(self) -> list[Check]:
+        """The checks that have a limit, which are those that the verdict rests on."""
+        return [check for check in self.checks if check.limited]
+
+    @property
     def passed(self) -> bool:
+        """Does it meet the limit on the similarity?"""
         return self.checks[0].passed
 
     @property
@@ -113,7 +134,7 @@ class BatchResult:
     @property
     def reasons(self) -> str:
         """Stable keywords: the limits that are not met, then what calls for review."""
-        unmet = [_REASONS.get(check.figure, check.figure) for check in self.checks if not check.passed]
+        unmet = [check.test.reason or check.figure for check in self.checks if not check.passed]
         doubted = [review.reason for review in self.reviews if self.verdict == "review"]
         return ";".join(dict.fromkeys(unmet + doubted))
 
@@ -132,16 +153,6 @@ def attempt(method: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T 
 
 def pm_of(grade: Grade | Message) -> float:
     return grade.pm if isinstance(grade, Grade) else np.nan
-
-
-def limit_checks(limits: Limits, cosine: float, grade: Grade | Message) -> list[Check]:
-    """A limit on a figure that cannot be computed is not met."""
-    checks = [Check("cosine", cosine, limits.similarity, None, rounding=limits.rounding)]
-    if limits.grade:
-        checks.append(Check("grade", grade.grade if isinstance(grade, Grade) else np.nan, None, limits.grade))
-    if limits.pm:
-        checks.append(Check("pm", pm_of(grade), *limits.pm, rounding=limits.rounding))
-    return checks
 
 
 def require_batches(folder: Folder, wanted: Sequence[str], known: Sequence[str], setting: str) -> None:

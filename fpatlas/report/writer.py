@@ -8,6 +8,7 @@ from typing import Any, Literal
 from fpatlas.data import Array
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Column, Figure, Inline, Link, Method, Section, Table, Text, Tone
+from fpatlas.study.settings.kinds import is_strict
 from fpatlas.wording import Message, Words
 
 Values = Sequence[Any] | Array
@@ -125,13 +126,9 @@ class Writer:
     def limit(self, low: float | None, high: float | None) -> str:
         if low is not None and high is not None:
             return self("page.between", low=numbers.plain(low), high=numbers.plain(high))
-        return (
-            f"≥\u00a0{numbers.plain(low)}"
-            if low is not None
-            else f"≤\u00a0{numbers.plain(high)}"
-            if high is not None
-            else ""
-        )
+        if low is not None:
+            return f"{'>' if is_strict(low) else '≥'}\u00a0{numbers.plain(low)}"
+        return "" if high is None else f"{'<' if is_strict(high) else '≤'}\u00a0{numbers.plain(high)}"
 
 
 def number_column(

@@ -4,14 +4,15 @@ import difflib
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from fpatlas.errors import InputError
 from fpatlas.readers.source import Source
-from fpatlas.study.settings.kinds import Written
+from fpatlas.study.settings.declaration import all_declarations
+from fpatlas.study.settings.kinds import Model, Written
 from fpatlas.wording import Message, catalogue
 
 M = TypeVar("M", bound=BaseModel)
@@ -36,11 +37,20 @@ def read_toml(source: Source, model: type[M], newest: int) -> M:
         line = re.search(r"line (\d+)", str(error))
         number = int(line[1]) if line else source.text.rstrip().count("\n") + 1
         text = source.text.split("\n")[number - 1].strip()[:80]
+        if name := _unquoted_name(text):
+            raise source.error("settings.needs_quotes", number, name=name) from None
         raise source.error("settings.syntax", number, text=text) from None
     if source.decoded[1]:
         source.note("note.code_page", name=source.decoded[1])
     refuse_newer(content, newest, source.name)
     return validated(model, content, source.name)
+
+
+def _unquoted_name(line: str) -> str:
+    """A key of this line that TOML allows only in quotes: one with a space, or with letters beyond ASCII."""
+    outside_quotes = re.sub(r"""\"[^"]*"|'[^']*'|#.*""", "", line)
+    keys = re.findall(r"(?:^|[{,.])\s*(\w[\w -]*?)\s*=", outside_quotes)
+    return next((key for key in keys if " " in key or not key.isascii()), "")
 
 
 def read_json(source: Source, newest: int) -> dict[str, Any]:
@@ -101,17 +111,10 @@ def _explain(model: type[BaseModel], error: dict[str, Any], file: str) -> Messag
 
 def _nearest_key(model: type[BaseModel], path: list[str]) -> str:
     """A key of that very name in another section, else the most alike in this one."""
-    keys = list(_keys(model))
+    keys = [list(declared.path) for declared in all_declarations(model)] if issubclass(model, Model) else []
+    keys = keys or [[name] for name in model.model_fields]
     elsewhere = [key for key in keys if key[-1] == path[-1]]
     if elsewhere:
         return ".".join(elsewhere[0])
     siblings = [key[-1] for key in keys if key[:-1] == path[:-1]] or [key[-1] for key in keys if len(key) > 1]
     return ".".join([*path[:-1], nearest(path[-1], siblings)])
-
-
-def _keys(model: type[BaseModel]) -> Iterator[list[str]]:
-    for name, field in model.model_fields.items():
-        yield [name]
-        for inner in (field.annotation, *get_args(field.annotation)):
-            if isinstance(inner, type) and issubclass(inner, BaseModel):
-                yield from ([name, *key] for key in _keys(inner))

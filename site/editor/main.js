@@ -1,12 +1,16 @@
 // The editor: a bar at the foot of every served page, and a sheet above it. It relies on none of the page's markup.
 import { alert, button, h, say, select, shown } from "./dom.js";
-import { files, history, limits, review, runs } from "./forms.js";
+import { files, history, review, runs } from "./forms.js";
 import { follow } from "./live.js";
 import { column, reference, run } from "./peaks.js";
 import { pending, signature } from "./pending.js";
+import { limits, settings } from "./settings.js";
 import { kept, show, state, write } from "./session.js";
 
-const PANES = { review, runs, peaks: reference, range: reference, run, column, limits, files, history };
+const PANES = {
+  ...{ review, runs, peaks: reference, range: reference, run, column },
+  ...{ limits, settings, files, history },
+};
 
 function tabsOf(view) {
   if (!view?.settings) return ["review"];
@@ -15,7 +19,7 @@ function tabsOf(view) {
     infrared: ["runs", "range", "limits"],
     standard: view.run ? ["column"] : [],
   };
-  return ["review", ...(byKind[view.kind] ?? []), "files", "history"];
+  return ["review", ...(byKind[view.kind] ?? []), "settings", "files", "history"];
 }
 
 const [notice, pane, changes, tabs, status] = ["notice", "pane", "changes", "tabs", "status"].map((name) =>

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import tomllib
 from contextlib import contextmanager
 
 import numpy as np
@@ -11,7 +12,18 @@ from playwright.sync_api import expect
 
 import fpatlas
 from tests.browser import EXECUTABLE, chromium
-from tests.builders import AREAS, ROOT, TIMES, contents, keyed, rows_of, write, write_trace
+from tests.builders import (
+    AREAS,
+    ROOT,
+    TIMES,
+    contents,
+    keyed,
+    peak_study,
+    rows_of,
+    varied,
+    write,
+    write_trace,
+)
 
 pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="no Chromium or Chrome on the path")
 PATIENCE = 90_000
@@ -83,7 +95,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
         page.mouse.click(*editor.point(4.5))
         editor["name"].fill("Danshensu")
         editor["marker"].check()
-        editor.shows(".steps", "Marker peakDanshensu")
+        editor.shows(".steps", "Marker peak (S)Danshensu")
         assert contents(folder) == raw
         editor.save("Defines the product")
 
@@ -134,3 +146,33 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
     # It now ends one standard deviation after its apex.
     assert cut["batch"] == "Bubble" and float(cut["area"]) == pytest.approx(0.841 * AREAS[2], rel=0.05)
     assert len(rows_of(tables / "changes.csv")) == 6
+
+
+def test_settings_are_entered_in_the_forms_that_their_declarations_give(tmp_path):
+    folder = peak_study(tmp_path / "herb", varied(3), "[peaks]\nnames = { A = 4.5, S = 10.0 }\nmarker = 'S'")
+    with serving(folder, tmp_path / "atlas") as address, chromium() as browser:
+        page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
+        page.on("pageerror", errors.append)
+        page.goto(address)
+        editor = Editor(page)
+
+        editor["tab-limits"].click()
+        editor["limits-similarity"].fill("")
+        editor["limits-areas-new"].click()
+        editor["limits-areas-new-name"].fill("A")
+        editor["limits-areas-new-0"].fill("100")
+        editor["limits-areas-new-1"].fill("9000.0")
+        editor["limits-areas-new-done"].click()
+        editor.shows(".steps", "100–9000.0")
+        editor["tab-settings"].click()
+        page.locator('[data-section="characteristic"]').click()
+        editor["characteristic-peaks-new"].click()
+        editor["characteristic-peaks-new-name"].fill("A")
+        editor["characteristic-peaks-new-relative_retention"].fill("0.45")
+        editor["characteristic-peaks-new-done"].click()
+        editor.shows(".steps", "0.45")
+        editor.save("From the monograph")
+        assert errors == []
+    settings = tomllib.loads((folder / "study.toml").read_text(encoding="utf-8"))
+    assert settings["limits"] == {"similarity": False, "areas": {"A": [100, 9000]}}
+    assert settings["characteristic"] == {"peaks": [{"name": "A", "relative_retention": 0.45}]}

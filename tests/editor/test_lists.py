@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from fpatlas import InputError
-from fpatlas.editor.lists import ROLES, with_roles
+from fpatlas.editor.lists import ROLES, with_runs_changed
 from fpatlas.readers.source import Source
 from fpatlas.study.batch_list import read_batch_list
 from tests.builders import contents, peak_study, results, trace_study, varied, write, write_trace
@@ -56,7 +56,7 @@ def test_every_role_is_written_so_that_it_is_read_back(tmp_path, heading):
     for wanted in ROLES[1:]:
         chemist, path = Chemist(tmp_path), tmp_path / "draft.txt"
         folder = chemist.desk.folders()[chemist.study]
-        rewrite = with_roles(folder, chemist.desk.saved(folder).samples, {"S2": wanted})
+        rewrite = with_runs_changed(folder, chemist.desk.saved(folder).samples, {"S2": wanted}, {})
         assert read_batch_list(Source(write(path, rewrite.after), "list"), None)[1].role == wanted
         path.unlink()
 

@@ -95,6 +95,8 @@ def test_limits_keep_their_digits(tmp_path, typed, written):
         (put("limits.total_area", ["9,000", "12000"]), "not a plain number"),
         (put("limits.similarity", "90"), "at most 1"),
         (put("reference.file", "../x.json"), "cannot be set"),
+        (put("reference", {"file": "../x.json"}), "cannot be set"),
+        (put("peaks.edits.0.reason", "Another"), "cannot be set"),
         (put("peaks.marker", "Nothing"), "Nothing"),
     ],
 )

@@ -14,7 +14,8 @@ from fpatlas.study.concentration_units import same_unit
 from fpatlas.study.documents import read_json
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings
-from fpatlas.study.settings.assay import Assay, ContentLimit
+from fpatlas.study.settings.assay import Assay
+from fpatlas.study.settings.limits import ContentLimit
 from fpatlas.wording import Message
 
 _STRADDLING = 0.5  # Replicates on either side of a limit must agree this much more closely than others.
@@ -46,6 +47,11 @@ def specification(folder: Folder, settings: Settings, measured: Sequence[str], u
         parts = [known_name(folder, part, measured, "[limits] contents") for part in parts]
         if limit.sum and name.casefold() in known:
             raise InputError.at(folder.settings_file, "assay.sum_name", name=name)
+        if (converted := limit.in_unit(unit)) is None:
+            raise InputError.at(
+                folder.settings_file, "check.limit_by_mass", name=name, unit=limit.unit, own=unit
+            )
+        limit = converted
         sums |= {name: parts} if limit.sum else {}
         limits |= {name if limit.sum else parts[0]: limit} if limit.limited else {}
     if limits and not is_own and not same_unit(theirs := _inherited_unit(folder), unit):

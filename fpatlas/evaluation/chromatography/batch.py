@@ -1,8 +1,8 @@
 """One batch against the reference: its figures, the study's limits, and what calls for review."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from fpatlas.evaluation.chromatography.comparison import Comparison, Injection, 
 from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.evaluation.limit_checks import PatternFigures, limit_checks, rests_on_amounts
 from fpatlas.evaluation.masses import dilution_factor, mass_factor, mean_mass
 from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
-from fpatlas.evaluation.verdict import BatchResult, Check, Review, all_met, attempt, limit_checks
+from fpatlas.evaluation.verdict import BatchResult, Check, Review, all_met, attempt
 from fpatlas.methods._characteristic import Characteristic, check_characteristic
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._moments import Moments, tqsms
@@ -67,12 +68,36 @@ class Batch(BatchResult):
 
 
 @dataclass(frozen=True)
+class _PeakFigures(PatternFigures):
+    """A chromatogram's figures for the limits. ``correction`` brings areas to the reference's sample mass."""
+
+    comparison: Comparison
+    correction: float
+    peaks: Mapping[str, int]
+    foreign: Callable[[], list[tuple[int, float]]]
+
+    @property
+    def total_area(self) -> float:
+        return self.correction * self.comparison.total
+
+    @property
+    def foreign_percent(self) -> float:
+        return sum(percent for _, percent in self.foreign())
+
+    def area_of(self, peak: str) -> float:
+        return float(self.correction * self.comparison.areas[self.peaks[peak]])
+
+
+@dataclass(frozen=True)
 class Specification:
-    """What every batch of a study is held to. ``limited`` has the limits on single peaks' areas."""
+    """What every batch of a study is held to.
+
+    ``limited`` has the reference's peak for each name that a limit is set on.
+    """
 
     reference: Reference
     settings: Settings
-    limited: dict[int, tuple[float, float]]
+    limited: dict[str, int]
     own_members: bool
 
     @cached_property
@@ -107,6 +132,7 @@ class Specification:
         labels = [one.sample.label for one in replicates]
         agreed = self._agreement(name, replicates, injections)
         doubts = [
+            *_empty_injections(replicates),
             *self._lacking_standard(replicates),
             *self._summed(name, found, checks),
             *disagreement(agreed, self.settings.replicates),
@@ -180,8 +206,7 @@ class Specification:
 
     def _lacking_standard(self, replicates: Sequence[Replicate]) -> list[Review]:
         """Without a firm internal standard no amount is known, and so no verdict that rests on one."""
-        slot, limits = self.reference.internal, self.settings.limits
-        on_amounts = bool(limits.pm or limits.grade or limits.areas or limits.total_area or limits.consistent)
+        slot, on_amounts = self.reference.internal, rests_on_amounts(self.settings.limits)
         return [
             Review(
                 "internal_standard",
@@ -198,9 +223,11 @@ class Specification:
 
     def _summed(self, name: str, found: Comparison, checks: Sequence[Check]) -> list[Review]:
         """A peak that is known only as part of a sum cannot be held to a limit of its own."""
-        pooled = {peak for slots in found.pooled if len(slots) > 1 for peak in slots} & {*self.limited}
+        pooled = {peak for slots in found.pooled if len(slots) > 1 for peak in slots} & {
+            *self.limited.values()
+        }
         names = {self.reference.names[peak] for peak in pooled}
-        others = all(check.passed for check in checks if check.figure != "area" or check.name not in names)
+        others = all(check.passed for check in checks if check.name not in names)
         called = [reviews.peak_called(self.reference, peak) for peak in sorted(pooled)]
         return [
             Review("summed_peak", Message("review.summed_peak", {"name": name, "peak": p}), others)
@@ -210,19 +237,20 @@ class Specification:
     def _checks(
         self, found: Comparison, correction: float, characteristic: Characteristic | None, member: int | None
     ) -> list[Check]:
-        limits, names = self.settings.limits, self.reference.names
-        graded = _grade(found, correction) if limits.grade or limits.pm else Message("")
-        checks = limit_checks(limits, cosine(*found.compared), graded)
-        amounts = (
-            [Check("total_area", correction * found.total, *limits.total_area)] if limits.total_area else []
+        figures = _PeakFigures(
+            compared=found.compared,
+            grading=partial(_grade, found, correction),
+            comparison=found,
+            correction=correction,
+            peaks=self.limited,
+            foreign=partial(self._foreign, found, member),
         )
-        amounts += [
-            Check("area", correction * found.areas[at], *pair, names[at]) for at, pair in self.limited.items()
-        ]
-        if limits.foreign_percent is not None:
-            percent = sum(share for _, share in self._foreign(found, member))
-            amounts.append(Check("foreign_percent", percent, None, limits.foreign_percent))
-        checks += [replace(check, rounding=limits.rounding) for check in amounts]
+        checks = limit_checks(
+            self.settings.limits,
+            figures,
+            "chromatography",
+            lambda name: self.reference.names[self.limited[name]],
+        )
         if specified := len(self.settings.characteristic.peaks):
             met = (
                 (characteristic.retention_passed & characteristic.area_passed).sum()
@@ -299,6 +327,15 @@ class Specification:
             [peak.max_area or np.inf for peak in specified],
             {row: named[peak.name] for row, peak in enumerate(specified) if peak.name in named},
         )
+
+
+def _empty_injections(replicates: Sequence[Replicate]) -> list[Review]:
+    """An injection without peaks says nothing about the batch, so it can neither pass nor fail it."""
+    return [
+        Review("no_peaks", Message("review.no_peaks", {"name": one.sample.label}), either_way=True)
+        for one in replicates
+        if not len(one.matched.peaks)
+    ]
 
 
 def _grade(found: Comparison, correction: float) -> Grade | Message:

@@ -19,6 +19,7 @@ from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
 from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
+from fpatlas.evaluation.limit_checks import limits_set
 from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.verdict import Check, all_met, attempt
@@ -67,10 +68,12 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     if settings.characteristic.peaks and settings.peaks.marker is None and not runs.origin:
         raise InputError.at(folder.settings_file, "check.needs_marker")
     limited = {
-        find_peak(folder, reference, name, "[limits] areas"): pair
-        for name, pair in settings.limits.areas.items()
+        name: find_peak(folder, reference, name, declared.written)
+        for declared, value in limits_set(settings.limits)
+        if declared.test and declared.test.measure and isinstance(value, dict)
+        for name in value
     }
-    if reference.internal in limited:
+    if reference.internal in limited.values():
         raise InputError.at(folder.settings_file, "check.standard_limited")
     specification = Specification(reference, settings, limited, runs.origin is None)
     replicates, kin, new_times = _numbered(runs)
@@ -102,7 +105,8 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         folder.notes.append(Message("warn.unsound_reference", {"names": unlike}))
     if assay := evaluate_assay(folder, runs):
         batches = [_with_assay(batch, assay) for batch in batches]
-    figures = followed(reference, settings.limits, batches, amounts, limited) + (
+    area_limits = {limited[name]: pair for name, pair in settings.limits.areas.items()}
+    figures = followed(reference, settings.limits, batches, amounts, area_limits) + (
         assay.followed(names) if assay else []
     )
     return Chromatography(
@@ -136,7 +140,8 @@ def _numbered(runs: StudyRuns) -> tuple[dict[str, list[Replicate]], dict[str, Ar
         (run for run in runs.runs if run[0].entry.role == "batch"), key=lambda run: arrival(run[0].entry)
     )
     # Reference batches are already matched with one another.
-    limits = [0 if sample.name in runs.members else runs.settings.limits.similarity for sample, _, _ in own]
+    least = runs.settings.limits.similarity or 0
+    limits = [0 if sample.name in runs.members else least for sample, _, _ in own]
     numbered, times = number_peaks([matched for _, _, matched in own], runs.reference, limits)
     replicates: dict[str, list[Replicate]] = {}
     for run, numbers in zip(own, numbered, strict=True):

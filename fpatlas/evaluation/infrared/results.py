@@ -13,9 +13,10 @@ from fpatlas.evaluation.infrared.preparation import Prepared, absorbances, prepa
 from fpatlas.evaluation.infrared.reference_file import InfraredReference, read_infrared
 from fpatlas.evaluation.infrared.validation import RATIO_FLOOR, ValidationRuns, validation_runs
 from fpatlas.evaluation.json_file import Origin
+from fpatlas.evaluation.limit_checks import PatternFigures, limit_checks, limits_set
 from fpatlas.evaluation.masses import check_masses, mass_factor, mean_mass
 from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
-from fpatlas.evaluation.verdict import BatchResult, all_met, attempt, limit_checks, pm_of, require_batches
+from fpatlas.evaluation.verdict import BatchResult, all_met, attempt, pm_of, require_batches
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._infrared import COMPOSITES, Clusters, InfraredIndices, index_clusters, infrared_indices
 from fpatlas.methods._similarity import correlation, cosine, reference_fingerprint
@@ -27,7 +28,6 @@ from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 
 _WHOLE = 0.98
-_PEAK_LIMITS = ("areas", "total_area", "foreign_percent", "consistent", "contents")
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ def evaluate_infrared(study: Study) -> Infrared:
     settings = shared.settings if shared else folder.settings
     by_batch, by_role = _sorted_out(folder, study.samples)
     measured = absorbances(folder, [s for runs in (*by_batch.values(), *by_role.values()) for s in runs])
-    if unusable := [name for name in _PEAK_LIMITS if _is_set(getattr(folder.settings.limits, name))]:
+    own_limits = [declared for declared, _ in limits_set(folder.settings.limits)]
+    if unusable := [limit.key for limit in own_limits if not limit.applies_to("infrared")]:
         raise InputError.at(folder.settings_file, "check.peak_limits", names=unusable)
     wanted = set() if shared else set(settings.reference.batches or by_batch)
     require_batches(folder, sorted(wanted), [*by_batch], "[reference] batches")
@@ -129,11 +130,6 @@ def evaluate_infrared(study: Study) -> Infrared:
             for role, runs in by_role.items()
         ],
     )
-
-
-def _is_set(limit: object) -> bool:
-    """A limit of zero is set, though it is false."""
-    return isinstance(limit, float) or bool(limit)
 
 
 def _sorted_out(
@@ -206,7 +202,8 @@ def _judge(
     ratios = slope[sloped & (target.slope != 0)] / target.slope[sloped & (target.slope != 0)]
     similarity, on_slopes = cosine(own, theirs), cosine(slope[sloped], target.slope[sloped])
     parts = (stretch + np.cumsum(~known))[known]
-    checks, identity = limit_checks(settings.limits, similarity, graded), target.test.of(batch, member)
+    checks = limit_checks(settings.limits, PatternFigures((own, theirs), lambda: graded), "infrared")
+    identity = target.test.of(batch, member)
     outcome = consequences(
         name,
         identity,

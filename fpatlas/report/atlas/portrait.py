@@ -55,7 +55,7 @@ def portray(w: Writer, results: Results, report: Report, summary: Summary) -> No
 def _limits(w: Writer, results: Chromatography | Infrared) -> Iterator[tuple[str, str]]:
     specified = results.settings.characteristic
     unit = results.assay.content_unit if isinstance(results, Chromatography) and results.assay else ""
-    for check in results.batches[0].checks:
+    for check in results.batches[0].limits:
         if check.figure != "characteristic":
             limit = w.limit(check.low, check.high) or w("monograph.decides")
             yield verdicts.check_label(w, check), f"{limit} {unit}" if check.figure == "content" else limit

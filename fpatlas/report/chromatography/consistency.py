@@ -140,14 +140,16 @@ def _figures(w: Writer, study: Chromatography, result: Consistency) -> list[Bloc
         ),
         w.figure(
             "distance",
-            w("caption.distance", limit=numbers.plain(limit)),
+            w("caption.distance_alone")
+            if limit is None
+            else w("caption.distance", limit=numbers.plain(limit)),
             partial(
                 charts.similarity_and_distance,
                 points=points,
                 distance=result.distance,
                 similarities=similarities,
                 critical=result.critical,
-                limit=limit,
+                limit=np.nan if limit is None else limit,
             ),
             "consistency",
         ),

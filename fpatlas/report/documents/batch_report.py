@@ -207,7 +207,7 @@ def _rows_of(table: Table, names: set[str]) -> Table:
 
 
 def _limits(w: Writer, batch: BatchResult) -> Table:
-    checks, digits = batch.checks, numbers.similarity_digits(batch.cosine)
+    checks, digits = batch.limits, numbers.similarity_digits(batch.cosine)
     outcomes = [Badge(card.value, card.tone) for card in verdicts.check_cards(w, batch)]
     columns = [
         Column(None, w("pdf.item"), checks, partial(verdicts.check_label, w)),

@@ -6,20 +6,13 @@ from typing import Any, NamedTuple
 
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Block, Page, Report, Section, Table, Text
+from fpatlas.study.settings import section_settings
 from fpatlas.study.settings.appendix import BATCH_PAGES, COLUMN_PAGES
+from fpatlas.study.settings.limits import is_set
 from fpatlas.wording import Words
 
 # The verdicts, and the table with every figure that is held against a limit.
 _ALWAYS = ("summary", "batches")
-# The setting under which verdicts rest on a section.
-_DECIDING = {
-    "grades": [("limits", "grade"), ("limits", "pm")],
-    "peaks": [("limits", "areas"), ("limits", "total_area"), ("limits", "foreign_percent")],
-    "consistency": [("limits", "consistent")],
-    "characteristic": [("characteristic", "peaks")],
-    "contents": [("limits", "contents")],
-    "calibration": [("limits", "contents")],
-}
 # These call for a review wherever a study has them, without being asked to.
 _DECIDING_ANYWAY = ("suitability", "replicates", "identity")
 
@@ -56,8 +49,12 @@ def unsaid(lines: Sequence[str], sections: Sequence[Section]) -> list[Text]:
 
 
 def _decides(name: str, settings: dict[str, Any]) -> bool:
-    values = [settings.get(section, {}).get(key) for section, key in _DECIDING.get(name, [])]
-    return name in _DECIDING_ANYWAY or any(value or value is not False and value == 0 for value in values)
+    """Do verdicts rest on the section of this name?"""
+    return name in _DECIDING_ANYWAY or any(
+        is_set(settings.get(declared.path[0], {}).get(declared.key))
+        for declared in section_settings()
+        if name in declared.setting.evidence
+    )
 
 
 def select(report: Report, summary: Summary, words: Words) -> Selection:

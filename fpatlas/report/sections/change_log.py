@@ -7,13 +7,18 @@ from fpatlas.report.blocks import Column, Table, Text
 from fpatlas.report.writer import Writer
 from fpatlas.study.change_log import Change, is_change_log, read_changes
 from fpatlas.study.folder import Folder
-from fpatlas.study.settings import Settings
+from fpatlas.study.settings import Settings, section_settings
+from fpatlas.study.settings.declaration import Declared, declarations
 from fpatlas.study.settings.kinds import Written
 from fpatlas.wording import Words, catalogue
 
 ACTIONS = ("add", "delete", "split", "drop", "assign", "anchors")
-_RANGES = ("range", "pm", "total_area", "areas")
-_WORDED = ("role", "[reference] method", "[limits] rounding", "[limits] consistent", "[limits] identity")
+_DECLARED = {declared.written: declared for declared in (*declarations(Settings), *section_settings())}
+_RANGES = {
+    declared.key
+    for declared in section_settings()
+    if "pair" in (declared.type.kind, declared.type.kind == "table" and declared.type.parts[1].kind)
+}
 
 
 def setting_text(key: str, value: Any) -> str:
@@ -23,7 +28,7 @@ def setting_text(key: str, value: Any) -> str:
     if isinstance(value, list | tuple):
         return ("–" if key in _RANGES else ", ").join(setting_text("range", inner) for inner in value)
     if isinstance(value, Written):
-        return value.text
+        return value.sign + value.text
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
@@ -35,15 +40,25 @@ def edit_text(action: str, value: Any) -> str:
 def change_label(words: Words, change: str) -> str:
     """A keyword of the log in words. One that a user wrote there stays as it is."""
     keyword, _, name = change.partition(": ")
-    key = "change." + keyword.lstrip("[").replace("] ", "_")
+    key = f"setting.{_DECLARED[keyword].wording}" if keyword in _DECLARED else f"change.{keyword}"
     if key not in catalogue(words.language):
         return change
     return words("change.of", change=words(key), name=name) if name else words(key)
 
 
 def change_value(words: Words, change: str, value: str) -> str:
-    key = f"{'role' if change == 'role' else 'choice'}.{value}"
-    return words(key) if change in _WORDED and key in catalogue(words.language) else value
+    """A value of the log in words, if it is a role or one of a setting's choices."""
+    if change == "role" and f"role.{value}" in catalogue(words.language):
+        return words(f"role.{value}")
+    if change in _DECLARED and _DECLARED[change].type.kind in ("choice", "switch"):
+        return choice_label(words, _DECLARED[change], value)
+    return value
+
+
+def choice_label(words: Words, declared: Declared, value: str) -> str:
+    """The setting's own wording for this choice, or else the usual one, or else the value itself."""
+    keys = (f"choice.{declared.wording}_{value}", f"choice.{value}")
+    return next((words(key) for key in keys if key in catalogue(words.language)), value)
 
 
 def edits_in_force(settings: Settings) -> list[tuple[Any, str, Any]]:

@@ -1,6 +1,7 @@
 """Cosine and correlation against the reference, and between batches."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from fpatlas.data import Array
@@ -48,10 +49,11 @@ def similarity_section(
     digits = numbers.similarity_digits(cosines)
     lowest = min(batches, key=lambda batch: batch.cosine)
     between = similarity_matrices(rows)
+    passed = w.flag("passed", [batch.passed for batch in batches], "passes", "fails")
     return w.section(
         "similarity",
         w.text(
-            "similarity.lead",
+            "similarity.lead" if limit is not None else "similarity.no_limit",
             good=sum(batch.passed for batch in batches),
             n=len(batches),
             limit=numbers.plain(limit or 0),
@@ -63,12 +65,14 @@ def similarity_section(
         *matrix_blocks(w, "correlation", names, between[1]),
         w.table(
             "similarity",
-            w("caption.similarity", limit=numbers.plain(limit or 0)),
+            w("caption.similarity_alone")
+            if limit is None
+            else w("caption.similarity", limit=numbers.plain(limit)),
             w.names(names),
             similarity_column(w, "cosine", cosines, limit),
             similarity_column(w, "correlation", [batch.correlation for batch in batches]),
             *(column for column in more if column.key == "tqsms"),
-            w.flag("passed", [batch.passed for batch in batches], "passes", "fails"),
+            passed if limit is not None else replace(passed, label=None),
             *(column for column in more if column.key != "tqsms"),
         ),
         w.method(method),

@@ -31,8 +31,8 @@ def check_label(w: Writer, check: Check) -> str:
 
 def check_value(check: Check, similarity_digits: int) -> str:
     """With the rounded value too, where that is what was compared."""
-    usual = {"cosine": similarity_digits, "pm": 1, "grade": 0, "characteristic": 0, "foreign_percent": 1}
-    digits = usual.get(check.figure, numbers.digits_for(check.value))
+    digits = similarity_digits if check.figure == "cosine" else check.test.digits
+    digits = numbers.digits_for(check.value) if digits is None else digits
     text = numbers.fixed(check.value, digits, (check.low, check.high))
     if check.rounding != "none" and math.isfinite(check.value):
         limit = check.nearest_limit
@@ -76,7 +76,7 @@ def check_cards(w: Writer, batch: BatchResult) -> list[Card]:
             w("page.against_limit", value=check_result(w, check, digits), limit=check_limit(w, check)),
             "warn" if pending else "good" if check.passed else "bad",
         )
-        for check in batch.checks
+        for check in batch.limits
     ]
 
 
@@ -85,7 +85,7 @@ def batch_verdict(w: Writer, batch: BatchResult, more: Sequence[Inline] = ()) ->
     digits, all_met = numbers.similarity_digits(batch.cosine), all(check.passed for check in batch.checks)
     told = [
         w("page.check", label=check_label(w, c), value=check_result(w, c, digits), limit=check_limit(w, c))
-        for c in batch.checks
+        for c in batch.limits
         if all_met or not c.passed
     ]
     key = f"review_{'met' if all_met else 'unmet'}" if batch.verdict == "review" else batch.verdict
@@ -132,7 +132,7 @@ def conformity_card(w: Writer, batches: Sequence[BatchResult]) -> Card:
     good, verdicts = sum(batch.conforms for batch in batches), {batch.verdict for batch in batches}
     limits = [
         f"{check_label(w, c)} {'' if c.figure == 'consistent' else check_limit(w, c)}".strip()
-        for c in batches[0].checks
+        for c in batches[0].limits
     ]
     tone = TONES[next(verdict for verdict in ("fails", "review", "conforms") if verdict in verdicts)]
     return Card(
@@ -172,8 +172,7 @@ def _check_columns(w: Writer, checks: Sequence[Check]) -> list[Column]:
     first, values = checks[0], [check.value for check in checks]
     key, label = f"{first.figure} {first.name}".strip(), check_label(w, first)
     if first.figure != "content":
-        digits = {"pm": 1, "characteristic": 0, "foreign_percent": 1}.get(first.figure)
-        return [number_column(key, label, values, digits, (first.low, first.high))]
+        return [number_column(key, label, values, first.test.digits, (first.low, first.high))]
     marks = Column(f"mark {first.name}", None, [check.mark for check in checks])
     return [
         Column(key, None, values),
@@ -187,7 +186,7 @@ def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | N
     limited = [
         column
         for at, check in enumerate(batches[0].checks)
-        if check.figure not in ("cosine", "grade", "consistent", "identity")
+        if check.test.own_column
         for column in _check_columns(w, [batch.checks[at] for batch in batches])
     ]
     return w.table(

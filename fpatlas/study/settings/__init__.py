@@ -1,31 +1,35 @@
-"""What study.toml and atlas.toml may say."""
+"""What study.toml and atlas.toml may say. declaration.py tells how a setting is declared."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from fpatlas.study.settings.appendix import Appendix
-from fpatlas.study.settings.assay import Assay, ContentLimit, Replicates, Suitability
+from fpatlas.study.settings.assay import Assay, Replicates, Suitability
+from fpatlas.study.settings.characteristic import Characteristic
 from fpatlas.study.settings.data import Data
+from fpatlas.study.settings.declaration import Declared, Setting, declarations
 from fpatlas.study.settings.infrared import Infrared
-from fpatlas.study.settings.kinds import Fraction, Limit, LimitRange, Model, Positive, Share, Text, Written
+from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Text
+from fpatlas.study.settings.limits import Limits
 from fpatlas.study.settings.peaks import Peaks
 
 FORMAT = 1
 Kind = Literal["chromatography", "infrared", "standard"]
-
-
-def _in_percent(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[1] <= 2:
-        raise ValueError("invalid.percent")
-    return pair
+_PERCENT = Setting(unit="%")
+_NOT_IN_EDITOR = Setting(in_editor=False)
+_CHROMATOGRAPHY = Setting(kinds=("chromatography",))
+_WITH_BATCHES = Setting(kinds=("chromatography", "infrared"))
+_WITH_PEAKS = Setting(kinds=("chromatography", "standard"))
 
 
 class Reference(Model):
     method: Literal["mean", "median"] = "mean"
-    batches: Annotated[list[Text], Field(min_length=1)] | None = None
-    file: str | None = None
-    common: Annotated[Fraction, Field(gt=0)] = 1.0
+    batches: Annotated[
+        Annotated[list[Text], Field(min_length=1)] | None, Setting(local=True, example='["S1", "S2"]')
+    ] = None
+    file: Annotated[str | None, Setting(in_editor=False, local=True)] = None
+    common: Annotated[Fraction, Field(gt=0), Setting(kinds=("chromatography",), example="0.9")] = 1.0
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -36,19 +40,6 @@ class Reference(Model):
     @property
     def pinned(self) -> bool:
         return bool(self.batches or self.file)
-
-
-class Limits(Model):
-    similarity: Share = Written("0.90")
-    grade: Annotated[int, Field(ge=1, le=8)] | None = None
-    pm: Annotated[LimitRange, AfterValidator(_in_percent)] | None = None
-    total_area: LimitRange | None = None
-    areas: dict[str, LimitRange] = {}
-    foreign_percent: Annotated[Limit, Field(ge=0, le=100)] | None = None
-    consistent: bool = False
-    identity: bool | None = None
-    rounding: Literal["none", "half-even", "half-up"] = "none"
-    contents: dict[str, ContentLimit] = {}
 
 
 class Moments(Model):
@@ -66,70 +57,63 @@ class Consistency(Model):
 
 
 class Validation(Model):
-    relative_retention: Positive = 1.0
-    relative_area: Positive = 5.0
-    moments: Positive = 5.0
-
-
-class SpecifiedPeak(Model):
-    name: Text
-    relative_retention: Positive
-    tolerance: Positive | None = None
-    min_area: Positive | None = None
-    max_area: Positive | None = None
-
-
-class Characteristic(Model):
-    tolerance: Positive = 5.0
-    peaks: list[SpecifiedPeak] = []
+    relative_retention: Annotated[Positive, _PERCENT] = 1.0
+    relative_area: Annotated[Positive, _PERCENT] = 5.0
+    moments: Annotated[Positive, _PERCENT] = 5.0
 
 
 class Dad(Model):
-    wavelengths: list[Positive] = []
+    wavelengths: Annotated[list[Positive], Setting(unit="nm")] = []
 
 
 class Standard(Model):
-    anchors: Annotated[list[Text], Field(max_length=2)] = []
-    rrt_anchor: Text | None = None
-    window: Positive = 0.8
-    pda_window: Positive | None = None
-    windows: dict[str, Positive] = {}
+    anchors: Annotated[list[PeakName], Field(max_length=2)] = []
+    rrt_anchor: PeakName | None = None
+    window: Annotated[Positive, Setting(unit="min", example="0.8")] = 0.8
+    pda_window: Annotated[Positive | None, Setting(unit="min")] = None
+    windows: Annotated[dict[PeakName, Positive], Setting(unit="min")] = {}
     threshold: Fraction = 0.95
 
 
 class Settings(Model):
-    format: Annotated[int, Field(ge=1)] = FORMAT
-    kind: Kind | None = None
+    format: Annotated[int, Field(ge=1), _NOT_IN_EDITOR] = FORMAT
+    kind: Annotated[Kind | None, _NOT_IN_EDITOR] = None
     herb: Text = ""
     title: Text = ""
     source: Text = ""
     simulated: bool = False
     conditions: dict[str, Text] = {}
     data: Data = Data()
-    peaks: Peaks = Peaks()
-    reference: Reference = Reference()
-    limits: Limits = Limits()
-    moments: Moments = Moments()
-    consistency: Consistency = Consistency()
-    validation: Validation = Validation()
-    characteristic: Characteristic = Characteristic()
-    dad: Dad = Dad()
-    infrared: Infrared = Infrared()
-    standard: Standard = Standard()
-    assay: Assay = Assay()
-    suitability: Suitability = Suitability()
-    replicates: Replicates = Replicates()
+    peaks: Annotated[Peaks, _WITH_PEAKS] = Peaks()
+    reference: Annotated[Reference, _WITH_BATCHES] = Reference()
+    limits: Annotated[Limits, _WITH_BATCHES] = Limits()
+    moments: Annotated[Moments, _CHROMATOGRAPHY] = Moments()
+    consistency: Annotated[Consistency, _CHROMATOGRAPHY] = Consistency()
+    validation: Annotated[Validation, _WITH_BATCHES] = Validation()
+    characteristic: Annotated[Characteristic, _CHROMATOGRAPHY] = Characteristic()
+    dad: Annotated[Dad, _CHROMATOGRAPHY] = Dad()
+    infrared: Annotated[Infrared, Setting(kinds=("infrared",))] = Infrared()
+    standard: Annotated[Standard, Setting(kinds=("standard",))] = Standard()
+    assay: Annotated[Assay, _WITH_PEAKS] = Assay()
+    suitability: Annotated[Suitability, _CHROMATOGRAPHY] = Suitability()
+    replicates: Annotated[Replicates, _WITH_BATCHES] = Replicates()
     appendix: Appendix = Appendix()
 
 
 SECTIONS_OF_KIND = {
-    "chromatography": (
-        "peaks", "reference", "limits", "moments", "consistency", "validation", "characteristic", "dad",
-        "assay", "suitability", "replicates",
-    ),
-    "infrared": ("infrared", "reference", "limits", "validation", "replicates"),
-    "standard": ("peaks", "standard", "assay"),
-}  # fmt: skip
+    kind: tuple(section.key for section in declarations(Settings) if kind in section.setting.kinds)
+    for kind in get_args(Kind)
+}
+"""The sections that say how a study of each kind is evaluated."""
+
+
+def section_settings() -> list[Declared]:
+    """The keys of every section, in the order in which they are declared."""
+    return [setting for section in declarations(Settings) for setting in section.type.fields]
+
+
+LIMIT_TESTS = {setting.test.figure: setting.test for setting in section_settings() if setting.test}
+"""How each limit is tested and shown, by the figure that it is on."""
 
 
 class Herb(Model):

@@ -1,10 +1,25 @@
-"""[assay], [suitability], [replicates] and the limits on contents."""
+"""[assay], [suitability] and [replicates]."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator
 
-from fpatlas.study.settings.kinds import Fraction, Limit, LimitRange, Model, Positive, Range, Text
+from fpatlas.study.settings.declaration import Setting
+from fpatlas.study.settings.kinds import (
+    AtLeast,
+    AtMostPercent,
+    Fraction,
+    LimitRange,
+    Model,
+    Peak,
+    PeakName,
+    PercentRange,
+    Positive,
+    Range,
+    Text,
+)
+
+_PERCENT = Setting(unit="%")
 
 
 def _in_percent(purity: float) -> float:
@@ -20,63 +35,41 @@ def _around_level(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
-class ContentLimit(Model):
-    """A sum without limits is only reported."""
-
-    min: Annotated[Limit, Field(ge=0)] | None = None
-    max: Annotated[Limit, Field(ge=0)] | None = None
-    sum: list[Text] = []
-
-    @model_validator(mode="after")
-    def _can_be_met(self) -> Self:
-        if not (self.limited or self.sum):
-            raise ValueError("invalid.content_limit")
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("invalid.min_max")
-        if len({name.casefold() for name in self.sum}) < len(self.sum):
-            raise ValueError("invalid.sum_twice")
-        return self
-
-    @property
-    def limited(self) -> bool:
-        return self.min is not None or self.max is not None
-
-
 class Factor(Model):
     """Without ``factor``, it is measured against that compound."""
 
-    against: Text
+    against: PeakName
     factor: Positive | None = None
-    rsd: Positive | None = None
+    rsd: Annotated[Positive | None, _PERCENT] = None
 
 
 class Assay(Model):
     unit: Text = "mg/mL"
-    volume: Positive | None = None
+    volume: Annotated[Positive | None, Setting(unit="mL")] = None
     report: Literal["%", "mg/g"] | None = None
     fit: Literal["line", "origin"] = "line"
     weight: Literal["none", "1/x", "1/x2"] = "none"
-    purity: dict[str, Annotated[Positive, AfterValidator(_in_percent)]] = {}
-    factors: dict[str, Factor] = {}
-    wavelength: Positive | None = None
-    order: list[Text] = []
-    one_level: Annotated[Range, AfterValidator(_around_level)] = (20.0, 200.0)
+    purity: Annotated[dict[PeakName, Annotated[Positive, AfterValidator(_in_percent)]], _PERCENT] = {}
+    factors: dict[PeakName, Factor] = {}
+    wavelength: Annotated[Positive | None, Setting(unit="nm")] = None
+    order: list[PeakName] = []
+    one_level: Annotated[Range, AfterValidator(_around_level), _PERCENT] = (20.0, 200.0)
     internal_standard: bool = True
-    spiked: Text | None = None
-    recovery: LimitRange | None = None
+    spiked: Annotated[Text | None, Setting(local=True)] = None
+    recovery: Annotated[PercentRange | None, _PERCENT] = None
 
 
 class Suitability(Model):
-    peak: str | float | None = None
-    plates: Limit | None = None
-    resolution: Limit | None = None
+    peak: Peak | None = None
+    plates: AtLeast | None = None
+    resolution: AtLeast | None = None
     tailing: LimitRange | None = None
-    rsd: Limit | None = None
+    rsd: Annotated[AtMostPercent | None, _PERCENT] = None
 
 
 class Replicates(Model):
     """``rsd`` holds for the replicates' totals, and ``contents`` for each of their contents."""
 
     cosine: Fraction = 0.98
-    rsd: Positive = 10.0
-    contents: Positive = 10.0
+    rsd: Annotated[Positive, _PERCENT] = 10.0
+    contents: Annotated[Positive, _PERCENT] = 10.0

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from fpatlas.study.settings.declaration import Setting
 from fpatlas.study.settings.kinds import Fraction, Model, Positive, Range
 
 
@@ -14,10 +15,10 @@ def _odd_window(points: int) -> int:
 
 
 class Infrared(Model):
-    range: Range | None = None
-    exclude: list[Range] = []
+    range: Annotated[Range | None, Setting(unit="cm⁻¹")] = None
+    exclude: Annotated[list[Range], Setting(unit="cm⁻¹", example="[[2300, 2400]]")] = []
     smoothing: Annotated[int, AfterValidator(_odd_window)] = 9
-    baseline: Literal["none", "linear", "rubberband"] = "none"
+    baseline: Annotated[Literal["none", "linear", "rubberband"], Setting(example='"rubberband"')] = "none"
     clusters: Annotated[int, Field(ge=2)] = 4
-    bands: dict[str, Positive] = {}
+    bands: Annotated[dict[str, Positive], Setting(unit="cm⁻¹")] = {}
     validation_sm: Fraction = 0.99

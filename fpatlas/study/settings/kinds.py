@@ -16,19 +16,32 @@ from pydantic import (
     WrapValidator,
 )
 
+from fpatlas.study.settings.declaration import MAY_BE_OFF, NAMES_A_PEAK, Side
+from fpatlas.study.settings.printed_limits import printed_limit
+
 
 class Written(float):
-    """A number that remembers how it was written, since 0.90 has two decimals and 0.9 has one."""
+    """A number that remembers how it was written, since 0.90 has two decimals and 0.9 has one.
+
+    ``sign`` is > or < for a limit that was written so: a value exactly on it does not pass.
+    """
 
     text: str
+    sign: str
 
     def __new__(cls, text: str) -> Self:
-        number = super().__new__(cls, text)
-        number.text = text.replace("_", "")
+        digits = text.lstrip("<>")
+        number = super().__new__(cls, digits)
+        number.text, number.sign = digits.replace("_", ""), text.removesuffix(digits)
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Written, (self.text,)
+        return Written, (self.sign + self.text,)
+
+
+def is_strict(limit: float) -> bool:
+    """Does a value exactly on this limit miss it?"""
+    return isinstance(limit, Written) and bool(limit.sign)
 
 
 def decimals_of(limit: float) -> int:
@@ -43,7 +56,36 @@ def _as_written(value: object, checked: ValidatorFunctionWrapHandler) -> float:
 
 def _stored(value: float, info: SerializationInfo) -> Any:
     """With the context AS_WRITTEN, a limit is stored as text, which keeps its digits."""
-    return value.text if isinstance(value, Written) and info.context == AS_WRITTEN else float(value)
+    if isinstance(value, Written) and info.context == AS_WRITTEN:
+        return value.sign + value.text
+    return float(value)
+
+
+def as_printed(side: Side, unit: str = "") -> BeforeValidator:
+    """Lets a limit be given as a monograph prints it, such as "≥0.90" or "80～120%"."""
+
+    def read(value: object) -> object:
+        found = printed_limit(value) if isinstance(value, str) else None
+        if found is None:
+            return value
+        if found.unit not in ("", unit):
+            raise ValueError("invalid.limit_unit")
+        ends = {"least": (found.least,), "most": (found.most,), "range": (found.least, found.most)}
+        wanted = ends[side]
+        if None in wanted or len(wanted) != (found.least is not None) + (found.most is not None):
+            raise ValueError(f"invalid.limit_{side}")
+        numbers = [Written(end) for end in wanted if end]
+        return numbers if side == "range" else numbers[0]
+
+    return BeforeValidator(read)
+
+
+def _off_as_none(value: object) -> object:
+    return None if value is False else value
+
+
+def _none_as_off(value: float | None, info: SerializationInfo) -> Any:
+    return False if value is None else _stored(value, info)
 
 
 def _as_text(value: object) -> object:
@@ -73,7 +115,22 @@ Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 _KEPT = WrapValidator(_as_written), PlainSerializer(_stored)
 Limit = Annotated[Number, _KEPT[0], _KEPT[1]]
 Share = Annotated[Fraction, _KEPT[0], _KEPT[1]]
-LimitRange = Annotated[tuple[Limit, Limit], AfterValidator(_ascending)]
+AtLeast = Annotated[Limit, as_printed("least")]
+AtMost = Annotated[Limit, as_printed("most")]
+AtMostPercent = Annotated[Limit, as_printed("most", "%")]
+LimitRange = Annotated[tuple[Limit, Limit], AfterValidator(_ascending), as_printed("range")]
+PercentRange = Annotated[tuple[Limit, Limit], AfterValidator(_ascending), as_printed("range", "%")]
+LeastShareOrOff = Annotated[
+    Annotated[Share, as_printed("least")] | None,
+    BeforeValidator(_off_as_none),
+    PlainSerializer(_none_as_off),
+    MAY_BE_OFF,
+]
+
+# Every setting that names a peak or a compound has one of these two types, so that renaming reaches it.
+PeakName = Annotated[Text, NAMES_A_PEAK]
+Peak = Annotated[str | float, NAMES_A_PEAK]
+"""A peak by its name, or by its retention time in minutes."""
 
 
 class Model(BaseModel):

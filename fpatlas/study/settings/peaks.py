@@ -4,15 +4,22 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fpatlas.study.settings.kinds import Model, Number, Positive, Range, Text
+from fpatlas.study.settings.declaration import Setting
+from fpatlas.study.settings.kinds import Model, Number, Peak, PeakName, Positive, Range, Text
+
+_MINUTES = Setting(unit="min")
+_OWN_TIMES = Setting(unit="min", local=True)
+_CHROMATOGRAPHY = ("chromatography",)
 
 
 class Edit(Model):
+    """Corrections to one batch. Times are that run's own."""
+
     batch: Text
     add: list[Range] = []
     delete: list[Number] = []
     anchors: list[Number] = []
-    assign: list[tuple[Number, str | float]] = []
+    assign: list[tuple[Number, Peak]] = []
     split: list[Number] = []
     drop: list[Range] = []
     shift: Number = 0
@@ -23,22 +30,25 @@ class Edit(Model):
 
 class Peaks(Model):
     integration: Literal["auto", "vendor", "fpatlas"] = "auto"
-    range: Range | None = None
-    exclude: list[Range] = []
+    range: Annotated[Range | None, Setting(unit="min", example="[2, 45]")] = None
+    exclude: Annotated[list[Range], _OWN_TIMES] = []
     signal_to_noise: Positive | None = None
     min_height: Positive | None = None
     min_area: Annotated[float, Field(ge=0)] | None = None
-    min_area_percent: Annotated[float, Field(ge=0, lt=100)] | None = None
-    width: Positive | None = None
-    edits: list[Edit] = []
-    anchors: list[str | float] = []
-    window: Positive | None = None
-    max_drift: Positive | None = None
-    marker: str | float | None = None
-    names: dict[str, Positive] = {}
-    standard: str | None = None
-    compare: list[str | float] = []
-    leave_out: list[str | float] = []
-    internal_standard: str | float | None = None
+    min_area_percent: Annotated[Annotated[float, Field(ge=0, lt=100)] | None, Setting(unit="%")] = None
+    width: Annotated[Positive | None, _MINUTES] = None
+    edits: Annotated[list[Edit], Setting(in_editor=False, local=True)] = []
+    anchors: list[Peak] = []
+    window: Annotated[Positive | None, _MINUTES] = None
+    max_drift: Annotated[Positive | None, _MINUTES] = None
+    names: Annotated[
+        dict[PeakName, Positive],
+        Setting(unit="min", kinds=_CHROMATOGRAPHY, local=True, example='{ "Compound A" = 12.5 }'),
+    ] = {}
+    marker: Annotated[Peak | None, Setting(kinds=_CHROMATOGRAPHY, example='"Compound A"')] = None
+    standard: Annotated[str | None, Setting(in_editor=False, local=True)] = None
+    compare: Annotated[list[Peak], Setting(kinds=_CHROMATOGRAPHY)] = []
+    leave_out: Annotated[list[Peak], Setting(kinds=_CHROMATOGRAPHY, example='["Compound B"]')] = []
+    internal_standard: Annotated[Peak | None, Setting(kinds=_CHROMATOGRAPHY, example='"Compound C"')] = None
     fused: Literal["fit", "drop"] = "fit"
-    drop: list[Range] = []
+    drop: Annotated[list[Range], _OWN_TIMES] = []
