@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from fpatlas.data import Array
 from fpatlas.study.folder import Folder
+from fpatlas.version import full_version
 
 
 class Stored(BaseModel):
@@ -30,10 +31,13 @@ class Origin(Stored):
     source: str = Field("", description="Who measured the data.")
     simulated: bool = False
     conditions: dict[str, str] = {}
+    software: str = Field("", description="The version of fpatlas and the digest of its code. From format 3.")
 
     @classmethod
     def of(cls, folder: Folder) -> "Origin":
-        return cls(**folder.settings.model_dump(include=set(cls.model_fields)))
+        return cls(
+            **folder.settings.model_dump(include=set(cls.model_fields)), software=f"fpatlas {full_version()}"
+        )
 
 
 def listed(values: Array | None) -> Any:

@@ -12,14 +12,14 @@ from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.wording import Message
 
-FORMAT = 2
+FORMAT = 3
 R = TypeVar("R")
 F = TypeVar("F", bound="ReferenceFile")
 _OWN_SETTINGS: Any = {"reference": {"batches", "file"}, "peaks": {"edits", "standard", "marker"}}
 
 
 class ReferenceFile(Stored):
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     kind: Literal["chromatography", "infrared"]
     origin: Origin
     method: Literal["mean", "median"]
@@ -35,13 +35,11 @@ class Shared(Generic[R]):
     settings: Settings
 
 
-def file_head(
-    kind: str, origin: Origin, settings: Settings, method: str, version: int = FORMAT
-) -> dict[str, Any]:
+def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dict[str, Any]:
     kept = settings.model_dump(
         mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS, context=AS_WRITTEN
     )
-    return {"format": version, "kind": kind, "origin": origin, "method": method, "settings": kept}
+    return {"format": FORMAT, "kind": kind, "origin": origin, "method": method, "settings": kept}
 
 
 def read_shared(
@@ -49,7 +47,7 @@ def read_shared(
 ) -> Shared[R] | None:
     """The study's shared reference, if it has one. ``unpack`` raises ValueError for what does not add up.
 
-    ``models`` may be one for each format version.
+    ``models`` may be one for each format version. The last serves the later versions too.
     """
     source = folder.reference_source()
     if source is None:
@@ -58,7 +56,10 @@ def read_shared(
     if content.get("kind") != kind:
         raise source.error("check.reference_kind")
     by_format = models if isinstance(models, Sequence) else [models]
-    stored = validated(by_format[0 if content["format"] == 1 else -1], content, source.name)
+    model = next(
+        (one for version, one in enumerate(by_format, 1) if version == content["format"]), by_format[-1]
+    )
+    stored = validated(model, content, source.name)
     try:
         reference = unpack(stored)
     except (ValueError, IndexError):

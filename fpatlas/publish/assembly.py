@@ -17,7 +17,7 @@ from fpatlas.publish.site import themed
 from fpatlas.report.atlas.overview import Overview
 from fpatlas.report.blocks import Link
 from fpatlas.study.collection import Collection
-from fpatlas.version import __version__
+from fpatlas.version import full_version
 from fpatlas.wording import Words
 from fpatlas.workers import Workers
 
@@ -48,7 +48,7 @@ def publish(
                     part_of[page.path] = part.name
                     yield page
 
-    for name, content in themed(changed_pages(), overview.title, menu, words, __version__):
+    for name, content in themed(changed_pages(), overview.title, menu, words, full_version()):
         outputs.write(part_of.get(name), name, content)
     for bundle in workers.counted(bundles, "progress.files"):
         if not outputs.take_over(own := f"files of {bundle.summary.base}", bundle.identity):

@@ -149,7 +149,7 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
             **asdict(own.widths), profile=listed(own.shape.profile), misfit=own.shape.misfit
         )
     return _Format2(
-        **file_head("chromatography", origin, settings, reference.method, 2),
+        **file_head("chromatography", origin, settings, reference.method),
         integration="vendor" if reference.integration == "vendor" else "fpatlas",
         wavelength=reference.wavelength,
         names=reference.names,

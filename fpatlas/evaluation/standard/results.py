@@ -284,7 +284,7 @@ def write_standard(result: StandardResult) -> bytes:
         described["recommendations"] = result.recommendations[column.name]
         columns.append(standard_file.Column(**described))
     return standard_file.StandardFile(
-        format=1,
+        format=3,
         kind="standard",
         origin=Origin.of(result.study.folder),
         reported=result.reported,

@@ -1,9 +1,9 @@
 """standard.json: a digital reference standard, complete in one file. The models give its JSON Schema."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import ConfigDict, Field
 
 from fpatlas.errors import InputError
 from fpatlas.evaluation.json_file import Origin, Stored, array
@@ -16,7 +16,7 @@ from fpatlas.study.documents import nearest, read_json, validated
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
 
-FORMAT = 2
+FORMAT = 3
 Minutes = Annotated[float, Field(gt=0)]
 Method = Literal["rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined"]
 
@@ -66,7 +66,9 @@ class StandardFile(Stored):
 
     model_config = ConfigDict(title="fpatlas standard.json")
 
-    format: Literal[1, 2] = Field(description="Version of this layout: 2 if it has factors, else 1.")
+    format: Literal[1, 2, 3] = Field(
+        description="Version of this layout. 2 added factors, and 3 the software."
+    )
     kind: Literal["standard"]
     origin: Origin
     reported: bool = Field(
@@ -80,12 +82,6 @@ class StandardFile(Stored):
     compounds: Annotated[list[Compound], Field(min_length=2, max_length=MOST_COMPOUNDS)]
     columns: list[Column] = []
     factors: list[CorrectionFactor] = Field([], description="Correction factors, for contents.")
-
-    @model_serializer(mode="wrap")
-    def _oldest_layout(self, dump: SerializerFunctionWrapHandler) -> Any:
-        """Without factors the file is of format 1, which every version of fpatlas opens."""
-        content = dump(self) | {"format": FORMAT if self.factors else 1}
-        return {key: value for key, value in content.items() if key != "factors" or value}
 
 
 def stated_factors(folder: Folder, compounds: list[str], wavelength: float | None) -> list[CorrectionFactor]:

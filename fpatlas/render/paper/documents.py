@@ -22,10 +22,10 @@ from fpatlas.render.paper.pieces import (
 from fpatlas.render.paper.tables import LooseTable, text_column
 from fpatlas.render.printed import Chapter, facts
 from fpatlas.report.figures.look import shortened
-from fpatlas.version import __version__
+from fpatlas.version import full_version
 from fpatlas.wording import Words
 
-_SOFTWARE = f"fpatlas {__version__}"
+_SOFTWARE = f"fpatlas {full_version()}"
 _HEAD_WIDTH = 370.0  # Leaves the rest of the line to the label of simulated data.
 _UNDER_TITLE = 14.0
 _TITLE_PAGE = 0.9  # Of the page's height, so that a wider font does not push the signatures off it.

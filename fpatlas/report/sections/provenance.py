@@ -13,7 +13,7 @@ from fpatlas.report.sections.change_log import changes_blocks, edits_table
 from fpatlas.report.writer import Writer, shown_only
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
-from fpatlas.version import __version__
+from fpatlas.version import __version__, code_digest, full_version
 from fpatlas.wording import Words
 
 _LIBRARIES = ("numpy", "scipy", "pybaselines", "matplotlib", "netCDF4", "python-calamine", "mkdocs", "typst")
@@ -22,7 +22,7 @@ _SHORT = 8  # Rows; a longer table is folded away.
 
 @cache
 def versions() -> dict[str, str]:
-    own = {"fpatlas": __version__, "python": platform.python_version()}
+    own = {"fpatlas": __version__, "fpatlas_code": code_digest(), "python": platform.python_version()}
     return own | {name: metadata.version(name) for name in _LIBRARIES}
 
 
@@ -82,13 +82,14 @@ def provenance_section(
     said = list(dict.fromkeys(w.words.say(note) for note in folder.notes))
     warned = warning_lines(w.words, folder)
     keys, values = zip(*_flat(settings_in_force(settings, kind)), strict=True)
+    libraries = [f"{name} {number}" for name, number in versions().items() if "fpatlas" not in name]
     digests = Column("sha256", "SHA-256", [checksums[name] for name in files])
     return w.section(
         "provenance",
         w.text(
             "provenance.lead",
             n=len(files),
-            versions=[f"{name} {number}" for name, number in versions().items()],
+            versions=[f"fpatlas {full_version()}", *libraries],
         ),
         _how_read(w, folder),
         None if kind == "infrared" else edits_table(w, settings),

@@ -83,9 +83,9 @@ def standard_json(folder, settings):
     return described(folder)[0].files["study/standard.json"]
 
 
-def test_only_a_standard_with_factors_needs_format_2(tmp_path):
+def test_a_standard_carries_its_factors(tmp_path):
     plain, with_factors = (json.loads(standard_json(tmp_path, settings)) for settings in ("", FACTORS))
-    assert (plain["format"], "factors" in plain, with_factors["format"]) == (1, False, 2)
+    assert plain["factors"] == [] and with_factors["factors"]
     jsonschema.validate(with_factors, json.loads((ROOT / "docs" / "standard.schema.json").read_bytes()))
     with pytest.raises(InputError, match="holds at one wavelength"):
         standard_json(tmp_path, FACTORS.replace("wavelength = 270", ""))

@@ -98,7 +98,7 @@ def test_other_settings_than_the_references_are_pointed_out(judged):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, "Install a newer fpatlas"),
+        ({"format": 4}, "Install a newer fpatlas"),
         ({"kind": "infrared"}, "another kind"),
         ({"marker": 99}, "damaged"),
         ({"batches": []}, "too few"),
