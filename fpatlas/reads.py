@@ -1,20 +1,18 @@
-"""What is really opened or listed while a study is processed.
+"""The files that are read, and the folders that are listed, while a study is processed.
 
-Python itself reports it, so a reader or a library that goes to the disk on its own is seen too.
+The cache and the manifest rest on this record. ``Source.data`` adds to it, and so does ``files_in``: a reader
+that looks for a file's companions must use these, and never go to the disk on its own.
 """
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
-from typing import Any
+from pathlib import Path
 
 Reads = dict[str, tuple[int, int] | None]
 """Each path with its stamp when it was first touched."""
 
-_EVENTS = frozenset({"open", "os.listdir", "os.scandir"})
 _current: ContextVar[Reads | None] = ContextVar("reads", default=None)
 
 
@@ -27,24 +25,21 @@ def stamp(path: str) -> tuple[int, int] | None:
     return status.st_size, status.st_mtime_ns
 
 
-def _note(event: str, arguments: tuple[Any, ...]) -> None:
-    if event in _EVENTS and (reads := _current.get()) is not None:
-        path = arguments[0]
-        if isinstance(path, str | bytes | os.PathLike) and (name := os.fsdecode(path)) not in reads:
-            reads[name] = stamp(name)
+def note_read(path: Path) -> None:
+    """Call this before a file is opened."""
+    if (reads := _current.get()) is not None and str(path) not in reads:
+        reads[str(path)] = stamp(str(path))
 
 
-@cache
-def _listen() -> None:
-    """Such a hook cannot be taken away again; outside ``recording`` it does nothing."""
-    sys.addaudithook(_note)
+def files_in(folder: Path) -> list[Path]:
+    """A folder's own files in order of name, without links."""
+    note_read(folder)
+    return sorted(path for path in folder.iterdir() if path.is_file() and not path.is_symlink())
 
 
 @contextmanager
 def recording(reads: Reads | None) -> Iterator[None]:
-    """Adds to ``reads`` what this thread touches. With None, nothing is recorded."""
-    if reads is not None:
-        _listen()
+    """Adds to ``reads`` what this thread reads. With None, nothing is recorded."""
     token = _current.set(reads)
     try:
         yield

@@ -10,7 +10,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, TypeVar
 
-from fpatlas.study.reads import Reads, being_recorded, recording
+from fpatlas.reads import Reads, being_recorded, recording
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

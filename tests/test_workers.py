@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from fpatlas import workers
-from fpatlas.study.reads import recording
+from fpatlas.reads import recording
 from fpatlas.workers import Workers
 from tests.builders import write
 

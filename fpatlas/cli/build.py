@@ -1,7 +1,5 @@
 """The commands build and verify."""
 
-import atexit
-import gc
 import sys
 from pathlib import Path
 
@@ -37,7 +35,6 @@ def build(
     no_cache: bool,
 ) -> None:
     """Build the atlas of a study folder, or of a folder of them."""
-    atexit.register(gc.freeze)  # Spares a last search for garbage, a tenth of a small build.
     with reporting(language), progress_shown() as progress:
         result = build_atlas(
             path,

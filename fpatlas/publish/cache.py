@@ -4,7 +4,6 @@ The cache is in the user's cache folder, or in FPATLAS_CACHE, with a part for ea
 inside the atlas or the inputs.
 """
 
-import gc
 import hashlib
 import json
 import os
@@ -42,30 +41,11 @@ Make = Callable[[StudyTask, Inputs, Workers], Rendered]
 @contextmanager
 def store_for(atlas: Path | None) -> Iterator[Path]:
     """The folder for an atlas's bundles. With no ``atlas``, or no cache to write to, nothing is kept."""
-    try:
-        if store := atlas and _store_of(atlas):
-            yield store
-        else:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-                yield Path(scratch)
-    finally:
-        gc.unfreeze()
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """What the block makes is not searched for garbage until the store is closed.
-
-    Libraries and the summaries of a large atlas are a million lasting objects, which would take seconds.
-    """
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        if was_enabled:
-            gc.enable()
+    if store := atlas and _store_of(atlas):
+        yield store
+    else:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            yield Path(scratch)
 
 
 def bundles(
@@ -82,8 +62,7 @@ def bundles(
         _task(folder, f"studies/{slugs[folder.name]}", own, options, store)
         for folder, own in zip(collection.folders, checksums, strict=True)
     ]
-    with _uncollected():
-        found = {task.base: None if anew else open_bundle(task) for task in tasks}
+    found = {task.base: None if anew else open_bundle(task) for task in tasks}
     waiting = sorted((task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums))
     kept = {LEDGER} | {task.path.stem for task in tasks if found[task.base]}
     for name in os.listdir(store):
@@ -101,8 +80,7 @@ def bundles(
 @cache
 def _prepare() -> None:
     """Importing the stages is most of a process's start."""
-    with _uncollected():
-        import fpatlas.report.study  # noqa: F401
+    import fpatlas.report.study  # noqa: F401
 
 
 def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:

@@ -23,6 +23,7 @@ from fpatlas.readers.vendors import (
     shimadzu,
     waters,
 )
+from fpatlas.reads import files_in
 
 _BINARY_FORMATS = (andi, opus, omnic, agilent_native)
 _TEXT_FORMATS = (jcamp, shimadzu, chromeleon, waters, agilent_reports, jasco, masshunter)
@@ -62,7 +63,7 @@ def read(source: Source) -> list[Run]:
 
 def _read_run_folder(source: Source) -> Run:
     """The signals of a .D folder, each joined with its report's peak table."""
-    files = sorted(path for path in source.path.iterdir() if path.is_file() and not path.is_symlink())
+    files = files_in(source.path)
     signals = [path for path in files if path.suffix.casefold() in (".ch", ".uv")]
     reports = [path for path in files if agilent_reports.index_beside(path) not in (None, path)]
     reports = reports or [path for path in files if path.name.casefold() == "report.txt"]

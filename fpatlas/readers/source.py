@@ -7,6 +7,7 @@ from typing import Any
 
 from fpatlas.errors import InputError
 from fpatlas.readers.encoding import decode
+from fpatlas.reads import note_read
 from fpatlas.wording import Message
 
 MOST_BYTES = 2**30
@@ -47,6 +48,7 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
+        note_read(self.path)
         try:
             self.limit(self.path.stat().st_size, MOST_BYTES, "limit.bytes")
             return self.path.read_bytes()

@@ -3,16 +3,14 @@
 import hashlib
 import os
 import posixpath
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fpatlas.errors import InputError
 from fpatlas.naming import printable
-from fpatlas.resources import PACKAGE, SITE, TEMPLATES
+from fpatlas.reads import Reads, recording, stamp
 from fpatlas.study.folder import Folder, is_system_file
-from fpatlas.study.reads import Reads, recording, stamp
 
 
 class Inputs:
@@ -46,16 +44,14 @@ class Inputs:
         self.beyond |= found if name in found else found | {name: state_of(self.folder, name)}
 
     def _touched(self) -> dict[str, str]:
-        """The paths within the folder being built, each with its name. The program may lie there too."""
+        """The paths within the folder being built, each with its name."""
         root, start = os.path.join(self.folder.root, ""), os.path.join(self.folder.path, "")
-        places = (sys.prefix, sys.base_prefix, PACKAGE, TEMPLATES, SITE)
-        program = tuple(p for p in (os.path.join(place, "") for place in places) if not root.startswith(p))
         return {
             path: (path[len(start) :] if path.startswith(start) else os.path.relpath(path, start)).replace(
                 os.sep, "/"
             )
             for path in self._reads
-            if os.path.join(path, "").startswith(root) and not path.startswith(program) and not _is_code(path)
+            if os.path.join(path, "").startswith(root)
         }
 
     def require_unchanged(self) -> None:
@@ -64,10 +60,6 @@ class Inputs:
             if stamp(path) != self._reads[path] and not os.path.isdir(path):
                 raise InputError.at(self.folder.called(name), "study.changed")
         self.folder.require_unchanged(self.checksums)
-
-
-def _is_code(path: str) -> bool:
-    return path.endswith(".py") or "__pycache__" in path or path in sys.path
 
 
 def state_of(folder: Folder, name: str) -> str:

@@ -1,14 +1,17 @@
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 import fpatlas
 from fpatlas.publish import cache
 from fpatlas.readers.layouts import plain
+from fpatlas.reads import files_in
 from tests.builders import AREAS, ROOT, contents, peak_study, run, varied, write
 
 
@@ -127,14 +130,14 @@ def test_a_listed_file_counts_wherever_it_lies(studies, place):
     assert fpatlas.build(studies, atlas, jobs=1).states["three"] == "1 of 2 batches conform"
 
 
-def test_no_reader_can_go_round_the_cache(studies, monkeypatch):
-    """One that takes files from a folder of its own choosing, and tells nobody."""
+def test_a_readers_companion_files_count(studies, monkeypatch):
+    """A reader that takes further files from a folder of its own choosing."""
     read, folder, atlas = plain.read, studies / ".method", studies.parent / "atlas"
 
     def with_companions(source):
         if source.name.startswith("two/"):
-            for path in folder.iterdir():
-                path.read_bytes()
+            for path in files_in(folder):
+                assert replace(source, path=path).data is not None
         return read(source)
 
     monkeypatch.setattr(plain, "read", with_companions)
@@ -183,3 +186,21 @@ def test_a_disk_without_hard_links_does_as_well(studies, monkeypatch):
 def test_the_cache_is_read_without_scipy_so_that_workers_start_at_once():
     script = "import sys, fpatlas.publish.cache, fpatlas.publish.changes; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_no_reader_goes_to_the_disk_on_its_own():
+    unrecorded = re.compile(
+        r"\.(iterdir|r?glob|read_bytes|read_text)\(|os\.(listdir|scandir|walk)\(|[ (]open\("
+    )
+    readers = [path for path in (ROOT / "fpatlas/readers").rglob("*.py") if path.name != "source.py"]
+    assert [path.name for path in readers if unrecorded.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_a_build_leaves_the_callers_process_as_it_was(studies):
+    script = (
+        "import gc, sys, fpatlas; hooks = []; sys.addaudithook = hooks.append; "
+        "gc.freeze(); mine = gc.get_freeze_count()\n"
+        "fpatlas.build(sys.argv[1], sys.argv[1] + '-atlas', jobs=1, strict=True)\n"
+        "assert not hooks and gc.isenabled() and 0 < gc.get_freeze_count() <= mine"
+    )
+    assert subprocess.run([sys.executable, "-c", script, studies], cwd=ROOT).returncode == 0

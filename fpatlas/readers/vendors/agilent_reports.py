@@ -13,6 +13,7 @@ from fpatlas.readers.tables.grid import Grid, split
 from fpatlas.readers.tables.headers import heading, wavelength
 from fpatlas.readers.tables.table import Table
 from fpatlas.readers.vendors import several
+from fpatlas.reads import files_in
 
 _NUMBERED = re.compile(r"report(\d\d)\.csv", re.IGNORECASE)
 _SIGNAL = re.compile(r"^ *(?:Signal|信号) *\d+ *[:：] *(.+)$", re.MULTILINE)
@@ -36,9 +37,7 @@ def index_beside(path: Path) -> Path | None:
     """The Report00.CSV that names the columns of a numbered report."""
     if not _NUMBERED.fullmatch(path.name):
         return None
-    return next(
-        (p for p in path.parent.iterdir() if p.name.casefold() == "report00.csv" and not p.is_symlink()), None
-    )
+    return next((p for p in files_in(path.parent) if p.name.casefold() == "report00.csv"), None)
 
 
 def read(source: Source) -> list[Run]:
