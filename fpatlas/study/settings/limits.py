@@ -19,6 +19,7 @@ from fpatlas.study.settings.kinds import (
     Model,
     PeakName,
     PercentRange,
+    Positive,
     Written,
     as_printed,
 )
@@ -66,12 +67,16 @@ def _in_percent(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 class ContentLimit(Model):
-    """A sum without limits is only reported. Without ``unit``, the limits are in the reported unit."""
+    """A sum without limits is only reported. Without ``unit``, the limits are in the reported unit.
+
+    The sum is multiplied by ``times``, as when aglycones are reported as their glycosides.
+    """
 
     min: Annotated[Limit, Field(ge=0), as_printed("least")] | None = None
     max: Annotated[Limit, Field(ge=0), as_printed("most")] | None = None
     unit: Literal["%", "mg/g", "mg/kg"] | None = None
     sum: list[PeakName] = []
+    times: Positive = 1.0
 
     @model_validator(mode="before")
     @classmethod
@@ -103,6 +108,8 @@ class ContentLimit(Model):
             raise ValueError("invalid.content_limit")
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError("invalid.min_max")
+        if self.times != 1 and not self.sum:
+            raise ValueError("invalid.times_needs_sum")
         if len({name.casefold() for name in self.sum}) < len(self.sum):
             raise ValueError("invalid.sum_twice")
         return self
