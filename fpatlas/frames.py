@@ -1,12 +1,13 @@
-"""One study's results as data frames, for notebooks. Nothing is drawn or written."""
+"""One study's results as data frames and figures, for notebooks. Nothing is written."""
 
 from __future__ import annotations
 
 import datetime
 import os
 import posixpath
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from fpatlas.workers import Workers
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from fpatlas.data import Array
     from fpatlas.evaluation.studies import Results
@@ -33,12 +35,39 @@ class StudyResult:
     tables: dict[str, pd.DataFrame]
     warnings: list[str]
     traces: pd.DataFrame | None
+    _drawings: Mapping[str, Callable[[], Figure]] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def figures(self) -> list[str]:
+        """The names of the figures: those of the atlas's SVG files, such as ``cosine`` or ``batches/S1``."""
+        return list(self._drawings)
+
+    def figure(self, name: str) -> Figure:
+        """A new matplotlib Figure, as wide as the text of a page, to restyle and to save with ``savefig``.
+
+        Raises KeyError for a name that is not in ``figures``.
+        """
+        if name not in self._drawings:
+            raise KeyError(f"This study has no figure {name!r}. It has: {_in_short(self.figures)}")
+        return self._drawings[name]()
+
+
+def _in_short(names: Sequence[str]) -> str:
+    """Of the figures that every batch has, only the first is named."""
+    folders: dict[str, list[str]] = {}
+    for name in names:
+        folders.setdefault(name[: name.find("/") + 1] or name, []).append(name)
+    return ", ".join(
+        first + (f" and {len(rest)} more like it" if rest else "") for first, *rest in folders.values()
+    )
 
 
 def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> StudyResult:
     """The results of one study folder. Raises InputError if it cannot be processed."""
     from fpatlas.evaluation import studies
+    from fpatlas.render.figures import editable
     from fpatlas.render.spreadsheets import exported
+    from fpatlas.report.figures.look import Style
     from fpatlas.report.study import describe
     from fpatlas.study.collection import find_studies
     from fpatlas.study.kinds import load
@@ -53,7 +82,12 @@ def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> 
     words = Words(language or collection.settings.language)
     report, summary = describe(results, study, "study", words, study.checksums())
     tables = {posixpath.basename(t.path).removesuffix(".csv"): _frame(t) for t in exported(report.pages)}
-    return StudyResult(summary.kind, tables, summary.warnings, _traces(results))
+    style = Style(words.language, summary.simulated, printed=True)
+    drawings = {
+        figure.path.removeprefix("study/figures/").removesuffix(".svg"): partial(editable, figure.draw, style)
+        for figure in report.figures()
+    }
+    return StudyResult(summary.kind, tables, summary.warnings, _traces(results), drawings)
 
 
 def _frame(table: Table) -> pd.DataFrame:

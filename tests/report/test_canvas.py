@@ -1,24 +1,17 @@
-"""Figures are written as SVG by our own code, so what they say is read back here."""
+"""The direct SVG writer: what it writes is read back here as another program would read it."""
 
-import base64
-import io
-import os
-import re
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
-from PIL import Image
 
 from fpatlas.report.figures import fonts
 from fpatlas.report.figures.canvas import Canvas
-from fpatlas.report.figures.look import Style, shades
-from fpatlas.report.figures.panel import Panel, ticks
-from tests.builders import ROOT, write
+from fpatlas.report.figures.look import Style
+from fpatlas.report.figures.panel import Panel
+from fpatlas.report.figures.scales import ticks
 
 
 @pytest.fixture
@@ -56,24 +49,12 @@ def test_a_peak_one_point_wide_survives_in_a_long_curve(canvas):
     assert min(strokes(canvas)[0], key=lambda point: point[1]) == (100, 0)
 
 
-@pytest.mark.parametrize("shape", "os^DvP|x")
+@pytest.mark.parametrize("shape", "os^DvP|")
 def test_every_marker_is_centred_on_its_point(canvas, shape):
     x, y = np.linspace(10, 505, 100), np.linspace(190, 91, 100)
     canvas.marks(x, y, "#000", shape, 4.3)
     drawn = np.array([stroke for stroke in strokes(canvas) if len(stroke) > 1])
     assert (drawn.min(axis=1) + drawn.max(axis=1)) / 2 == pytest.approx(np.c_[x, y], abs=0.051)
-
-
-def test_polygons_are_closed_one_by_one(canvas):
-    x, y = np.array([[0, 4, 0, 99, 10, 14, 10, 99], [0, 0, 3, 99, 10, 10, 13, 99]])
-    canvas.fill(x, y, np.array([1, 2, 2, 79] * 2), "#000")
-    assert strokes(canvas) == [[(0, 0), (4, 0), (0, 3), (0, 0)], [(10, 10), (14, 10), (10, 13), (10, 10)]]
-
-
-def test_a_picture_has_its_first_row_on_top(canvas):
-    canvas.image((0, 0, 30, 20), np.array([[[1.0, 0, 0, 1]] * 3, [[0, 0, 1, 1]] * 3]))
-    picture = Image.open(io.BytesIO(base64.b64decode(re.search(b'base64,([^"]*)', canvas.svg())[1])))
-    assert (picture.getpixel((0, 0)), picture.getpixel((59, 39))) == ((255, 0, 0, 255), (0, 0, 255, 255))
 
 
 def test_text_stays_text(canvas):
@@ -108,26 +89,3 @@ def test_the_listed_widths_are_the_fonts():
 )
 def test_ticks_are_round_and_at_least_two(limits, most, whole, labels, power):
     assert ticks(limits, most, whole)[1:] == (labels.split(), power)
-
-
-@pytest.mark.parametrize("name", ["YlGnBu", "RdBu_r"])
-def test_colour_schemes_agree_with_matplotlibs(name):
-    from matplotlib import colormaps
-
-    levels = np.linspace(0, 1, 33)
-    # matplotlib keeps 256 levels, and a part changes by up to 3 over the whole range.
-    assert shades(name, levels) == pytest.approx(colormaps[name](levels), abs=3 / 256)
-
-
-def test_a_users_matplotlibrc_changes_nothing(canvas, tmp_path):
-    """Not even one saved in a Chinese code page, with which matplotlib cannot be imported."""
-    settings = write(tmp_path / "matplotlibrc", "# 字体\nfont.size: 30\nlines.marker: o\n".encode("gbk"))
-    drawing = "canvas.text(5, 5, '丹参 cm⁻¹'); canvas.line([0, 9], [0, 9])"
-    script = (
-        "import sys; from fpatlas.report.figures.canvas import *; canvas = Canvas(Style('en')); "
-        f"canvas.begin(200); {drawing}; sys.stdout.buffer.write(canvas.svg())"
-    )
-    environment = os.environ | {"MATPLOTLIBRC": str(settings)}
-    made = subprocess.run([sys.executable, "-c", script], env=environment, cwd=ROOT, capture_output=True)
-    exec(drawing)
-    assert made.stdout == canvas.svg()

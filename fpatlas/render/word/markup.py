@@ -3,9 +3,10 @@
 import re
 from xml.sax.saxutils import escape
 
+from fpatlas.report.figures.fonts import has_chinese
+
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 _FORBIDDEN = re.compile("[\ud800-\udfff\ufffe\uffff]")
-_CHINESE = re.compile("[\u2e80-\U0003ffff]")
 
 
 def twips(points: float) -> int:
@@ -23,7 +24,7 @@ def quoted(text: str) -> str:
 
 def run(text: str, look: str = "") -> str:
     # Beside Chinese, quotation marks and dashes are to be Chinese too.
-    look = '<w:rFonts w:hint="eastAsia"/>' + look if not look and _CHINESE.search(text) else look
+    look = '<w:rFonts w:hint="eastAsia"/>' + look if not look and has_chinese(text) else look
     properties = f"<w:rPr>{look}</w:rPr>" if look else ""
     return f'<w:r>{properties}<w:t xml:space="preserve">{escape(clean(text))}</w:t></w:r>' if text else ""
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from fpatlas.report.figures.look import INK
-from fpatlas.report.figures.panel import padded
+from fpatlas.report.figures.scales import padded
 from fpatlas.report.figures.traces import Curve
 
 _POINTS = 600  # Two to a pixel of a thumbnail.

@@ -1,30 +1,44 @@
-"""A figure laid out in points, with y running down the page, and written straight to SVG.
+"""The sheet that a figure is laid out on, in points, with y running down the page.
 
-That is many times faster than a plotting library, which an atlas of thousands of figures needs. It lets
-labels be placed so that they never collide, and no setting of the user's machine can change a figure.
+A drawing function takes a canvas, asks it for panels and draws on those. There are three kinds of canvas:
+
+- ``Canvas`` writes SVG directly. It draws only lines and markers, for the figures that every batch has.
+- ``MatplotlibCanvas`` gives each panel matplotlib axes, for the figures of studies, herbs and standards.
+- ``EditableCanvas`` makes any figure an ordinary matplotlib Figure, for ``StudyResult.figure``.
 """
 
 import math
 import re
 from collections.abc import Sequence
 from html import escape
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
 from fpatlas.report.figures import svg
-from fpatlas.report.figures.fonts import FALLBACK_FONT, PRINT_FONT, Glyph, glyph
-from fpatlas.report.figures.look import FONT_SIZE, INK, LINE, ORANGE, Box, Style, text_width
-from fpatlas.report.figures.svg import IN_STEPS, STEPS
+from fpatlas.report.figures.fonts import FALLBACK_FONT, PRINT_FONT, Glyph, glyph, has_chinese
+from fpatlas.report.figures.look import (
+    DASHES,
+    FONT_SIZE,
+    INK,
+    LINE,
+    ORANGE,
+    Align,
+    Box,
+    Entry,
+    Limits,
+    Style,
+    text_width,
+)
+from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel
 from fpatlas.wording import Words
 
+LEGEND_ROW, LEGEND_SYMBOL, LEGEND_GAP, LEGEND_SPACING = 12.0, 14.0, 4.0, 12.0
 _SCREEN_FONTS = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_CHINESE = re.compile("[\u2e80-\U0003ffff]")
 _BEFORE = {"left": 0.0, "center": 0.5, "right": 1.0}
-_PIXELS_PER_POINT = 2  # Of a picture: 144 to the inch.
 
 
 class _Label(NamedTuple):
@@ -40,82 +54,80 @@ class _Label(NamedTuple):
     url: str | None
 
 
+def without_controls(text: str) -> str:
+    """Characters that XML cannot hold, and line breaks, become spaces."""
+    return _CONTROL.sub(" ", text)
+
+
 class Canvas:
+    """``taken`` has the room that labels and markers already fill."""
+
     def __init__(self, style: Style) -> None:
         self.style, self.words = style, Words(style.language)
         self.width = 450.0 if style.printed else 680.0
         self.height = self.top = 0.0
         self.taken: list[Box] = []
-        self.has_chinese = False
         self._parts: list[str | _Label] = []
 
     def begin(self, height: float) -> None:
+        """Every figure starts here. One of simulated data gets a further line on top that says so."""
         self.top = LINE if self.style.simulated else 0.0
         self.height = float(np.ceil(height + self.top))
         if self.style.simulated:
             self.text(self.width - 2, -5, self.words("page.simulated"), "right", colour=ORANGE)
 
-    def _points(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
-        across, down = np.asarray(x, float).ravel(), np.asarray(y, float).ravel() + self.top
-        if len(across) != len(down):
-            across, down = np.broadcast_arrays(across, down)
-        return svg.in_steps(across, down)
+    def panel(self, box: Box, x_limits: Limits, y_limits: Limits) -> Panel:
+        return Panel(self, box, x_limits, y_limits)
 
-    def _path(self, data: str, inside: Any, edge: Any, width: float, more: str = "") -> None:
-        if data:
-            look = f'fill="{svg.colour_code(inside)}" stroke="{svg.colour_code(edge)}"'
-            self._parts.append(f'<path {look} stroke-width="{width * STEPS:g}"{more} {IN_STEPS} d="{data}"/>')
+    def begin_with_legend(self, height: float, legend: Sequence[Entry], left: float = LEFT) -> float:
+        """Begin a figure with a legend on top, ``height`` for its panels, and room for an axis under them.
 
-    def line(
-        self, x: ArrayLike, y: ArrayLike, colour: str = INK, width: float = 0.7, dashed: bool = False
-    ) -> None:
-        """NaN breaks the line."""
-        dashes = f' stroke-dasharray="{4 * STEPS} {2.5 * STEPS:g}"' if dashed else ""
-        self._path(svg.path_data(*self._points(x, y)), "none", colour, width, dashes)
+        Returns where the panels start.
+        """
+        rows = math.ceil(len(legend) / len(self.legend_columns(left, legend))) if legend else 0
+        top = rows * LEGEND_ROW + (14 if legend else 10)
+        self.begin(top + height + BOTTOM)
+        if legend:
+            self.legend(left, 7, legend)
+        return top
 
-    def segments(self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, **look: Any) -> None:
-        self.line(_joined(x0, x1, np.nan, like=(y0, y1)), _joined(y0, y1, np.nan, like=(x0, x1)), **look)
+    def single_panel(
+        self, height: float, x_limits: Limits, y_limits: Limits, legend: Sequence[Entry] = ()
+    ) -> Panel:
+        """Begin a figure of one panel, under its legend."""
+        top = self.begin_with_legend(height, legend)
+        return self.panel((LEFT, top, self.width - RIGHT, top + height), x_limits, y_limits)
 
-    def marks(
-        self,
-        x: ArrayLike,
-        y: ArrayLike,
-        colour: str,
-        shape: str = "o",
-        size: float = 4.5,
-        hollow: bool = False,
-    ) -> None:
-        across, down, _ = self._points(x, y)
-        data = svg.path_data(across, down, np.ones(len(across), bool), svg.marker(shape, size))
-        self._path(data, "none" if hollow else colour, colour, 0.8)
+    def legend_columns(self, x: float, entries: Sequence[Entry]) -> list[tuple[float, list[Entry]]]:
+        """Each column's left edge and entries. There are as many as fit, filled as matplotlib fills them."""
+        for count in range(len(entries), 0, -1):
+            columns, left = [], x
+            for places in np.array_split(range(len(entries)), count):
+                column = [entries[place] for place in places]
+                columns.append((left, column))
+                widest = max(text_width(entry.label) for entry in column)
+                left += LEGEND_SYMBOL + LEGEND_GAP + widest + LEGEND_SPACING
+            if left - LEGEND_SPACING <= self.width:
+                break
+        return columns
 
-    def fill(self, x: Array, y: Array, codes: Array, colour: Any) -> None:
-        """Polygons, each begun by the code 1. A vertex with the code 79 closes one; its place is not used."""
-        across, down, codes = np.asarray(x, float), np.asarray(y, float), np.asarray(codes)
-        begun = np.maximum.accumulate(np.where(codes == svg.MOVE, np.arange(len(codes)), 0))
-        taken = np.where(codes == svg.CLOSE, begun, np.arange(len(codes)))
-        taken = np.insert(taken, np.flatnonzero(codes == svg.MOVE), -1)
-        points = self._points(np.append(across, np.nan)[taken], np.append(down, np.nan)[taken])
-        self._path(svg.path_data(*points), colour, colour, 0.2)
-
-    def boxes(self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: Any) -> None:
-        across = _joined(x0, x1, x1, x0, x0, np.nan, like=(y0, y1))
-        down = _joined(y0, y0, y1, y1, y0, np.nan, like=(x0, x1))
-        self._path(svg.path_data(*self._points(across, down)), colour, colour, 0.2)
-
-    def image(self, box: Box, colours: Array) -> None:
-        """``colours`` has rows of red, green, blue and perhaps opacity: from 0 to 1, or as bytes."""
-        left, top, right, bottom = box
-        across, down = (max(round(_PIXELS_PER_POINT * side), 1) for side in (right - left, bottom - top))
-        place = (left, top + self.top, right, bottom + self.top)
-        self._parts.append(svg.picture(place, np.asarray(colours), (across, down)))
+    def legend(self, x: float, y: float, entries: Sequence[Entry]) -> None:
+        """``y`` is the middle of its first row."""
+        for left, column in self.legend_columns(x, entries):
+            for row, (label, colour, symbol, hollow) in enumerate(column):
+                middle = y + row * LEGEND_ROW
+                if symbol.startswith("-"):
+                    self.line([left, left + LEGEND_SYMBOL], [middle, middle], colour, 1.3, symbol == "--")
+                else:
+                    self.marks([left + LEGEND_SYMBOL / 2], [middle], colour, symbol, hollow=hollow)
+                self.text(left + LEGEND_SYMBOL + LEGEND_GAP, middle, label, "left")
 
     def text(
         self,
         x: float,
         y: float,
         text: str,
-        align: Literal["left", "center", "right"] = "center",
+        align: Align = "center",
         colour: str = INK,
         upright: bool = False,
         url: str | None = None,
@@ -123,13 +135,10 @@ class Canvas:
     ) -> None:
         """``x`` and ``y`` are on the text's middle line. ``upright`` text reads from bottom to top."""
         x, y = (x + 0.35 * size, y) if upright else (x, y + 0.35 * size)
-        x, y, text = float(x), float(y + self.top), _CONTROL.sub(" ", text)
+        x, y, text = float(x), float(y + self.top), without_controls(text)
         if text and math.isfinite(x + y):
-            self.has_chinese |= _CHINESE.search(text) is not None
             link = None if self.style.printed else url
-            self._parts.append(
-                _Label(x, y, text, _BEFORE[align], upright, size, svg.colour_code(colour), link)
-            )
+            self._parts.append(_Label(x, y, text, _BEFORE[align], upright, size, colour, link))
 
     def claim(self, x: float, y: float, text: str, within: Box) -> bool:
         """Reserve the room for a centred label, unless it leaves the box or meets another."""
@@ -143,31 +152,42 @@ class Canvas:
         self.taken.append((left, top, right, bottom))
         return True
 
-    def legend(self, x: float, y: float, entries: Sequence[tuple[str, str, str]]) -> None:
-        """Entries are label, colour and look: a marker, ``-`` or ``--``. They wrap at the edge."""
-        for (label, colour, look), (left, row) in zip(entries, self._legend_places(x, entries), strict=True):
-            at = y + row * (LINE + 1)
-            if look.startswith("-"):
-                self.line([left, left + 14], [at, at], colour, 1.3, look == "--")
-            else:
-                self.marks(left + 8, at, colour, look[0], hollow=len(look) > 1)
-            self.text(left + 18, at, label, "left")
+    # Shapes in points, written straight to SVG. Data are drawn on a panel, never with these.
 
-    def legend_height(self, x: float, entries: Sequence[tuple[str, str, str]]) -> float:
-        return (self._legend_places(x, entries)[-1][1] + 1) * (LINE + 1) + 4 if entries else 0.0
+    def line(
+        self, x: ArrayLike, y: ArrayLike, colour: str = INK, width: float = 0.7, dashed: bool = False
+    ) -> None:
+        """NaN breaks the line."""
+        self._path(svg.path_data(*self._in_steps(x, y)), "none", colour, width, DASHES if dashed else ())
 
-    def _legend_places(self, x: float, entries: Sequence[tuple[str, str, str]]) -> list[tuple[float, int]]:
-        places, left, row = [], x, 0
-        for label, _, _ in entries:
-            if left > x and left + 18 + text_width(label) > self.width:
-                left, row = x, row + 1
-            places.append((left, row))
-            left += 30 + text_width(label)
-        return places
+    def marks(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        shape: str = "o",
+        size: float = 4.5,
+        hollow: bool = False,
+    ) -> None:
+        across, down, _ = self._in_steps(x, y)
+        data = svg.path_data(across, down, np.ones(len(across), bool), svg.marker(shape, size))
+        self._path(data, "none" if hollow else colour, colour, 0.8)
+
+    def boxes(self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: Any) -> None:
+        self._path(svg.path_data(*self._in_steps(*svg.rectangles(x0, y0, x1, y1))), colour, colour, 0.2)
+
+    def _in_steps(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
+        return svg.in_steps(np.asarray(x, float).ravel(), np.asarray(y, float).ravel() + self.top)
+
+    def _path(self, data: str, inside: Any, edge: Any, width: float, dashes: Sequence[float] = ()) -> None:
+        if data:
+            attributes = svg.path_attributes(data, inside, edge, width, dashes).items()
+            self._parts.append("<path" + "".join(f' {name}="{value}"' for name, value in attributes) + "/>")
 
     def svg(self) -> bytes:
         """On the site, Chinese is drawn as outlines, so that it shows where no Chinese font is installed."""
-        used: dict[str, Glyph] | None = {} if self.has_chinese and not self.style.printed else None
+        chinese = any(has_chinese(part.text) for part in self._parts if isinstance(part, _Label))
+        used: dict[str, Glyph] | None = {} if chinese and not self.style.printed else None
         body = "".join(part if isinstance(part, str) else _written(part, used) for part in self._parts)
         shapes = "".join(f'<path id="{g.name}" d="{g.outline}"/>' for g in (used or {}).values() if g.outline)
         fonts = f"'{PRINT_FONT}', '{FALLBACK_FONT}'" if self.style.printed else _SCREEN_FONTS
@@ -179,14 +199,6 @@ class Canvas:
             f'<g font-family="{fonts}" font-size="{FONT_SIZE:g}" fill="{INK}" stroke-linejoin="round">'
             f"{body}</g></svg>\n"
         ).encode()
-
-
-def _joined(*parts: ArrayLike, like: tuple[ArrayLike, ArrayLike]) -> Array:
-    """The parts' first values, then their second ones, and so on."""
-    joined = np.empty((*np.broadcast(*parts, *like).shape, len(parts)))
-    for place, part in enumerate(parts):
-        joined[..., place] = part
-    return joined
 
 
 def _written(label: _Label, used: dict[str, Glyph] | None) -> str:

@@ -1,19 +1,23 @@
 """Single peaks, magnified: the components of fused ones, and the spectra across them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fpatlas.data import Array, Trace
-from fpatlas.report.figures.look import BLUE, GREEN, GREY, INK, ORANGE, shortened
-from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded
-
-if TYPE_CHECKING:
-    from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.look import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    Box,
+    Entry,
+)
+from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT
+from fpatlas.report.figures.scales import padded
 
 _ACROSS, _HEIGHT, _TOP = 3, 88.0, 30.0
 
@@ -26,7 +30,7 @@ class Fused:
     parts: Sequence[tuple[Trace, str, bool]]
 
 
-def _boxes(canvas: Canvas, count: int) -> Iterator[tuple[float, float, float, float]]:
+def _boxes(canvas: Canvas, count: int) -> Iterator[Box]:
     pitch, width = _HEIGHT + BOTTOM + 14, (canvas.width - RIGHT) / min(max(count, 2), _ACROSS)
     canvas.begin(_TOP + pitch * -(-count // _ACROSS) - 14)
     for row, column in (divmod(number, _ACROSS) for number in range(count)):
@@ -37,8 +41,8 @@ def fused_peaks(canvas: Canvas, clusters: Sequence[Fused], y_label: str) -> None
     words = canvas.words
     for number, (box, cluster) in enumerate(zip(_boxes(canvas, len(clusters)), clusters, strict=True)):
         whole = cluster.signal
-        panel = Panel(
-            canvas, box, (whole.time[0], whole.time[-1]), padded(whole.signal, 0, below=0, above=0.15)
+        panel = canvas.panel(
+            box, (whole.time[0], whole.time[-1]), padded(whole.signal, 0, below=0, above=0.15)
         )
         for part, _, doubtful in cluster.parts:
             panel.curve(part.time, part.signal, ORANGE if doubtful else BLUE, 0.8, doubtful)
@@ -49,9 +53,9 @@ def fused_peaks(canvas: Canvas, clusters: Sequence[Fused], y_label: str) -> None
         panel.label_peaks(
             tops, np.interp(tops, whole.time, whole.signal), [[label] for _, label, _ in cluster.parts]
         )
-    legend = [(words("axis.above_baseline"), INK, "-"), (words("axis.fitted_part"), BLUE, "-")]
+    legend = [Entry(words("axis.above_baseline"), INK, "-"), Entry(words("axis.fitted_part"), BLUE, "-")]
     doubted = any(doubtful for cluster in clusters for _, _, doubtful in cluster.parts)
-    canvas.legend(LEFT, 7, legend + [(words("axis.doubtful_component"), ORANGE, "--")] * doubted)
+    canvas.legend(LEFT, 7, legend + [Entry(words("axis.doubtful_component"), ORANGE, "--")] * doubted)
 
 
 def spectra_across(canvas: Canvas, wavelengths: Array, spectra: Array, titles: Sequence[str]) -> None:
@@ -60,14 +64,14 @@ def spectra_across(canvas: Canvas, wavelengths: Array, spectra: Array, titles: S
     for number, (box, rows) in enumerate(zip(_boxes(canvas, len(titles)), spectra, strict=True)):
         rows = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-30)
         rows = rows / (np.abs(rows).max() or 1)
-        panel = Panel(canvas, box, (wavelengths[0], wavelengths[-1]), padded(rows, 0, below=0))
+        panel = canvas.panel(box, (wavelengths[0], wavelengths[-1]), padded(rows, 0, below=0))
         for row, (_, colour, dashed) in zip(rows, looks, strict=True):
             panel.curve(wavelengths, row, colour, 0.8, dashed)
         panel.y_axis("" if number % _ACROSS else words("axis.scaled_absorbance"))
         panel.x_axis(words("axis.wavelength"))
-        canvas.text(box[2], box[1] - 5, shortened(titles[number], box[2] - box[0]), "right", colour=GREY)
+        panel.title(titles[number], "right", GREY)
     canvas.legend(
         LEFT,
         7,
-        [(words(f"axis.peak_{key}"), colour, "--" if dashed else "-") for key, colour, dashed in looks],
+        [Entry(words(f"axis.peak_{key}"), colour, "--" if dashed else "-") for key, colour, dashed in looks],
     )

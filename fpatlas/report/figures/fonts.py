@@ -1,5 +1,6 @@
 """The bundled fonts: the widths of characters, and their outlines. No font of the machine is used."""
 
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,7 +11,9 @@ FALLBACK_FONT = "DejaVu Sans"
 EM = 1000
 """Outlines and widths are in thousandths of the font's size."""
 
-_SIMPLIFIED_FACE = 2  # Its place in the collection, whose version is pinned.
+SIMPLIFIED_FACE = 2  # Its place in the collection, whose version is pinned.
+
+_CHINESE = re.compile("[\u2e80-\U0003ffff]")
 _IDEOGRAPHS = range(0x4E00, 0x9FF0)
 # Opening the font takes a third of a second, so the widths of the usual characters stand here too.
 _USUAL = {
@@ -38,7 +41,7 @@ def font_files() -> tuple[Path, Path]:
     """The Chinese font, and matplotlib's DejaVu Sans for the signs that it lacks."""
     from noto_cjk_sans_otc import FONT_PATH
 
-    # Found without importing matplotlib, which would read the user's matplotlibrc and fail on a bad one.
+    # Found without importing matplotlib, which takes a third of a second.
     matplotlib = find_spec("matplotlib")
     assert matplotlib and matplotlib.origin
     return Path(FONT_PATH), Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
@@ -48,7 +51,7 @@ def font_files() -> tuple[Path, Path]:
 def _font(place: int) -> tuple[Any, dict[int, str]]:
     from fontTools.ttLib import TTFont
 
-    font = TTFont(font_files()[place], fontNumber=_SIMPLIFIED_FACE, lazy=True)
+    font = TTFont(font_files()[place], fontNumber=SIMPLIFIED_FACE, lazy=True)
     return font, font.getBestCmap()
 
 
@@ -59,6 +62,10 @@ def _outlines(place: int) -> Any:
 
 def _holder(character: str) -> int | None:
     return next((place for place in (0, 1) if ord(character) in _font(place)[1]), None)
+
+
+def has_chinese(text: str) -> bool:
+    return _CHINESE.search(text) is not None
 
 
 def has_glyph(character: str) -> bool:

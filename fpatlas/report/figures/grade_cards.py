@@ -22,13 +22,13 @@ def card_figures(cards: Sequence[GradeCard], words: Words) -> list[Figure]:
         Figure(
             "",
             words("pdf.grade_cards", names=[card.batch.text for card in group]),
-            partial(_cards, cards=group),
+            partial(grid_of_cards, cards=group),
         )
         for group in groups
     ]
 
 
-def _cards(canvas: Canvas, cards: Sequence[GradeCard]) -> None:
+def grid_of_cards(canvas: Canvas, cards: Sequence[GradeCard]) -> None:
     canvas.begin(-(-len(cards) // _ACROSS) * (_HEIGHT + _GUTTER))
     width = (canvas.width - 2 - (_ACROSS - 1) * _GUTTER) / _ACROSS
     for place, card in enumerate(cards):
@@ -50,7 +50,7 @@ def _card(canvas: Canvas, card: GradeCard, left: float, right: float, y: float) 
         canvas.text(left, y + 1, scale.label, "left")
         canvas.text(left + _VALUE_END, y + 1, scale.value, "right")
         for step in range(_BANDS):
-            grey = (0.93 - 0.05 * step,) * 3 + (1,)
+            grey = (0.93 - 0.05 * step,) * 3
             canvas.boxes(start + step * band, y - 2, start + (step + 1) * band - 0.7, y + 4, grey)
         at = start + scale.position * (end - start)
         canvas.boxes(at - 1, y - 3, at + 1, y + 5, ORANGE if scale.decides else INK)

@@ -1,21 +1,34 @@
 """Figures with a row to each batch: heatmaps, dendrograms and stacked bars."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.report.figures.look import FAINT, FONT_SIZE, INK, ORANGE, PALETTE, shades, shortened, text_width
-from fpatlas.report.figures.panel import BOTTOM, RIGHT, Panel, padded, ticks
+from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.look import (
+    FAINT,
+    FONT_SIZE,
+    INK,
+    ORANGE,
+    PALETTE,
+    Entry,
+    Limits,
+    colour_map,
+    shortened,
+    text_width,
+)
+from fpatlas.report.figures.panel import BOTTOM, RIGHT, Panel
+from fpatlas.report.figures.scales import padded
 
 if TYPE_CHECKING:
-    from fpatlas.report.figures.canvas import Canvas
+    from matplotlib.colorizer import ColorizingArtist
 
 MOST_LEAVES = 72
 _SHADES = 32
+_MOST_NUMBERED_CELLS = 256
 _MOST_VECTOR_CELLS = 12_000
 _TALLEST = 560.0
 _MOST_PIXELS = 560  # A heatmap is never more points high or wide than this.
@@ -43,41 +56,43 @@ def heatmap(
     top, right, bottom = 8.0, left + wide * len(columns), 8 + high * len(rows)
     bar = float(np.clip(bottom - top, 90, 170))
     canvas.begin(max(bottom + below, bar + 16))
+    panel = canvas.panel((left, top, right, bottom), (-0.5, len(columns) - 0.5), (len(rows) - 0.5, -0.5))
     limits = (-reach, reach) if reach else padded(values, below=0, above=0)
-    colours = shades("RdBu_r" if reach else "YlGnBu", np.linspace(0.04, 0.96, _SHADES))
-    values = values if reach else _coarse(values)
-    share = np.clip((np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0]), 0, 1 - 1e-9)
-    shade = np.where(np.isnan(values), _SHADES, (share * _SHADES).astype(int))
-    if values.size > _MOST_VECTOR_CELLS:
-        canvas.image((left, top, right, bottom), np.vstack([colours, [0.85, 0.85, 0.85, 1]])[shade])
-    else:
-        for level in np.unique(shade):
-            i, j = np.nonzero(shade == level)
-            colour = colours[level] if level < _SHADES else FAINT
-            canvas.boxes(left + wide * j, top + high * i, left + wide * (j + 1), top + high * (i + 1), colour)
+    cells = coloured_cells(
+        panel, values if reach else _coarse(values), limits, "RdBu_r" if reach else "YlGnBu"
+    )
+    panel.colour_bar(cells, bar, label)
+
+    share = (values - limits[0]) / (limits[1] - limits[0])
     dark = np.abs(share - 0.5) > 0.3 if reach else share > 0.55
     if marked is not None:
-        for on_dark in (True, False):
-            i, j = np.nonzero(marked & (dark == on_dark))
-            canvas.marks(
-                left + wide * (j + 0.5),
-                top + high * (i + 0.5),
-                "#fff" if on_dark else INK,
-                size=min(wide, high, 9) / 4,
+        for colour, chosen in (("#fff", marked & dark), (INK, marked & ~dark)):
+            row, column = np.nonzero(chosen)
+            panel.marks(column, row, colour, size=min(wide, high, 9) / 4)
+    elif wide > text_width("0." + "0" * digits) + 3 and values.size <= _MOST_NUMBERED_CELLS:
+        for i, j in np.argwhere(np.isfinite(values)).tolist():
+            panel.text(
+                j, i, f"{values[i, j]:.{digits}f}".replace("-", "−"), colour="#fff" if dark[i, j] else INK
             )
-    elif wide > text_width("0." + "0" * digits) + 3 and values.size <= 256:
-        for i, j in np.argwhere(np.isfinite(values)):
-            text = f"{values[i, j]:.{digits}f}".replace("-", "−")
-            canvas.text(
-                left + wide * (j + 0.5), top + high * (i + 0.5), text, colour="#fff" if dark[i, j] else INK
-            )
+
     size = FONT_SIZE if canvas.style.printed else float(np.clip(min(wide, high), 7, FONT_SIZE))
-    for row in range(0, len(rows), int(np.ceil(0.86 * size / high))):
-        canvas.text(left - 4, top + high * (row + 0.5), rows[row], "right", size=size)
-    for column in range(0, len(columns), int(np.ceil((0.95 * size if turned else widest + 2) / wide))):
-        x, y = left + wide * (column + 0.5), bottom + (4 if turned else 9)
-        canvas.text(x, y, columns[column], "right" if turned else "center", upright=turned, size=size)
-    _colour_bar(canvas, right + 10, top, bar, colours, limits, label)
+    every = math.ceil(0.86 * size / high)
+    panel.row_names(range(0, len(rows), every), rows[::every], size=size)
+    every = math.ceil((0.95 * size if turned else widest + 2) / wide)
+    panel.column_names(range(0, len(columns), every), columns[::every], turned, size)
+
+
+def coloured_cells(panel: Panel, values: Array, limits: Limits, scheme: str) -> "ColorizingArtist":
+    """They fill the panel, with the first row on top. Very many of them become a picture."""
+    (left, right), (bottom, top) = panel.x_limits, panel.y_limits
+    look: Any = {"cmap": colour_map(scheme, _SHADES, 0.04, 0.96), "vmin": limits[0], "vmax": limits[1]}
+    values = np.clip(values, *limits)  # matplotlib would take an infinite value for a missing one.
+    if values.size > _MOST_VECTOR_CELLS:
+        return panel.axes.imshow(values, extent=(left, right, bottom, top), interpolation="nearest", **look)
+    rows, columns = values.shape
+    return panel.axes.pcolormesh(
+        np.linspace(left, right, columns + 1), np.linspace(top, bottom, rows + 1), values, **look
+    )
 
 
 def _coarse(values: Array) -> Array:
@@ -88,50 +103,23 @@ def _coarse(values: Array) -> Array:
     return values
 
 
-def _colour_bar(
-    canvas: Canvas,
-    left: float,
-    top: float,
-    height: float,
-    colours: Array,
-    limits: tuple[float, float],
-    label: str,
-) -> None:
-    edges = top + height * np.linspace(1, 0, len(colours) + 1)
-    for colour, lower, upper in zip(colours, edges, edges[1:], strict=False):
-        canvas.boxes(left, upper, left + 8, lower, colour)
-    values, labels, _ = ticks(limits, 5)
-    for y, text in zip(
-        Panel(canvas, (0, top, 1, top + height), (0, 1), limits).y(values), labels, strict=True
-    ):
-        canvas.text(left + 11, y, text, "left")
-    canvas.text(
-        min(left + 20 + max(map(text_width, labels), default=0), canvas.width - 6),
-        top + height / 2,
-        label,
-        upright=True,
-    )
-
-
 def stacked(canvas: Canvas, names: Sequence[str], parts: dict[str, Array], label: str) -> None:
     """A bar to each name, made of its ``parts`` in percent. White lines keep them apart in grey."""
     names = [shortened(name, 110) for name in names]
     left = max(map(text_width, names)) + 10
     legend = [
-        (shortened(part, 150), colour, "s") for part, colour in zip(parts, (*PALETTE, FAINT), strict=False)
+        Entry(shortened(part, 150), colour, "s")
+        for part, colour in zip(parts, (*PALETTE, FAINT), strict=False)
     ]
-    top, step = canvas.legend_height(left, legend) + 4, min(13.0, _TALLEST / len(names))
-    canvas.begin(top + step * len(names) + 2 + BOTTOM)
-    canvas.legend(left, 7, legend)
-    panel = Panel(canvas, (left, top, canvas.width - RIGHT, top + step * len(names) + 2), (0, 100), (0, 1))
-    middles = top + step * (np.arange(len(names)) + 0.5)
-    upper, lower = middles - 0.4 * step, middles + 0.4 * step
-    edges = panel.x(np.cumsum([np.zeros(len(names)), *parts.values()], axis=0))
-    for (_, colour, _), start, end in zip(legend, edges, edges[1:], strict=False):
-        canvas.boxes(start, upper, end, lower, colour)
-    canvas.segments(edges[1:-1], upper, edges[1:-1], lower, colour="#fff", width=0.6)
-    for name, y in zip(names, middles, strict=True):
-        canvas.text(left - 4, y, name, "right", size=min(FONT_SIZE, step))
+    step, rows = min(13.0, _TALLEST / len(names)), np.arange(len(names))
+    top = canvas.begin_with_legend(step * len(names) - 8, legend, left) - 10
+    box = (left, top, canvas.width - RIGHT, top + step * len(names) + 2)
+    panel = canvas.panel(box, (0, 100), (len(names) - 0.5 + 2 / step, -0.5))
+    edges = np.cumsum([np.zeros(len(names)), *parts.values()], axis=0)
+    for entry, start, end in zip(legend, edges, edges[1:], strict=False):
+        panel.boxes(start, rows - 0.4, end, rows + 0.4, entry.colour)
+    panel.sticks(edges[1:-1], rows + 0.4, rows - 0.4, "#fff", 0.6)
+    panel.row_names(rows, names, size=min(FONT_SIZE, step))
     panel.x_axis(label)
 
 
@@ -152,14 +140,12 @@ def tree(canvas: Canvas, linkage: Array, names: Sequence[str], flagged: Sequence
     height = len(leaves) * min(12.0, (_TALLEST + 30) / len(leaves))
     canvas.begin(height + 6 + BOTTOM)
     limits = (0.0, padded(0, found["dcoord"])[1])
-    panel = Panel(
-        canvas, (left, 4, min(canvas.width - RIGHT, left + 420), height + 4), limits, (10 * len(leaves), 0)
+    panel = canvas.panel(
+        (left, 4, min(canvas.width - RIGHT, left + 420), height + 4), limits, (10 * len(leaves), 0)
     )
     gaps = np.full((len(found["icoord"]), 1), np.nan)
-    canvas.line(
-        panel.x(np.hstack([found["dcoord"], gaps]).ravel()),
-        panel.y(np.hstack([found["icoord"], gaps]).ravel()),
-    )
-    for row, (name, stands_out) in enumerate(leaves):
-        canvas.text(left - 4, float(panel.y(10 * row + 5)), name, "right", ORANGE if stands_out else INK)
+    panel.line(np.hstack([found["dcoord"], gaps]), np.hstack([found["icoord"], gaps]))
+    # SciPy puts the leaves at 5, 15, 25 and so on.
+    colours = [ORANGE if stands_out else INK for _, stands_out in leaves]
+    panel.row_names(10 * np.arange(len(leaves)) + 5, [name for name, _ in leaves], colours)
     panel.x_axis(label)

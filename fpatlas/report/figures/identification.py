@@ -1,20 +1,24 @@
 """A run with a standard's compounds named in it, and the evidence for those names."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.report.figures.look import BLUE, GREY, LINE, ORANGE, shortened, text_width
-from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT, Panel, padded
-from fpatlas.report.figures.traces import Curve
-
-if TYPE_CHECKING:
-    from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.look import (
+    BLUE,
+    GREY,
+    LINE,
+    ORANGE,
+    Entry,
+    shortened,
+    text_width,
+)
+from fpatlas.report.figures.panel import BOTTOM, LEFT, RIGHT
+from fpatlas.report.figures.scales import padded
+from fpatlas.report.figures.traces import Curve, mark_predicted
 
 _RUN_HEIGHT, _FIT_HEIGHT, _SPECTRUM_HEIGHT = 170.0, 170.0, 92.0
 _SPECTRUM_WIDTH, _WIDEST_NAME = 130.0, 200.0
@@ -68,7 +72,7 @@ def named_run(
     margin = 0.04 if curve.sticks else 0.0
     limits = padded(curve.x, fit.predicted if fit else [], below=margin, above=margin)
     box = (LEFT, run_top, canvas.width - RIGHT, run_top + _RUN_HEIGHT)
-    panel = Panel(canvas, box, limits, padded(curve.y, 0, below=0.07 if fit else 0.02, above=0.15))
+    panel = canvas.panel(box, limits, padded(curve.y, 0, below=0.07 if fit else 0.02, above=0.15))
     curve.draw(panel, BLUE)
     panel.label_peaks(times[known], curve.height_at(times[known]), [[str(number + 1)] for number in known])
     if y_label:
@@ -78,19 +82,34 @@ def named_run(
         left = LEFT + (canvas.width - LEFT) / across * (place // rows)
         canvas.text(left, key_top + (LINE + 1) * (place % rows), text, "left")
     if fit:
-        canvas.legend(LEFT, run_top - LINE - 2, [(canvas.words("axis.predicted"), ORANGE, "^")])
-        canvas.marks(panel.x(fit.predicted), np.full(len(times), box[3] - 4), ORANGE, "^")
-        _fitted_line(canvas, fit_top + 10, fit, times)
+        canvas.legend(LEFT, run_top - LINE - 2, [Entry(canvas.words("axis.predicted"), ORANGE, "^")])
+        mark_predicted(panel, fit.predicted)
+        canvas.legend(LEFT, fit_top + 10, _fit_legend(canvas, fit.formula or canvas.words("axis.predicted")))
+        _fitted_line(canvas, fit_top + _LEGEND, _FIT_HEIGHT, fit, times)
     if spectra:
         _spectra(canvas, spectra_top + 10, spectra, per_row)
 
 
-def _fitted_line(canvas: Canvas, top: float, fit: Fit, times: Array) -> None:
+def linear_fit(
+    canvas: Canvas, standard_time: Array, measured: Array, predicted: Array, anchors: Sequence[int]
+) -> None:
+    """A column's retention times against the standard's."""
+    top = canvas.begin_with_legend(190, _fit_legend(canvas, canvas.words("axis.line")))
+    _fitted_line(canvas, top, 190, Fit(standard_time, predicted, anchors, ""), measured)
+
+
+def _fit_legend(canvas: Canvas, line: str) -> list[Entry]:
+    return [
+        Entry(canvas.words("axis.anchor"), ORANGE, "s"),
+        Entry(canvas.words("head.compound"), BLUE, "o"),
+        Entry(line, GREY, "-"),
+    ]
+
+
+def _fitted_line(canvas: Canvas, top: float, height: float, fit: Fit, times: Array) -> None:
     words, x, anchors = canvas.words, fit.standard_time, list(fit.anchors)
-    legend = [(words("axis.anchor"), ORANGE, "s"), (words("head.compound"), BLUE, "o")]
-    canvas.legend(LEFT, top, [*legend, (fit.formula or words("axis.predicted"), GREY, "-")])
-    box = (LEFT, top + 12, canvas.width - RIGHT, top + 12 + _FIT_HEIGHT)
-    panel = Panel(canvas, box, padded(x), padded(times, fit.predicted, below=0.08, above=0.08))
+    box = (LEFT, top, canvas.width - RIGHT, top + height)
+    panel = canvas.panel(box, padded(x), padded(times, fit.predicted, below=0.08, above=0.08))
     order, known = np.argsort(x), np.flatnonzero(np.isfinite(times))
     others = np.setdiff1d(known, anchors)
     panel.curve(x[order], fit.predicted[order], GREY)
@@ -104,15 +123,17 @@ def _fitted_line(canvas: Canvas, top: float, fit: Fit, times: Array) -> None:
 def _spectra(canvas: Canvas, top: float, pairs: Sequence[SpectrumPair], per_row: int) -> None:
     words, width = canvas.words, canvas.width / per_row
     canvas.legend(
-        LEFT, top, [(words("axis.peak_spectrum"), BLUE, "-"), (words("axis.standard_spectrum"), ORANGE, "--")]
+        LEFT,
+        top,
+        [Entry(words("axis.peak_spectrum"), BLUE, "-"), Entry(words("axis.standard_spectrum"), ORANGE, "--")],
     )
     for place, pair in enumerate(pairs):
         left, upper = width * (place % per_row), top + 12 + _SPECTRUM_HEIGHT * (place // per_row)
         box = (left + 10, upper + 16, left + width - 10, upper + _SPECTRUM_HEIGHT - 20)
         limits = padded(pair.wavelengths, below=0, above=0)
-        panel = Panel(canvas, box, limits, padded(pair.peak, pair.standard, 0))
+        panel = canvas.panel(box, limits, padded(pair.peak, pair.standard, 0))
         panel.curve(pair.wavelengths, pair.peak, BLUE, 0.9)
         panel.curve(pair.wavelengths, pair.standard, ORANGE, 0.9, dashed=True)
-        panel.x_axis(" ")
-        canvas.text(left + width / 2, upper + 8, shortened(pair.title, width - 6))
+        panel.x_axis()
+        panel.title(pair.title)
     canvas.text(canvas.width / 2, canvas.height - canvas.top - 8, words("axis.wavelength"))

@@ -1,19 +1,23 @@
 """The figures of the infrared identity test."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.report.figures.look import BLUE, FAINT, GREY, INK, ORANGE, shortened
-from fpatlas.report.figures.panel import padded, single_panel
+from fpatlas.report.figures.canvas import Canvas
+from fpatlas.report.figures.look import (
+    BLUE,
+    FAINT,
+    GREY,
+    INK,
+    ORANGE,
+    Entry,
+    shortened,
+)
+from fpatlas.report.figures.scales import padded
+from fpatlas.report.figures.svg import strokes
 from fpatlas.report.figures.traces import Curve, Labels
-
-if TYPE_CHECKING:
-    from fpatlas.report.figures.canvas import Canvas
 
 _MOST_LABELS = 40
 
@@ -24,18 +28,19 @@ def distances(canvas: Canvas, names: Sequence[str], distance: Array, limit: Arra
     distance, limit, members, places = distance[order], limit[order], members[order], np.arange(len(names))
     known, failed = np.isfinite(distance), distance > limit
     kinds = (
-        ((words("axis.reference_member"), BLUE, "o"), known & members & ~failed),
-        ((words("axis.other_batch"), BLUE, "oo"), known & ~members & ~failed),
-        ((words("axis.beyond_identity"), ORANGE, "^"), failed),
+        (Entry(words("axis.reference_member"), BLUE, "o"), known & members & ~failed),
+        (Entry(words("axis.other_batch"), BLUE, "o", hollow=True), known & ~members & ~failed),
+        (Entry(words("axis.beyond_identity"), ORANGE, "^"), failed),
     )
-    legend = [*(entry for entry, some in kinds if some.any()), (words("head.shape_limit"), GREY, "-")]
+    legend = [*(entry for entry, some in kinds if some.any()), Entry(words("head.shape_limit"), GREY, "-")]
     top = padded(distance, limit, 0, above=0.12)[1]
-    panel = single_panel(canvas, 190, (-1, len(names)), (0, top), legend)
+    panel = canvas.single_panel(190, (-1, len(names)), (0, top), legend)
     limited = np.isfinite(limit)
-    at, level = places[limited], panel.y(limit[limited])
-    canvas.segments(panel.x(at - 0.5), level, panel.x(at + 0.5), level, colour=GREY, width=1)
-    for (_, colour, look), some in kinds:
-        panel.marks(places[some], distance[some], colour, look[0], hollow=len(look) > 1)
+    panel.line(
+        *strokes(places[limited] - 0.5, limit[limited], places[limited] + 0.5, limit[limited]), GREY, 1
+    )
+    for (_, colour, shape, hollow), some in kinds:
+        panel.marks(places[some], distance[some], colour, shape, hollow=hollow)
     named = np.flatnonzero(failed)[np.argsort(-distance[failed], kind="stable")][:_MOST_LABELS]
     panel.label_points(places[named], distance[named], [shortened(names[order[i]], 80) for i in named])
     panel.y_axis(words("head.shape_distance"))
@@ -44,7 +49,7 @@ def distances(canvas: Canvas, names: Sequence[str], distance: Array, limit: Arra
 
 def unexplained(canvas: Canvas, curve: Curve, bands: Labels, heights: Array) -> None:
     limits = padded(curve.x, below=0, above=0)[::-1]
-    panel = single_panel(canvas, 130, limits, padded(curve.y, below=0.15, above=0.15))
+    panel = canvas.single_panel(130, limits, padded(curve.y, below=0.15, above=0.15))
     panel.level(0, FAINT, dashed=False)
     curve.draw(panel, ORANGE, width=0.9)
     panel.marks(bands.x, heights, INK, size=3)

@@ -1,12 +1,17 @@
 """The colours and sizes of all figures."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from fpatlas.data import Array
 from fpatlas.report.figures.fonts import EM, advance
+
+if TYPE_CHECKING:
+    from matplotlib.colors import Colormap
 
 INK, GREY, FAINT = "#1c2430", "#6b7480", "#d5d9de"
 BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
@@ -14,13 +19,20 @@ PALETTE = (BLUE, ORANGE, GREEN, "#cc79a7", "#b8860b", "#56b4e9", "#5d3a9b")
 MARKERS = "os^DvP*"
 FONT_SIZE = 9.0
 LINE = 11.0
+DASHES = (4.0, 2.5)  # Points drawn, and points left out.
 Box = tuple[float, float, float, float]
+"""Left, top, right and bottom, in points from the figure's top left corner."""
+Limits = tuple[float, float]
+Align = Literal["left", "center", "right"]
 
-# Cynthia Brewer's ColorBrewer schemes, which people with weak colour vision can read too.
-_SCHEMES = {
-    "YlGnBu": "ffffd9 edf8b1 c7e9b4 7fcdbb 41b6c4 1d91c0 225ea8 253494 081d58",
-    "RdBu_r": "053061 2166ac 4393c3 92c5de d1e5f0 f7f7f7 fddbc7 f4a582 d6604d b2182b 67001f",
-}
+
+class Entry(NamedTuple):
+    """A line of a legend. ``symbol`` is ``-``, ``--`` or a marker: ``_``, ``|`` or one of ``MARKERS``."""
+
+    label: str
+    colour: str
+    symbol: str
+    hollow: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,8 +58,8 @@ def shortened(text: str, width: float) -> str:
     return short
 
 
-def shades(name: str, levels: Array) -> Array:
-    """The red, green, blue and opacity of a colour scheme, at levels from 0 to 1."""
-    stops = np.frombuffer(bytes.fromhex(_SCHEMES[name]), np.uint8).reshape(-1, 3) / 255
-    parts = [np.interp(levels, np.linspace(0, 1, len(stops)), part) for part in stops.T]
-    return np.stack([*parts, np.ones_like(parts[0])], axis=-1)
+def colour_map(name: str, count: int, low: float, high: float) -> Colormap:
+    """``count`` shades from a part of one of matplotlib's colour maps. A missing value is light grey."""
+    from matplotlib import colormaps, colors
+
+    return colors.ListedColormap(colormaps[name](np.linspace(low, high, count))).with_extremes(bad=FAINT)

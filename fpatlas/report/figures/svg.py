@@ -1,22 +1,18 @@
-"""The pieces of an SVG file: path data, markers, pictures and text. Coordinates are in points."""
+"""The pieces of an SVG file: path data, markers and text. Coordinates are in points."""
 
-import base64
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from html import escape
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
 from fpatlas.report.figures.fonts import EM, Glyph
 
 STEPS = 10
 """Paths are written in whole tenths of a point, which is finer than print shows."""
-IN_STEPS = f'transform="scale({1 / STEPS})"'
-MOVE, CLOSE = 1, 79  # The codes of a path's vertices, as contourpy gives them.
 
 _FARTHEST = 1e6  # Points; far off any page, and safe as a whole number of steps.
 _TABLED = 8000  # Steps; the widest figure has fewer.
@@ -31,10 +27,7 @@ _POLYGONS: dict[str, Sequence[tuple[float, float]]] = {
     "s": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "^": [(0, -1), (1, 1), (-1, 1)],
     "v": [(0, 1), (1, -1), (-1, -1)],
-    "<": [(-1, 0), (1, 1), (1, -1)],
-    ">": [(1, 0), (-1, 1), (-1, -1)],
     "D": [(0, -1.41), (1.41, 0), (0, 1.41), (-1.41, 0)],
-    "d": [(0, -1.41), (0.85, 0), (0, 1.41), (-0.85, 0)],
     "P": [
         (across * cosine - down * sine, across * sine + down * cosine)
         for cosine, sine in ((1, 0), (0, 1), (-1, 0), (0, -1))
@@ -43,16 +36,34 @@ _POLYGONS: dict[str, Sequence[tuple[float, float]]] = {
     "*": _STAR,
     "|": [(0, -1), (0, 1)],
     "_": [(-1, 0), (1, 0)],
-    "+": [(0, 0), (-1, 0), (1, 0), (0, 0), (0, -1), (0, 1)],
-    "x": [(0, 0), (-1, -1), (1, 1), (0, 0), (1, -1), (-1, 1)],
 }
 
 
-def colour_code(colour: Any) -> str:
-    """A colour as CSS writes it, from that or from its red, green, blue and perhaps opacity."""
+def colour_code(colour: str | ArrayLike) -> str:
+    """A colour as CSS writes it, from that or from its red, green and blue, each from 0 to 1."""
     if isinstance(colour, str):
         return colour
-    return "#" + bytes(round(255 * part) for part in colour).hex()[: 6 if colour[-1] == 1 else 8]
+    return "#" + bytes(round(255 * part) for part in np.asarray(colour)[:3].tolist()).hex()
+
+
+def _interleaved(*parts: ArrayLike) -> Array:
+    """The parts' first values, then their second ones, and so on. A single number is repeated."""
+    joined = np.empty((*np.broadcast(*parts).shape, len(parts)))
+    for place, part in enumerate(parts):
+        joined[..., place] = part
+    return joined.ravel()
+
+
+def strokes(x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike) -> tuple[Array, Array]:
+    """Separate straight lines as the x and y of one line, broken by NaN."""
+    points = _interleaved(x0, y0, x1, y1, np.nan, np.nan)
+    return points[::2], points[1::2]
+
+
+def rectangles(x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike) -> tuple[Array, Array]:
+    """Their outlines as the x and y of one line, broken by NaN."""
+    points = _interleaved(x0, y0, x1, y0, x1, y1, x0, y1, x0, y0, np.nan, np.nan)
+    return points[::2], points[1::2]
 
 
 def in_steps(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -98,35 +109,22 @@ def path_data(x: Array, y: Array, starts: Array, after_start: str = "") -> str:
 def marker(shape: str, size: float) -> str:
     """Path data that draw the marker about the pen's place, and bring the pen back."""
     radius = size / 2 * STEPS
-    if shape in "o.":
-        r = round(radius / 2 if shape == "." else radius, 1)
+    if shape == "o":
+        r = round(radius, 1)
         return f"m{r} 0a{r} {r} 0 1 0 {-2 * r} 0a{r} {r} 0 1 0 {2 * r} 0zm{-r} 0"
     corners = np.rint(np.array(_POLYGONS[shape]) * radius).astype(int)
     steps = " ".join(f"{dx} {dy}" for dx, dy in np.diff(corners, axis=0, prepend=0))
     return f"m{steps}zm{-corners[0, 0]} {-corners[0, 1]}"
 
 
-def picture(box: Iterable[float], colours: Array, pixels: tuple[int, int]) -> str:
-    """``colours`` has rows of red, green, blue and perhaps opacity. ``pixels`` are across and down."""
-    from PIL import Image
-
-    left, top, right, bottom = box
-    # Resampled here, since some viewers would blur a picture with a pixel to each cell.
-    columns, rows = (
-        ((np.arange(count) + 0.5) * cells / count).astype(int)
-        for count, cells in zip(pixels, colours.shape[1::-1], strict=True)
-    )
-    if colours.dtype == np.uint8:
-        shown = colours[np.ix_(rows, columns)]
-    else:
-        shown = np.rint(255 * colours[np.ix_(rows, columns)]).astype(np.uint8)
-    out = io.BytesIO()
-    Image.fromarray(shown).save(out, "png", compress_level=3)
-    return (
-        f'<image x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{bottom - top:.1f}" '
-        'preserveAspectRatio="none" style="image-rendering:pixelated" '
-        f'xlink:href="data:image/png;base64,{base64.b64encode(out.getvalue()).decode()}"/>'
-    )
+def path_attributes(
+    data: str, inside: str | ArrayLike, edge: str | ArrayLike, width: float, dashes: Sequence[float] = ()
+) -> dict[str, str]:
+    """None of the values needs escaping."""
+    look = {"fill": colour_code(inside), "stroke": colour_code(edge), "stroke-width": f"{width * STEPS:g}"}
+    if dashes:
+        look["stroke-dasharray"] = " ".join(f"{length * STEPS:g}" for length in dashes)
+    return look | {"transform": f"scale({1 / STEPS})", "d": data}
 
 
 def text_element(x: float, y: float, text: str, share: float, upright: bool, look: str) -> str:

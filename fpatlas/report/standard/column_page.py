@@ -10,7 +10,8 @@ from fpatlas.evaluation.standard.identification import Identification
 from fpatlas.evaluation.standard.results import ColumnResult, StandardResult
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Block, Card, Cards, Column, Facts, Inline, Page, Table
-from fpatlas.report.figures import charts, traces
+from fpatlas.report.figures import traces
+from fpatlas.report.figures.identification import linear_fit
 from fpatlas.report.figures.traces import Labels
 from fpatlas.report.standard.named_runs import run_curve
 from fpatlas.report.writer import Writer, number_column, shown_only
@@ -78,7 +79,7 @@ def _numbered_run(w: Writer, peaks: ColumnPeaks, line: Identification | None) ->
     known = np.flatnonzero(peaks.truth >= 0)
     labels = Labels(peaks.times[known], [[str(number + 1)] for number in known])
     expected = line.predicted if line else None
-    return partial(traces.labelled, curve=curve, labels=labels, y_label=y_label, expected=expected)
+    return partial(traces.column_run, curve=curve, labels=labels, y_label=y_label, expected=expected)
 
 
 def _found_cell(w: Writer, column: ColumnResult, method: str, compound: int) -> Inline:
@@ -115,7 +116,7 @@ def column_page(w: Writer, result: StandardResult, judged: ColumnResult) -> Page
         x = standard.model.standard_time
         slope, intercept = np.polyfit(x, line.predicted, 1)
         fit = partial(
-            charts.linear_fit,
+            linear_fit,
             standard_time=x,
             measured=times,
             predicted=line.predicted,
