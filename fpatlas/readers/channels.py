@@ -6,10 +6,15 @@ from fpatlas.data import Channel, DadRun, Run, Trace
 from fpatlas.errors import InputError
 from fpatlas.readers.tables.headers import squeeze, wavelength
 
+FURTHER_TIC = "TIC (MSD)"
+"""The total ion current of a .D folder that has other signals too. It is used only if it is asked for."""
+
 
 def choose(run: Run, wanted: str | None, file: str) -> Channel:
     """The channel with this wavelength or name. With none wanted, the run must have just one."""
-    channels = run.channels
+    channels = tuple(channel for channel in run.channels if channel.name != FURTHER_TIC)
+    if len(channels) < len(run.channels) and squeeze(wanted or "") in ("tic", squeeze(FURTHER_TIC)):
+        return next(channel for channel in run.channels if channel.name == FURTHER_TIC)
     if wanted is None:
         if len(channels) == 1:
             return channels[0]

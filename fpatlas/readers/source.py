@@ -68,6 +68,16 @@ class Source:
     def text(self) -> str:
         return self.decoded[0]
 
+    def member(self, name: str, data: bytes) -> "Source":
+        """A file that is packed within this one. Messages name the outer file."""
+        inner = Source(self.path / name, self.name, self.hints, self.notes)
+        inner.data = data
+        return inner
+
+    def beside(self, path: Path) -> "Source":
+        """Another file of the same folder."""
+        return Source(path, self.name.removesuffix(self.path.name) + path.name, self.hints, self.notes)
+
     def error(self, key: str, /, line: int | None = None, **values: Any) -> InputError:
         return InputError.at(self.name, key, line, **values)
 

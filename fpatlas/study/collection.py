@@ -10,7 +10,15 @@ from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Source
 from fpatlas.study.documents import read_toml
-from fpatlas.study.folder import Folder, is_atlas, is_run_folder, is_stray, is_system_file, sha256
+from fpatlas.study.folder import (
+    Folder,
+    is_atlas,
+    is_method_folder,
+    is_run_folder,
+    is_stray,
+    is_system_file,
+    sha256,
+)
 from fpatlas.study.settings import FORMAT, AtlasSettings
 
 _STUDY_MARK = re.compile(r"(?i)study\.toml|(batches|columns|compounds)\.(csv|xlsx?)")
@@ -52,10 +60,9 @@ def find_studies(path: Path) -> Collection:
     if is_atlas(root):
         raise InputError.at(str(path), "study.is_atlas")
     children = sorted(root.iterdir(), key=lambda child: natural(child.name))
-    folders = [
-        c for c in children if c.is_dir() and not (is_run_folder(c) or is_system_file(c.name) or is_atlas(c))
-    ]
-    files = [c for c in children if not c.is_dir() or is_run_folder(c)]
+    files = [c for c in children if not c.is_dir() or is_run_folder(c) or is_method_folder(c)]
+    others = set(children) - set(files)
+    folders = [c for c in children if c in others and not (is_system_file(c.name) or is_atlas(c))]
     atlas_file = next((file for file in files if file.name.casefold() == "atlas.toml"), None)
     settings, checksums = AtlasSettings(), {}
     if atlas_file:

@@ -16,6 +16,7 @@ from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Hints, Source
 from fpatlas.study.change_log import is_change_log
 from fpatlas.study.documents import read_toml
+from fpatlas.study.instrument_files import instrument_files, is_instrument_file, results_of_injections
 from fpatlas.study.settings import FORMAT, Reference, Settings
 from fpatlas.wording import Message
 
@@ -34,11 +35,16 @@ def is_system_file(name: str) -> bool:
 
 
 def is_stray(name: str) -> bool:
-    return is_system_file(name) or _DOCUMENT.fullmatch(name) is not None
+    return is_system_file(name) or is_instrument_file(name) or _DOCUMENT.fullmatch(name) is not None
 
 
 def is_run_folder(path: Path) -> bool:
-    return path.suffix.casefold() == ".d" and path.is_dir()
+    """Is this the folder of one injection, from Agilent's ChemStation, MassHunter or OpenLab?"""
+    return path.suffix.casefold() in (".d", ".sirslt") and path.is_dir()
+
+
+def is_method_folder(path: Path) -> bool:
+    return path.suffix.casefold() == ".m" and path.is_dir()
 
 
 def is_atlas(path: Path) -> bool:
@@ -85,7 +91,7 @@ class Folder:
 
     @cached_property
     def entries(self) -> list[str]:
-        """Every file below the folder. An Agilent .D folder and a link each count as one."""
+        """Every file below the folder. An Agilent run or method folder and a link each count as one."""
         self.locate(".")
         if self.given.only:
             return [self.given.only, *(name for name in [_STUDY_FILE] if (self.path / name).is_file())]
@@ -107,6 +113,7 @@ class Folder:
             elif (
                 not os.path.isdir(path := self.path / entry)
                 or is_run_folder(path)
+                or is_method_folder(path)
                 or not self._is_plain(path)
             ):
                 yield entry
@@ -150,9 +157,11 @@ class Folder:
     @cached_property
     def _by_loose_name(self) -> dict[str, list[str]]:
         loose: dict[str, list[str]] = {}
+        not_runs = {*instrument_files(self.entries), *results_of_injections(self.entries)}
         for entry in self.entries:
+            may_be_run = entry not in not_runs and not is_stray(posixpath.basename(entry))
             for name in {entry.casefold(), posixpath.splitext(entry)[0].casefold()}:
-                if not is_stray(posixpath.basename(entry)) or name == entry.casefold():
+                if may_be_run or name == entry.casefold():
                     loose.setdefault(name, []).append(entry)
         return loose
 
@@ -205,6 +214,7 @@ class Folder:
         patterns = [
             pattern.replace("\\", "/").casefold().rstrip("/") for pattern in self.settings.data.ignore
         ]
+        from_instrument = instrument_files(self.entries)
         for entry in self.entries:
             name, folded = posixpath.basename(entry), entry.casefold()
             if "/" not in entry and self.is_inside(entry) and is_change_log(self.path / entry):
@@ -213,6 +223,8 @@ class Folder:
                 continue
             if any(folded == p or fnmatchcase(folded, p) or fnmatchcase(folded, f"{p}/*") for p in patterns):
                 self.ignore(entry, "ignored.setting")
+            elif entry in from_instrument and not is_system_file(name):
+                self.ignore(entry, "ignored.instrument")
             elif is_stray(name):
                 self.ignore(entry, "ignored.system" if is_system_file(name) else "ignored.document")
         return [entry for entry in self.entries if entry not in self.used and entry not in self.ignored]

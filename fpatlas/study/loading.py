@@ -15,6 +15,7 @@ from fpatlas.study.amounts import with_amounts
 from fpatlas.study.batch_list import Entry, batch_lists
 from fpatlas.study.collection import is_note
 from fpatlas.study.folder import Folder
+from fpatlas.study.instrument_files import exports_of, results_of_injections
 from fpatlas.study.joining import Sample as Sample
 from fpatlas.study.joining import join, with_replicates
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
@@ -35,7 +36,13 @@ _INSTRUMENT_ENDINGS = (
     ".spc",
     ".spa",
     ".spg",
+    ".lcd",
+    ".gcd",
+    ".rx",
+    ".sp",
 )
+_NOT_THE_FILES_FAULT = ("read.library", "read.needs_rainbow", "read.memory", "read.no_temporary_copy")
+_Outcome = tuple[list[Run] | InputError, list[Message]]
 _ABOUT = re.compile(r"(?i)about([._-]\w+)?\.md")
 _PICTURE = re.compile(r"(?i).*\.(png|jpe?g|gif|svg|webp|avif)")
 
@@ -105,13 +112,15 @@ def read_files(
 ) -> dict[str, list[Run]]:
     """The runs in each data file. Every file that fails is reported, not only the first."""
     _set_aside_companions(folder, listed)
-    others = [entry for entry in folder.candidates() if entry not in listed]
+    results = results_of_injections(folder.entries)
+    others = [entry for entry in folder.candidates() if entry not in listed and entry not in results]
     at_top = [entry for entry in others if "/" not in entry]
     wanted = [] if only_listed else at_top if any(not is_note(entry) for entry in at_top) else others
     if left_out := sorted(set(others) - set(wanted), key=natural):
         for entry in left_out:
             folder.ignore(entry, "ignored.unlisted" if only_listed else "ignored.subfolder")
-        if left_out := [entry for entry in left_out if not is_note(entry)]:
+        exported = {native for native, own in exports_of([*left_out, *listed]).items() if listed & set(own)}
+        if left_out := [entry for entry in left_out if not is_note(entry) and entry not in exported]:
             key = "warn.unlisted_files" if only_listed else "warn.subfolder"
             folder.notes.append(Message(key, {"names": [printable(entry) for entry in left_out]}))
     order = sorted(listed | set(wanted), key=natural)
@@ -119,6 +128,13 @@ def read_files(
         raise InputError.at(folder.name, "limit.batches", size=len(order), most=MOST_BATCHES)
     sources = [replace(folder.source(entry, hints), notes=[]) for entry in order]
     outcomes = dict(zip(order, workers.map(_read, sources, "progress.reading"), strict=True))
+    _keep_one_file_of_each_run(folder, outcomes, listed)
+    for entry, signals in results.items():
+        if signals in outcomes:
+            folder.ignored.pop(entry, None)
+            folder.used.add(entry)
+        elif entry not in listed and signals in folder.ignored:
+            folder.ignore(entry, folder.ignored[signals].key)
     runs = {entry: found for entry, (found, _) in outcomes.items() if isinstance(found, list)}
     if any(found[0].timed for found in runs.values()):
         # Beside the runs themselves, a table without times is a summary of them.
@@ -130,15 +146,39 @@ def read_files(
         if isinstance(found, list):
             folder.ignored.pop(entry, None)
             folder.notes.extend(notes)
+        elif found.messages[0].key == "read.instrument_file" and entry not in listed:
+            folder.ignore(entry, "ignored.instrument")
         elif isinstance(found, NotData) and entry not in listed and not _is_like_data(entry, list(runs)):
             folder.ignore(entry, "ignored.not_data")
             if not is_note(entry):
                 folder.notes.append(Message("warn.not_data", {"cause": found.messages[0]}))
         else:
             problems += found.messages
+    if any(problem.key not in _NOT_THE_FILES_FAULT for problem in problems):
+        problems.append(Message("study.or_ignore"))
     if problems:
-        raise InputError(*problems, Message("study.or_ignore"))
+        raise InputError(*problems)
     return _with_dates_settled(runs, folder.settings.data.date_order)
+
+
+def _keep_one_file_of_each_run(folder: Folder, outcomes: dict[str, _Outcome], listed: set[str]) -> None:
+    """An instrument's own file is preferred to its export, unless it cannot be read or is not listed."""
+
+    def is_one_run(entry: str) -> bool:
+        found = outcomes[entry][0]
+        return isinstance(found, list) and len(found) == 1
+
+    for native, exports in exports_of(outcomes).items():
+        exports = [entry for entry in exports if entry in outcomes and is_one_run(entry)]
+        if not exports:
+            continue
+        if native in listed or (is_one_run(native) and not listed.intersection(exports)):
+            surplus, reason = [entry for entry in exports if entry not in listed], "ignored.export"
+        else:
+            surplus, reason = [native], "ignored.exported"
+        for entry in surplus:
+            del outcomes[entry]
+            folder.ignore(entry, reason)
 
 
 def _with_dates_settled(runs: dict[str, list[Run]], date_order: str | None) -> dict[str, list[Run]]:
@@ -166,7 +206,7 @@ def _set_aside_companions(folder: Folder, listed: set[str]) -> None:
         folder.used.update(entry for entry in tables if entry and entry not in folder.ignored)
 
 
-def _read(source: Source) -> tuple[list[Run] | InputError, list[Message]]:
+def _read(source: Source) -> _Outcome:
     try:
         # A copy, so that the file's bytes are let go once it is read.
         return with_replicates(readers.read(replace(source))), source.notes

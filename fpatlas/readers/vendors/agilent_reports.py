@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 from pathlib import Path
 
 from fpatlas.data import Channel, Run
@@ -48,9 +47,7 @@ def read(source: Source) -> list[Run]:
 
 
 def _numbered(source: Source, index_path: Path) -> Run:
-    index = replace(
-        source, path=index_path, name=source.name.removesuffix(source.path.name) + index_path.name
-    )
+    index = source.beside(index_path)
     about = {row[0]: [*row[1:], "", ""] for row in split(index, index.text, delimiter=",").rows}
     columns = [value for key, value in about.items() if re.fullmatch(r"(Column|列) ?\d+", key)]
     table = Table([heading(c[0], c[1]) for c in columns], split(source, source.text, delimiter=","), 1)

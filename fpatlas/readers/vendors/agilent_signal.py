@@ -10,14 +10,16 @@ from fpatlas.readers.source import LARGEST, MOST_POINTS, Source
 from fpatlas.readers.tables.headers import wavelength
 
 _EXTENT, _SCALE, _VALUES = 0x116, 0x127C, 0x1800
-_SAMPLE, _DATE, _UNIT, _SIGNAL = 0x35A, 0x957, 0x104C, 0x1075
+SAMPLE, DATE = 0x35A, 0x957
+_UNIT, _SIGNAL = 0x104C, 0x1075
 _BLOCK = 512
 _RESTART = 0x7FFF
 # Data rates of Agilent's detectors, in hertz.
 _RATES = np.array([0.1, 0.2, 0.5, 1, 2, 25, 50, 100, 200, 500, *(1.25 * 2.0 ** np.arange(-2, 8))])
 
 
-def read(source: Source, version: str) -> Run:
+def read(source: Source, version: str, known_whole: bool = False) -> Run:
+    """``known_whole`` is for a file out of an archive, whose checksum has shown that nothing is cut off."""
     data = source.data
     try:
         stated, start, end = struct.unpack_from(">Iff", data, _EXTENT)
@@ -30,12 +32,14 @@ def read(source: Source, version: str) -> Run:
     with np.errstate(all="ignore"):
         values = values * scale
     sound = 0 < end - start < LARGEST and (np.abs(values) < LARGEST).all()
-    if not sound or not _is_whole(stated, len(values), len(data), (end - start) / 1000):
+    if not sound or not (known_whole or _is_whole(stated, len(values), len(data), (end - start) / 1000)):
         raise source.error("read.damaged")
-    name = _text(data, _SIGNAL) or source.path.stem
-    trace = series.trace(source, np.linspace(start, end, len(values)) / 60_000, values, _text(data, _UNIT))
-    run = Run((Channel(name, trace, None, wavelength(name)),), sample=_text(data, _SAMPLE))
-    return injection.described(run, _text(data, _DATE))
+    name = header_text(data, _SIGNAL) or source.path.stem
+    trace = series.trace(
+        source, np.linspace(start, end, len(values)) / 60_000, values, header_text(data, _UNIT)
+    )
+    run = Run((Channel(name, trace, None, wavelength(name)),), sample=header_text(data, SAMPLE))
+    return injection.described(run, header_text(data, DATE))
 
 
 def _is_whole(stated: int, count: int, size: int, seconds: float) -> bool:
@@ -65,5 +69,5 @@ def _second_differences(body: bytes) -> Array:
     return np.array(values, float)
 
 
-def _text(data: bytes, place: int) -> str:
+def header_text(data: bytes, place: int) -> str:
     return data[place + 1 : place + 1 + 2 * data[place]].decode("utf-16-le", "replace").strip("\x00 ")

@@ -10,7 +10,7 @@ from fpatlas.readers.source import Source
 from fpatlas.readers.tables.grid import Grid, grids
 from fpatlas.readers.tables.headers import heading, per_minute, squeeze, wavelength
 from fpatlas.readers.tables.table import Table
-from fpatlas.readers.vendors import several
+from fpatlas.readers.vendors import archives, several
 from fpatlas.readers.vendors.chromeleon import VOLUME
 
 _TITLES = ("Integration Results", "积分结果")
@@ -34,7 +34,7 @@ def is_report(source: Source, is_workbook: bool) -> bool:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 names = [n for n in archive.namelist() if re.search(r"sharedStrings|sheet[12]\.xml$", n)]
                 data = b"".join(archive.open(name).read(_SEARCHED_BYTES) for name in names[:4])
-        except Exception:  # The workbook reader says what is wrong with it.
+        except archives.ZIP_ERRORS:  # The workbook reader says what is wrong with it.
             return False
     return any(title.encode(code) in data for title in _TITLES for code in ("utf-8", "utf-16-le"))
 

@@ -2,16 +2,15 @@
 
 import io
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.errors import InputError
 from fpatlas.readers.encoding import decode
 from fpatlas.readers.source import LARGEST, MOST_CELLS, Source
+from fpatlas.readers.vendors import vendor
 
 _UNUSED = ("mass_values", "intensity_values", "time_values")
 ANDI_NULL = -9999
@@ -59,21 +58,13 @@ def text(value: Any) -> str:
 
 def load(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
     """The variables and the global attributes."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return _classic(source) if source.data[3] in (1, 2) else _modern(source)
-    except InputError:
-        raise
-    except Exception:
-        raise source.error("read.damaged") from None
+    return _classic(source) if source.data[3] in (1, 2) else _modern(source)
 
 
 def _classic(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
     """SciPy's reader fails on a cut-off file, where the netCDF library can pad it with zeros."""
-    from scipy.io import netcdf_file
-
-    with netcdf_file(io.BytesIO(source.data), mmap=False) as file:
+    scipy_io = vendor.library(source, "scipy.io")
+    with vendor.parsing(source), scipy_io.netcdf_file(io.BytesIO(source.data), mmap=False) as file:
         variables = {
             name: Variable(v.data, v.dimensions, dict(v._attributes)) for name, v in file.variables.items()
         }
@@ -81,9 +72,8 @@ def _classic(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
 
 
 def _modern(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
-    import netCDF4
-
-    with netCDF4.Dataset("memory", memory=source.data) as file:
+    netcdf4 = vendor.library(source, "netCDF4")
+    with vendor.parsing(source), netcdf4.Dataset("memory", memory=source.data) as file:
         file.set_auto_maskandscale(False)
         file.set_auto_chartostring(False)
         wanted = {name: v for name, v in file.variables.items() if name not in _UNUSED}

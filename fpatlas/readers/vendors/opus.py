@@ -5,7 +5,7 @@ import numpy as np
 from fpatlas.data import Run
 from fpatlas.readers import series
 from fpatlas.readers.source import Source
-from fpatlas.readers.vendors.vendor import library_copy
+from fpatlas.readers.vendors import vendor
 
 _RESULTS = {
     "a": "absorbance",
@@ -22,10 +22,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Run]:
-    from brukeropus import read_opus
-
-    with library_copy(source, "spectrum.0") as path:
-        file = read_opus(path)
+    file = vendor.parse_copy(source, "spectrum.0", vendor.library(source, "brukeropus").read_opus)
+    with vendor.parsing(source):  # The library leaves out the attributes that a damaged file lacks.
         key = next((key for key in _RESULTS if key in file.data_keys), None)
         whole = all(block.start + block.size <= len(source.data) for block in file.directory.blocks)
         if key:

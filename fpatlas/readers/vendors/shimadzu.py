@@ -1,5 +1,6 @@
 """Shimadzu LabSolutions and GCsolution text exports."""
 
+import itertools
 import re
 
 import numpy as np
@@ -59,7 +60,7 @@ def read(source: Source) -> list[Run]:
 
 
 def _exports(source: Source) -> list[_Sections]:
-    """The sections of each run. A header, or a section that has come before, begins the next run."""
+    """The sections of each run. A header begins the next run; without headers, a repeated section does."""
     text = source.text
     marks = list(_SECTION.finditer(text))
     opening = text[marks[0].end() :].lstrip("\n")[:200]
@@ -74,10 +75,29 @@ def _exports(source: Source) -> list[_Sections]:
         grid = split(source, text[mark.end() : end], line, delimiter)
         if name == _IONS:
             name = f"Chromatogram({_settings(grid).get('m/z', 'TIC')})"
-        if name in exports[-1] or (name == _HEADER and exports[-1]):
+        sections = exports[-1]
+        if _is_signal_repeated(name, sections):
+            if any(grid.rows == other.rows for other in sections.values()):
+                continue
+            name = _numbered(source, name, sections)
+        elif name in sections or (name == _HEADER and sections):
             exports.append({})
         exports[-1][name] = grid
     return exports
+
+
+def _is_signal_repeated(name: str, sections: _Sections) -> bool:
+    """Where each run begins with its description, a section that comes twice belongs to the same run."""
+    is_described = _HEADER in sections or _SAMPLE in sections
+    return is_described and name in sections and name not in (_HEADER, _SAMPLE)
+
+
+def _numbered(source: Source, name: str, sections: _Sections) -> str:
+    """A name for a second, different signal that the export calls the same as the first."""
+    if not name.endswith((")", "）")):
+        raise source.error("read.section_twice", name=name)
+    names = (f"{name[:-1]} #{number})" for number in itertools.count(2))
+    return next(new for new in names if new not in sections)
 
 
 def _run(source: Source, sections: _Sections) -> Run:

@@ -1,11 +1,13 @@
 """What the vendors' readers have in common."""
 
 import contextlib
+import importlib
 import io
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,20 +22,45 @@ _SLACK_OF_SPAN = 0.001
 _RAW_ORDINATES = ("singlebeam", "sb", "interferogram", "单光束", "干涉图")
 
 
+def library(source: Source, module: str) -> Any:
+    """A library that a format needs. If it cannot be loaded, the installation is at fault, not the file."""
+    try:
+        return importlib.import_module(module)
+    except (ImportError, OSError, ValueError) as error:  # The last two come from broken compiled libraries.
+        raise source.error("read.library", name=module.partition(".")[0], cause=str(error)) from None
+
+
 @contextlib.contextmanager
-def library_copy(source: Source, name: str) -> Iterator[str]:
-    """A copy of the bytes for a library that wants a path. Whatever it fails on is a damaged file."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, name)
-        path.write_bytes(source.data)
-        try:
-            with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
-                warnings.simplefilter("ignore")
-                yield str(path)
-        except InputError:
-            raise
-        except Exception:
-            raise source.error("read.damaged") from None
+def parsing(source: Source) -> Iterator[None]:
+    """Around a library's reading of the file, and none of our own work on the result.
+
+    Libraries raise every kind of exception on bad bytes, so only those that cannot be the file's fault pass.
+    """
+    try:
+        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except ImportError as error:
+        raise source.error("read.library", name=error.name or "?", cause=str(error)) from None
+    except Exception:
+        raise source.error("read.damaged") from None
+
+
+def parse_copy(source: Source, name: str, parser: Callable[[str], Any]) -> Any:
+    """What a library that wants a path makes of a copy of the bytes."""
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = Path(folder, name)
+            path.write_bytes(source.data)
+            with parsing(source):
+                parsed = parser(str(path))
+    except OSError as error:
+        raise source.error("read.no_temporary_copy", cause=error.strerror) from None
+    if parsed is None:
+        raise source.error("read.damaged")
+    return parsed
 
 
 def slack(axis: Array) -> float:
