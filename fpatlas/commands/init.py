@@ -11,7 +11,7 @@ from fpatlas.readers.channels import channel_names
 from fpatlas.readers.tables.headers import heading
 from fpatlas.render.spreadsheets import csv_bytes
 from fpatlas.study.folder import Folder
-from fpatlas.study.joining import run_name
+from fpatlas.study.joining import name_in_file, run_name
 from fpatlas.study.loading import hints_of, is_standard, read_files
 from fpatlas.study.settings import FORMAT, Settings
 from fpatlas.study.settings.declaration import declarations
@@ -53,6 +53,9 @@ def initialise(path: Path, words: Words) -> list[Message]:
             told.append(Message("init.kept", {"path": path / name}))
         except OSError as error:
             raise InputError.at(str(path / name), "publish.cannot_write", cause=error.strerror) from None
+    if not batch_list and (renamed := [(file, run) for file, run in runs if name_in_file(file, run)]):
+        example = {"name": run_name(*renamed[0]), "sample": name_in_file(*renamed[0])}
+        told.append(Message("init.sample_names", example))
     told += [Message("init.channels", {"names": channels})] if several else []
     return [*told, Message("init.next", {"path": path})]
 

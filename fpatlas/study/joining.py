@@ -41,6 +41,12 @@ def run_name(entry: str, run: Run) -> str:
     return as_typed(run.name) or printable(posixpath.splitext(posixpath.basename(entry))[0]).strip() or entry
 
 
+def name_in_file(entry: str, run: Run) -> str:
+    """The sample name that the operator typed, if it says more than the name that the run goes by."""
+    typed = " ".join(printable(run.sample).split())
+    return "" if typed.casefold() == run_name(entry, run).casefold() else typed
+
+
 def replicate_of(run: Run) -> str:
     """What its file calls this injection, where the file holds several of one sample."""
     return run.details.get("replicate", "")

@@ -7,7 +7,7 @@ from fpatlas.readers.channels import choose
 from fpatlas.study.collection import find_studies
 from fpatlas.study.loading import load_study
 from fpatlas.workers import Workers
-from tests.builders import REAL_DATA, needs_real_data
+from tests.builders import REAL_DATA, needs_real_data, run
 from tests.readers import native_samples as made
 from tests.readers.samples import SHIMADZU
 
@@ -88,9 +88,15 @@ def test_spectra_within_peaks_are_left_out_with_a_note(study):
 
 
 def test_mass_spectra_beside_another_detector_are_used_only_if_asked_for(study):
-    run = study({"S1.D/FID1A.ch": made.channel_179(), "S1.D/data.ms": made.data_ms()}).samples[0].run
-    assert choose(run, None, "S1.D").trace.signal.max() == pytest.approx(299.96)
-    assert choose(run, "TIC", "S1.D").trace.signal.max() == 300_960
+    both = study({"S1.D/FID1A.ch": made.channel_179(), "S1.D/data.ms": made.data_ms()}).samples[0].run
+    assert choose(both, None, "S1.D").trace.signal.max() == pytest.approx(299.96)
+    assert choose(both, "TIC", "S1.D").trace.signal.max() == 300_960
+
+
+def test_init_offers_the_sample_names(tmp_path):
+    (tmp_path / "Data001.lcd").write_bytes(LCD)
+    assert 'Data001 is "丹参-1"' in " ".join(run("init", tmp_path).output.split())
+    assert [sample.name for sample in loaded(tmp_path).samples] == ["Data001"]
 
 
 def test_masshunter_data_are_refused_by_name(study):

@@ -12,16 +12,16 @@ from fpatlas.readers.source import Source
 from fpatlas.readers.tables.headers import squeeze
 from fpatlas.readers.vendors import agilent_reports
 from fpatlas.readers.vendors.agilent_native import SpectraInPeaks
+from fpatlas.reads import files_in
 
 Reader = Callable[[Source], list[Run]]
 
 
 def read(source: Source, read_file: Reader) -> Run:
     try:
-        children = sorted(path for path in source.path.iterdir() if not path.is_symlink())
+        files = [path for path in files_in(source.path) if not path.name.startswith("._")]
     except OSError as error:
         raise source.error("read.unreadable", cause=error.strerror) from None
-    files = [path for path in children if path.is_file() and not path.name.startswith("._")]
     run = _detector_signals(source, files, read_file)
     mass_spectra = [path for path in files if path.suffix.casefold() == ".ms"]
     mass_spectra = mass_spectra or [path for path in files if path.name.casefold() == "tic_front.csv"]
@@ -35,7 +35,7 @@ def read(source: Source, read_file: Reader) -> Run:
         run = replace(injection.completed(run, part), channels=run.channels + own)
     if run.channels:
         return run
-    is_masshunter = any(path.name.casefold() == "acqdata" for path in children)
+    is_masshunter = (source.path / "AcqData").is_dir()
     raise source.error("read.agilent_mass_spectra" if is_masshunter else "read.no_signal")
 
 

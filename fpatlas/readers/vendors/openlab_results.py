@@ -17,6 +17,7 @@ from fpatlas.readers import series
 from fpatlas.readers.source import LARGEST, MOST_PEAKS, Source
 from fpatlas.readers.tables.headers import per_minute, squeeze, wavelength
 from fpatlas.readers.vendors.archives import Archive, child_text
+from fpatlas.reads import files_in
 
 RESULTS = "Base/InjectionACAML"
 _BASELINE = "BaselineRetentionHeight"
@@ -40,8 +41,7 @@ class _Table:
 
 
 def files_ending(folder: Path, ending: str) -> list[Path]:
-    files = (path for path in folder.iterdir() if path.suffix.casefold() == ending)
-    return sorted(p for p in files if p.is_file() and not p.is_symlink() and not p.name.startswith("._"))
+    return [p for p in files_in(folder) if p.suffix.casefold() == ending and not p.name.startswith("._")]
 
 
 def peaks_alone(source: Source) -> Run:
