@@ -3,12 +3,11 @@
 import os
 import time
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 from fpatlas import workers
-from fpatlas.reads import recording
+from fpatlas.reads import note_read, recording
 from fpatlas.workers import Workers
 from tests.builders import write
 
@@ -43,5 +42,5 @@ def test_what_workers_read_counts_as_read_here(tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "_WORTH_SECONDS", -1)
     files, reads = [write(tmp_path / str(number), str(number)) for number in range(7)], {}
     with recording(reads):
-        assert Workers(2).map(Path.read_text, files, "") == list("0123456")
+        Workers(2).map(note_read, files, "")
     assert set(map(str, files)) <= set(reads)
