@@ -86,7 +86,8 @@ def coloured_cells(panel: Panel, values: Array, limits: Limits, scheme: str) -> 
     """They fill the panel, with the first row on top. Very many of them become a picture."""
     (left, right), (bottom, top) = panel.x_limits, panel.y_limits
     look: Any = {"cmap": colour_map(scheme, _SHADES, 0.04, 0.96), "vmin": limits[0], "vmax": limits[1]}
-    values = np.clip(values, *limits)  # matplotlib would take an infinite value for a missing one.
+    # matplotlib would take an infinite value for a missing one.
+    values = np.nan_to_num(values, nan=np.nan, neginf=limits[0], posinf=limits[1])
     if values.size > _MOST_VECTOR_CELLS:
         return panel.axes.imshow(values, extent=(left, right, bottom, top), interpolation="nearest", **look)
     rows, columns = values.shape
@@ -112,7 +113,7 @@ def stacked(canvas: Canvas, names: Sequence[str], parts: dict[str, Array], label
         for part, colour in zip(parts, (*PALETTE, FAINT), strict=False)
     ]
     step, rows = min(13.0, _TALLEST / len(names)), np.arange(len(names))
-    top = canvas.begin_with_legend(step * len(names) - 8, legend, left) - 10
+    top = canvas.begin_with_legend(step * len(names) - 4, legend, left) - 6
     box = (left, top, canvas.width - RIGHT, top + step * len(names) + 2)
     panel = canvas.panel(box, (0, 100), (len(names) - 0.5 + 2 / step, -0.5))
     edges = np.cumsum([np.zeros(len(names)), *parts.values()], axis=0)
