@@ -72,6 +72,22 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+def cell_name(row: int, column: int) -> str:
+    """Rows and columns count from 0, so that (2, 1) is B3."""
+    return f"{_letters(column)}{row + 1}"
+
+
+def cell_place(name: str) -> tuple[int, int]:
+    """The row and column of a cell such as B3 or $B$3, counted from 0."""
+    found = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]+)", name)
+    if not found:
+        raise ValueError(f"not the name of a cell: {name!r}")
+    column = 0
+    for letter in found[1]:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(found[2]) - 1, column - 1
+
+
 def _cell(place: str, value: Any, strings: _Strings) -> str:
     if isinstance(value, str):
         return f'<c r="{place}" t="s"><v>{strings[value]}</v></c>' if value else ""
