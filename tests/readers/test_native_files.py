@@ -76,11 +76,11 @@ def test_openlab_peaks_join_the_trace_that_they_fit(load, tmp_path):
     (run,) = readers.read(source)
     assert (run.sample, run.injected, run.injection_volume) == ("Lot 7", MORNING, 20)
     assert {channel.wavelength: channel.peaks.height[0] for channel in run.channels} == {254: 300, 280: 100}
-    assert [note.values for note in source.notes] == [{"names": ["Signal 2"]}]
+    assert [note.values for note in source.notes] == [{"names": ["Signal 02"]}]
 
 
 def test_openlab_peaks_alone_are_named_by_the_sequence(load, tmp_path):
-    assert [c.name for c in load("a.rx", made.openlab_rx())[0].channels] == ["Signal 1", "Signal 2"]
+    assert [c.name for c in load("a.rx", made.openlab_rx())[0].channels] == ["Signal 01", "Signal 02"]
     signal = '<Signal id="signal-{}" ver="0"><Name>DAD1</Name><Description>Sig={},4</Description></Signal>'
     (tmp_path / "set.acaml").write_text(signal.format(1, 254) + signal.format(0, 280))
     assert [c.wavelength for c in load("a.rx", made.openlab_rx())[0].channels] == [280, 254]

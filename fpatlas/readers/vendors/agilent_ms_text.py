@@ -11,17 +11,18 @@ from fpatlas.readers.tables.grid import split
 from fpatlas.readers.tables.headers import wavelength
 from fpatlas.readers.vendors import several
 
-_TABLE = re.compile(r'^\ufeff?"?(?:Path|路径)"?([,;\t])"?(?:File|文件)"?[,;\t].*$', re.MULTILINE)
-_SIGNAL_TITLE = re.compile(r'^"?([^\d\s"\-+.][^\n]*)$', re.MULTILINE)
+_TABLE = re.compile(r'^[\ufeff" ]*(?:Path|路径)[" ]*([,;\t])[" ]*(?:File|文件)[" ]*[,;\t].*$', re.M | re.I)
+_DESCRIPTION = re.compile(r"(.*)\n[\s,;]*(.*)\n[\s,;]*")  # The headings and their values.
+_FIRST_TITLE = re.compile(r'[" ]*[^,;\t\n]+: \S')
+_SIGNAL_TITLE = re.compile(r'^[" ]*([^\d\s"\-+.,;][^\n]*)$', re.MULTILINE)
 _FRONT = re.compile(r'\A(.*)\n"?Start of data points"?[,;\t]*$', re.MULTILINE)
 
 
 def recognises(source: Source) -> bool:
-    head = source.text[:5000].lstrip("\n")
-    if _FRONT.match(head):
-        return True
-    lines = [line for line in head.split("\n") if line.strip(",;\t ")]
-    return len(lines) > 2 and bool(_TABLE.match(lines[0])) and ":" in lines[2].partition("\\")[0][2:]
+    head = source.text[:5000]
+    table = _TABLE.search(head)
+    description = _DESCRIPTION.match(head, table.start()) if table else None
+    return bool(_FRONT.match(head) or (description and _FIRST_TITLE.match(head, description.end())))
 
 
 def read(source: Source) -> list[Run]:
@@ -44,23 +45,21 @@ def _front(source: Source, head: re.Match[str]) -> Run:
 
 def _chromatograms(source: Source, text: str, line: int) -> tuple[str, Run]:
     """The data file's name and its run: two rows of description, then each signal under its title."""
-    head = re.match(r"\s*(.*\n+.*)\n", text)
-    rows = split(source, head[1], line, _delimiter(text)).rows if head else []
-    titles = list(_SIGNAL_TITLE.finditer(text, head.end())) if head else []
-    if head is None or len(rows) != 2 or not titles or text[head.end() : titles[0].start()].strip(",;\t \n"):
+    table = _TABLE.search(text)
+    head = _DESCRIPTION.match(text, table.start()) if table else None
+    if table is None or head is None or not _FIRST_TITLE.match(text, head.end()):
         raise source.error("read.damaged")
-    _, file, time, sample, *_ = [*rows[1], "", "", "", ""]
+    values = next(iter(split(source, head[2], line + 1, table[1]).rows), [])
+    titles = list(_SIGNAL_TITLE.finditer(text, text.rfind("\n", 0, head.end()) + 1))
+    if len(values) < 2 or not titles:
+        raise source.error("read.damaged")
+    _, file, time, sample, *_ = [*values, "", ""]
     channels = []
     for title, end in zip(titles, [*(title.start() for title in titles[1:]), len(text)], strict=True):
         trace = _trace(source, text[title.end() : end], line + text.count("\n", 0, title.end()))
         name = _signal_name(title[1].strip('",;\t '))
         channels.append(Channel(name, trace, wavelength=wavelength(name)))
     return PureWindowsPath(file).stem, injection.described(Run(tuple(channels), sample=sample), time)
-
-
-def _delimiter(text: str) -> str | None:
-    found = _TABLE.search(text)
-    return found[1] if found else None
 
 
 def _signal_name(title: str) -> str:

@@ -77,6 +77,9 @@ def _peak_list(source: Source, text: str, line: int) -> Run:
     else:
         raise source.error("read.no_column", line, name="Center X, Area")
     table.body.refuse_wider_than(len(headings))
+    *_, above, last = ["", *text.split("\n")]
+    if last and last.count(grid.delimiter) < above.count(grid.delimiter):
+        raise source.error("read.cut_row", grid.lines[-1])
     time, area, height = (table.numbers(meaning) for meaning in ("time", "area", "height"))
     assert time is not None and area is not None
     # Width is at the base, and FWHM is sometimes wider still; area over height is dependable.

@@ -37,7 +37,7 @@ class _Table:
 
     @property
     def label(self) -> str:
-        return self.name or f"Signal {self.number}"
+        return self.name or f"Signal {self.number:02}"  # So that 01 is not taken for part of 11.
 
 
 def files_ending(folder: Path, ending: str) -> list[Path]:
