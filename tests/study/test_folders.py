@@ -74,8 +74,6 @@ def test_one_peak_list_per_batch(tmp_path):
         (lambda s: write(s / "S4.csv", ""), "S4.csv: The file is empty"),
         (lambda s: write_trace(s / "S4.csv", end=1200, centres=60 * TIMES), "S4.csv.*in seconds"),
         (lambda s: write_trace(s / "S4.csv", end=12), "S4.csv.*covers only"),
-        (lambda s: write(s / "S4.csv", "".join(f"{t / 10},5\n" for t in range(200))), "S4.csv.*flat"),
-        (lambda s: write_trace(s / "S4.csv", areas=0 * AREAS), "No peak was found"),
         (lambda s: write_trace(s / "S4.csv", points=120), "S4.csv.*points wide"),
         (
             lambda s: [

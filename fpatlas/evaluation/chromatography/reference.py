@@ -13,6 +13,7 @@ import numpy as np
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array, DadRun, PeakTable, Trace
 from fpatlas.evaluation.chromatography.blanks import explained
+from fpatlas.evaluation.chromatography.look_alike_file import LookAlikePeaks
 from fpatlas.evaluation.masses import MadeUp, mass_factor, mean_mass
 from fpatlas.methods._moments import Moments, moments
 from fpatlas.methods._similarity import left_out_fingerprints, reference_fingerprint
@@ -62,6 +63,7 @@ class Reference:
     internal: int = -1
     chosen: tuple[int, ...] | None = None
     foreign_compared: bool = True
+    look_alikes: tuple[LookAlikePeaks, ...] = ()
 
     def _table(self, column: str) -> Array:
         table = np.full((len(self.members), len(self.template.time)), np.nan)

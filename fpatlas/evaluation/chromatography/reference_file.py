@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fpatlas.data import DadRun, PeakTable, Trace
+from fpatlas.evaluation.chromatography.look_alike_file import LookAlikePeaks
 from fpatlas.evaluation.chromatography.reference import Member, Reference
 from fpatlas.evaluation.json_file import Origin, Stored, array, listed
 from fpatlas.evaluation.shared_reference import ReferenceFile, Shared, file_head, read_shared
@@ -120,7 +121,11 @@ class _Format2(_Common):
     made_up: tuple[Positive | None, Positive | None]
 
 
-_BY_FORMAT: tuple[type[_Format1 | _Format2], ...] = (_Format1, _Format2)
+class _Format3(_Format2):
+    look_alikes: list[LookAlikePeaks] = Field(default_factory=list)
+
+
+_BY_FORMAT: tuple[type[_Format1 | _Format2], ...] = (_Format1, _Format2, _Format3)
 _BLANK = ("time", "area", "width", "start", "end")
 
 
@@ -148,7 +153,7 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
         measuring = _Measuring(
             **asdict(own.widths), profile=listed(own.shape.profile), misfit=own.shape.misfit
         )
-    return _Format2(
+    return _Format3(
         **file_head("chromatography", origin, settings, reference.method),
         integration="vendor" if reference.integration == "vendor" else "fpatlas",
         wavelength=reference.wavelength,
@@ -169,6 +174,7 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
         else None,
         wavelengths=listed(reference.wavelengths),
         matrix=matrix,
+        look_alikes=list(reference.look_alikes),
     ).as_json()
 
 
@@ -221,8 +227,10 @@ def _chromatography(stored: _Format1 | _Format2) -> Reference:
         scales=scales,
         made_up=(None, None) if isinstance(stored, _Format1) else stored.made_up,
         unresolved=stored.integration == "fpatlas" if isinstance(stored, _Format1) else stored.unresolved,
+        look_alikes=tuple(stored.look_alikes) if isinstance(stored, _Format3) else (),
     )
-    if not {*stored.names, max(stored.marker, 0)} <= set(range(len(reference.time))):
+    used = {*stored.names, stored.marker, *(peak for one in reference.look_alikes for peak in one.peak)}
+    if not used <= set(range(-1, len(reference.time))) or -1 in stored.names:
         raise ValueError("no such peak")
     return reference
 

@@ -155,7 +155,7 @@ def _match_runs(
         [
             (sample, placed[sample.label].run)
             for sample in samples
-            if sample.entry.role not in ASSAY_ROLES and len(placed[sample.label].run.peaks)
+            if _shows_the_herb(sample, placed[sample.label].run)
         ],
     )
     folder.notes.extend(
@@ -185,11 +185,11 @@ def _herb_runs(
     runs: list[tuple[Sample, MeasuredRun, MatchedRun]],
 ) -> list[tuple[Sample, MeasuredRun, MatchedRun]]:
     """The runs that should show the whole fingerprint."""
-    return [
-        (sample, run, matched)
-        for sample, run, matched in runs
-        if sample.entry.role not in ASSAY_ROLES and len(run.peaks)
-    ]
+    return [(sample, run, matched) for sample, run, matched in runs if _shows_the_herb(sample, run)]
+
+
+def _shows_the_herb(sample: Sample, run: MeasuredRun) -> bool:
+    return sample.entry.role not in (*ASSAY_ROLES, "look-alike") and len(run.peaks) > 0
 
 
 def _without_standard(blank: PeakTable, settings: Peaks) -> PeakTable:
