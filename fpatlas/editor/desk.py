@@ -12,7 +12,6 @@ from pathlib import Path
 from fpatlas.editor.charts import Json
 from fpatlas.editor.drafts import Outcome, drafted, outcome_of, require_roles_alone
 from fpatlas.editor.effects import effect
-from fpatlas.editor.files import Rewrite, write_all
 from fpatlas.editor.lists import with_log
 from fpatlas.editor.memory import Remembering, stamp
 from fpatlas.editor.steps import Request
@@ -23,6 +22,7 @@ from fpatlas.report.writer import Writer
 from fpatlas.study.change_log import Change
 from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import Folder, is_system_file
+from fpatlas.study.saving import Rewrite, write_all
 from fpatlas.wording import Words
 
 _MOST_OPEN = 3  # Studies whose runs and results are kept in memory.
@@ -152,6 +152,6 @@ class Desk:
 
 
 def _write(folder: Folder, rewrites: list[Rewrite], changes: list[Change]) -> None:
-    """The log goes first, so that not even a power cut leaves a change without its row."""
+    """The log goes last, so that it never tells of a change that did not happen."""
     now = datetime.datetime.now().astimezone().isoformat(" ", "seconds")
-    write_all(folder, [with_log(folder, [change._replace(time=now) for change in changes]), *rewrites])
+    write_all(folder, [*rewrites, with_log(folder, [change._replace(time=now) for change in changes])])

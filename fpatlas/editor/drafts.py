@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from fpatlas.editor import lists
-from fpatlas.editor.files import Rewrite
 from fpatlas.editor.settings_file import SettingsFile
 from fpatlas.editor.steps import Assignment, Member, Naming, Role, Step
 from fpatlas.errors import InputError
@@ -23,6 +22,7 @@ from fpatlas.study.columns import StandardStudy
 from fpatlas.study.folder import Folder
 from fpatlas.study.kinds import load
 from fpatlas.study.loading import Sample, Study
+from fpatlas.study.saving import Rewrite
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.workers import Workers

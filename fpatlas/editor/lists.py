@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from fpatlas.editor.files import Rewrite, TextFile, content_of
+from fpatlas.editor.files import TextFile
 from fpatlas.editor.workbooks import Cells, with_cells
 from fpatlas.errors import InputError
 from fpatlas.readers.source import Source
@@ -21,6 +21,7 @@ from fpatlas.study.batch_list import as_typed, entries_of
 from fpatlas.study.change_log import Change
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, hints_of
+from fpatlas.study.saving import Rewrite, content_of
 from fpatlas.wording import Words
 
 ROLES = (

@@ -8,13 +8,14 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, InlineTable
 
-from fpatlas.editor.files import Rewrite, TextFile, content_of
+from fpatlas.editor.files import TextFile
 from fpatlas.editor.forms import as_toml, type_at
 from fpatlas.editor.renaming import with_peak_renamed
 from fpatlas.editor.steps import Correction, Member, Naming, Put
 from fpatlas.errors import InputError
 from fpatlas.report.sections.change_log import ACTIONS
 from fpatlas.study.folder import Folder
+from fpatlas.study.saving import Rewrite, content_of
 from fpatlas.study.settings import FORMAT
 from fpatlas.study.settings.kinds import Written
 

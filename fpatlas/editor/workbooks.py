@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+from fpatlas.render.workbook import cell_name, cell_place
 
 Cells = Mapping[tuple[int, int], str | float]
 """New contents by row and column, both counted from 0."""
@@ -54,7 +54,7 @@ def _part_of(parts: Mapping[str, bytes], sheet: str) -> str:
 
 def _is_merged(document: minidom.Document, row: int, column: int) -> bool:
     for merged in document.getElementsByTagName("mergeCell"):
-        (top, left), (bottom, right) = map(xl_cell_to_rowcol, merged.getAttribute("ref").split(":"))
+        (top, left), (bottom, right) = map(cell_place, merged.getAttribute("ref").split(":"))
         if top <= row <= bottom and left <= column <= right:
             return True
     return False
@@ -64,7 +64,7 @@ def _type(document: minidom.Document, row: int, column: int, value: str | float)
     line = _child(document, document.getElementsByTagName("sheetData")[0], "row", str(row + 1))
     if line.hasAttribute("spans"):
         line.removeAttribute("spans")
-    cell = _child(document, line, "c", xl_rowcol_to_cell(row, column))
+    cell = _child(document, line, "c", cell_name(row, column))
     while cell.firstChild:
         cell.removeChild(cell.firstChild)
     cell.setAttribute("t", "inlineStr" if isinstance(value, str) else "n")
