@@ -2,36 +2,26 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fpatlas.errors import InputError
-from fpatlas.readers.source import MOST_BATCHES, Source
+from fpatlas.readers.source import Source
 from fpatlas.readers.tables import cells
-from fpatlas.readers.tables.headers import heading, resembles, squeeze
-from fpatlas.readers.tables.table import Table, read_list
-from fpatlas.study.list_headings import by_parts
-from fpatlas.study.quantities import quantities
+from fpatlas.readers.tables.headers import resembles
+from fpatlas.readers.tables.lists import NAMING, ListTable, read_run_list
+from fpatlas.readers.tables.table import Table
+from fpatlas.study import list_columns
+from fpatlas.study.quantities import number_and_unit, quantities
+from fpatlas.study.roles import ROLE_WORDS, choices, find_role_column
 
 VALIDATION_ROLES = ("precision", "repeatability", "stability")
-_ROLES = {
-    "batch": "batch sample unknown 批次 样品 供试品 供试品溶液",
-    "standard": "standard 对照品 标准品 對照品 对照品溶液",
-    "blank": "blank 空白 空白溶液 空白溶剂",
-    "calibration": "calibration 校准 校正 标准曲线 线性",
-    "recovery": "recovery 回收率 加样回收 加样回收率",
-    "suitability": "suitability 系统适用性 系統適用性",
-    "precision": "precision 精密度",
-    "repeatability": "repeatability 重复性 重複性",
-    "stability": "stability 稳定性 穩定性",
-    "reference-material": "referencematerial referenceherb referencedrug referenceextract "
-    "对照药材 對照藥材 对照提取物 對照提取物 对照药材溶液 对照提取物溶液 对照药材参照物",
-    "look-alike": "lookalike adulterant 混伪品 混偽品 伪品 偽品 混淆品",
-}
-_KINDS_OF_MATERIAL = ("batch", "reference-material", "look-alike")
 ASSAY_ROLES = ("calibration", "recovery", "suitability")
 _PREPARATION = ("volume", "dilution", "moisture")
+_Batch = tuple[str, str]
+"""A name, and its sequence if the name may come again in another."""
 _COLUMNS = ("file", "role", "date", "mass", "group", "replicate", *_PREPARATION)
 
 
@@ -41,7 +31,8 @@ class Entry:
 
     ``mass`` is in mg, ``volume`` in mL and ``injection_volume`` in µL. ``order`` is the run's place in its
     ``sequence``. ``purity`` is that of a standard's reference substance, in percent. ``yield_percent`` is
-    the dry mass obtained, in percent of that of ``source_batch`` which was put in.
+    the dry mass obtained, in percent of that of ``source_batch`` which was put in. ``name_recurs`` says that
+    runs of other sequences have the same name, as each day's blank and standards may.
     """
 
     name: str
@@ -62,105 +53,123 @@ class Entry:
     purity: float | None = None
     source_batch: str = ""
     yield_percent: float | None = None
+    name_recurs: bool = False
+    mass_has_unit: bool = field(default=True, compare=False)
 
     @property
     def label(self) -> str:
         """Tells the runs of a study apart, as ``name`` tells its batches apart."""
-        return f"{self.name} ({self.replicate})" if self.replicate else self.name
+        parts = [part for part in (self.sequence if self.name_recurs else "", self.replicate) if part]
+        return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
 
 def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
     return batch_lists(source, date_order)[0]
 
 
+def list_table(source: Source) -> ListTable:
+    """The list with the meaning and unit of every column settled, and its cells not yet checked."""
+    table = read_run_list(source)
+    find_role_column(table)
+    list_columns.recognise_columns(table)
+    list_columns.take_mass_unit_from_title(table)
+    return table
+
+
 def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) -> list[list[Entry]]:
     """The list as named by each column that could name it, such as a lot and a sample number."""
-    table = read_list(source, "batch", "sample", "number")
-    source.limit(len(table.body.rows), MOST_BATCHES, "limit.batches")
-    columns = table.all("batch", "sample", "number", "peak")
+    table = list_table(source)
     readings, problems = [], []
-    for column in columns:
+    for column in table.all(*NAMING, "peak"):
         try:
             readings.append(entries_of(table, column, date_order, is_assay))
         except InputError as error:
             problems.append(error)
-        if any(table.texts("file")):
+        # With files to go by, the first column decides, unless it is a sample's name that only says the herb.
+        if any(table.texts("file")) and (readings or not _names_the_herb(table, column)):
             break
     if not readings:
         raise problems[0]
     # Row numbers can name batches only beside a column that does: they would excuse any repeated name.
     if problems and len(readings) <= len(table.all("peak")):
         raise problems[0]
+    if any(entry.role in ("calibration", "standard") for entry in readings[0]) and is_assay:
+        list_columns.question_unused_numbers(table, [entry.role for entry in readings[0]])
+        list_columns.warn_of_values_outside(table)
     return readings
 
 
+def _names_the_herb(table: Table, column: int) -> bool:
+    names = table.body.texts(column)
+    return table.headings[column].meaning == "sample" and names[:3] == names[:1] * 3
+
+
 def entries_of(table: Table, name_column: int, date_order: str | None, is_assay: bool = False) -> list[Entry]:
-    _find_roles(table)
-    _recognise_by_parts(table)
-    lines = table.body.lines
-    replicates = _replicates(table)
-    names = _names(table, name_column, replicates)
-    roles = choices(table, "role", _ROLES)
+    find_role_column(table)
+    list_columns.recognise_columns(table)
+    roles = choices(table, "role", ROLE_WORDS)
     is_assay = is_assay or any(role in ASSAY_ROLES for role in roles)
-    columns: dict[str, Sequence[Any]] = {
-        "name": names,
+    replicates = _replicates(table)
+    batches = _batches(table, name_column, replicates, roles)
+    sequences_of_name = Counter(name for name, _ in set(batches))
+    mass_is_usual = list_columns.has_usual_heading(table, table.find("mass"))
+    of_each_run: dict[str, Sequence[Any]] = {
+        "name": [name for name, _ in batches],
+        "name_recurs": [sequences_of_name[name] > 1 for name, _ in batches],
         "replicate": replicates,
-        "file": [as_typed(file) for file in table.texts("file")],
-        "role": [role if cell else "" for role, cell in zip(roles, table.texts("role"), strict=True)],
-        "date": cells.dates(table.source, table.texts("date"), lines, date_order),
-        "mass": _preparation(table, "mass", is_assay or _has_usual_heading(table, table.find("mass"))),
-        "group": [as_typed(group) for group in table.texts("group")],
-        **{meaning: _preparation(table, meaning, is_assay) for meaning in _PREPARATION},
-        "injection_volume": _preparation(table, "injection_volume", is_assay),
-        "sequence": [as_typed(cell) for cell in table.texts("sequence")],
-        "order": _preparation(table, "order", False),
-        "purity": _preparation(table, "purity", is_assay),
-        "source_batch": [as_typed(cell) for cell in table.texts("source_batch")],
-        "yield_percent": _preparation(table, "yield", False),
+        "line": table.body.lines,
+        "file": _texts(table, "file"),
+        "mass": _numbers(table, "mass", is_assay or mass_is_usual),
+        "mass_has_unit": _have_units(table, "mass"),
+        "injection_volume": _numbers(table, "injection_volume", is_assay),
+        "sequence": _texts(table, "sequence"),
+        "order": _numbers(table, "order", False),
     }
-    for meaning in ("role", "date", "group"):
-        columns[meaning] = _shared(table, names, columns[meaning], meaning)
-    for meaning in (*_PREPARATION, "purity", "source_batch", "yield_percent"):
-        columns[meaning] = _shared(table, names, columns[meaning], None)
+    must_agree: dict[str, Sequence[Any]] = {
+        "role": [role if cell else "" for role, cell in zip(roles, table.texts("role"), strict=True)],
+        "date": cells.dates(table.source, table.texts("date"), table.body.lines, date_order),
+        "group": _texts(table, "group"),
+    }
+    stated_once: dict[str, Sequence[Any]] = {
+        **{meaning: _numbers(table, meaning, is_assay) for meaning in (*_PREPARATION, "purity")},
+        "source_batch": _texts(table, "source_batch"),
+        "yield_percent": _numbers(table, "yield", False),
+    }
+    columns = dict(of_each_run)
+    columns |= {meaning: _shared(table, batches, values, meaning) for meaning, values in must_agree.items()}
+    columns |= {meaning: _shared(table, batches, values, None) for meaning, values in stated_once.items()}
     columns["role"] = [role or "batch" for role in columns["role"]]
-    known = [table.find(meaning) for meaning in ("file", "role", "date", "group")]
-    known += [table.find("mass")] if _has_usual_heading(table, table.find("mass")) else []
-    known += table.all("replicate")[:1] if len(set(names)) < len(names) else []
-    known += [i for i in table.all("replicate", *_PREPARATION) if not any(table.body.texts(i))]
-    others = table.others(name_column, *known)
-    _warn_of_near_headings(table, others)
-    details = {table.headings[i].text: _shared(table, names, table.body.texts(i), None) for i in others}
+    details = _details(table, name_column, batches, is_assay)
     return [
         Entry(
             **{meaning: column[i] for meaning, column in columns.items()},
             details={key: as_typed(column[i]) for key, column in details.items()},
-            line=line,
         )
-        for i, line in enumerate(lines)
+        for i in range(len(batches))
     ]
 
 
-def _recognise_by_parts(table: Table) -> None:
-    """Give a meaning to the headings that are not among the usual words."""
-    usual = {head.meaning for head in table.headings}
-    for i, head in enumerate(table.headings):
-        meaning, unit = by_parts(head.text, head.unit)
-        filled = [cell for cell in table.body.texts(i) if not cells.is_absent(cell)]
-        if meaning == "sequence" and _numbers_every_row(filled, len(table.body.rows)):
-            meaning = "order"
-        is_free = not head.meaning or (head.meaning == "replicate" and meaning == "injection_volume")
-        has_values = meaning in ("sequence", "source_batch") or any(cell[:1].isdigit() for cell in filled)
-        if meaning and is_free and has_values and meaning not in usual:
-            table.headings[i] = replace(head, meaning=meaning, unit=unit)
+def _details(table: Table, name_column: int, batches: list[_Batch], is_assay: bool) -> dict[str, list[str]]:
+    """The columns that the tables of results show as they were given, by their headings."""
+    own = [table.find(meaning) for meaning in ("file", "date", "mass", "group")]
+    hidden = [table.find("role"), *(i for i in own if list_columns.has_usual_heading(table, i))]
+    hidden += table.all("replicate")[:1] if len(set(batches)) < len(batches) else []
+    empty = [i for i in table.all("replicate", *_PREPARATION) if not any(table.body.texts(i))]
+    hidden += [i for i in empty if list_columns.has_usual_heading(table, i)]
+    shown = table.others(name_column, *hidden)
+    # In an assay, every column of numbers that is not used is asked about or reported on its own.
+    _warn_of_near_headings(table, [i for i in shown if not (is_assay and list_columns.has_numbers(table, i))])
+    return {table.headings[i].text: _shared(table, batches, table.body.texts(i), None) for i in shown}
 
 
-def _numbers_every_row(filled: list[str], rows: int) -> bool:
-    """A column headed Sequence in which no two runs agree gives their order."""
-    return len(set(filled)) == rows > 2 and all(cell.isdigit() for cell in filled)
+def _texts(table: Table, meaning: str) -> list[str]:
+    return [as_typed(cell) for cell in table.texts(meaning)]
 
 
-def _has_usual_heading(table: Table, column: int | None) -> bool:
-    return column is not None and bool(heading(table.headings[column].text).meaning)
+def _have_units(table: Table, meaning: str) -> list[bool]:
+    column = table.find(meaning)
+    in_heading = column is not None and bool(table.headings[column].unit)
+    return [in_heading or bool(number_and_unit(cell)[1]) for cell in table.texts(meaning)]
 
 
 def _replicates(table: Table) -> list[str]:
@@ -169,46 +178,55 @@ def _replicates(table: Table) -> list[str]:
     return [as_typed(cell).removesuffix(".0") for cell in own]
 
 
-def _names(table: Table, column: int, replicates: list[str]) -> list[str]:
-    """A name written once, as in a merged cell, also covers the replicates below it."""
-    if not any(replicates):
-        return unique_names(table, column)
-    names: list[str] = []
-    seen: dict[str, dict[str, int]] = {}
-    for cell, replicate, line in zip(table.body.texts(column), replicates, table.body.lines, strict=True):
-        name = as_typed(cell) or (names[-1] if names and replicate else "")
-        own = seen.setdefault(name, {})
+def _batches(table: Table, column: int, replicates: list[str], roles: list[str]) -> list[_Batch]:
+    """Whose run each row is. A name written once also covers the replicates below it."""
+    batches: list[_Batch] = []
+    seen: dict[_Batch, dict[str, int]] = {}
+    first_roles: dict[str, str] = {}
+    latest: dict[str, _Batch] = {}
+    rows = zip(
+        table.body.texts(column), replicates, roles, _texts(table, "sequence"), table.body.lines, strict=True
+    )
+    for cell, replicate, role, sequence, line in rows:
+        name = as_typed(cell) or (batches[-1][0] if batches and replicate else "")
+        may_recur = first_roles.setdefault(name, role) != "batch"
+        batch = (name, sequence if may_recur else "")
+        if role == "batch":
+            # A further row that gives no role is a replicate of the last with its name.
+            batch = latest.get(name, batch)
+        latest[name] = batch
+        own = seen.setdefault(batch, {})
         if not name or (not cell and replicate in own):
             raise table.source.error("read.no_name", line)
         if own and (not replicate or "" in own or replicate in own):
-            first = own.get(replicate, min(own.values()))
-            raise table.source.error("study.replicate_twice", line, name=name, first=first)
+            key = "study.replicate_twice" if any(replicates) else "study.listed_twice"
+            raise table.source.error(key, line, name=name, first=own.get(replicate, min(own.values())))
         own[replicate] = line
-        names.append(name)
-    return names
+        batches.append(batch)
+    return batches
 
 
-def _shared(table: Table, names: list[str], values: Sequence[Any], must_agree: str | None) -> list[Any]:
+def _shared(table: Table, batches: list[_Batch], values: Sequence[Any], must_agree: str | None) -> list[Any]:
     """What a batch states once holds for all its replicates."""
-    stated: dict[str, set[Any]] = {}
-    for name, value, line in zip(names, values, table.body.lines, strict=True):
+    stated: dict[_Batch, set[Any]] = {}
+    for batch, value, line in zip(batches, values, table.body.lines, strict=True):
         if value not in (None, ""):
-            stated.setdefault(name, set()).add(value)
-            if must_agree and len(stated[name]) > 1:
+            stated.setdefault(batch, set()).add(value)
+            if must_agree and len(stated[batch]) > 1:
                 column = table.headings[table.all(must_agree)[0]].text
-                raise table.source.error("study.replicates_differ", line, name=name, column=column)
+                raise table.source.error("study.replicates_differ", line, name=batch[0], column=column)
     return [
-        next(iter(stated[name])) if len(stated.get(name, ())) == 1 else value
-        for name, value in zip(names, values, strict=True)
+        next(iter(stated[batch])) if len(stated.get(batch, ())) == 1 else value
+        for batch, value in zip(batches, values, strict=True)
     ]
 
 
-def _preparation(table: Table, meaning: str, is_assay: bool) -> list[float | None]:
+def _numbers(table: Table, meaning: str, is_needed: bool) -> list[float | None]:
     """Where no content is calculated, a column such as "volume" may be the user's own free text."""
     try:
         return quantities(table, meaning)
     except InputError as error:
-        if is_assay:
+        if is_needed:
             raise
         name = table.headings[table.all(meaning)[0]].text
         table.source.note("warn.free_text", name=name, cause=replace(error.messages[0], file="", line=None))
@@ -221,18 +239,6 @@ def _warn_of_near_headings(table: Table, others: list[int]) -> None:
         head = table.headings[column]
         if not head.meaning and any(table.body.texts(column)) and (meant := resembles(head.text, missing)):
             table.source.note("warn.near_heading", name=head.text, meant=meant)
-
-
-def _find_roles(table: Table) -> None:
-    """A column headed Type that says standard or blank is the role column by another name."""
-    role_of = {word: role for role, words in _ROLES.items() for word in words.split()}
-    for i, head in enumerate(table.headings):
-        is_type = head.meaning == "type" or squeeze(head.text) in ("sampletype", "样品类型", "类别")
-        roles = {role_of.get(squeeze(cell)) for cell in table.body.texts(i) if cell}
-        # Beside a word such as 正品, 伪品 describes a batch.
-        names_roles = roles - {None, *_KINDS_OF_MATERIAL} or (None not in roles and roles - {"batch"})
-        if is_type and names_roles and table.find("role") is None:
-            table.headings[i] = replace(head, meaning="role")
 
 
 def as_typed(cell: str) -> str:
@@ -249,20 +255,3 @@ def unique_names(table: Table, column: int) -> list[str]:
             raise table.source.error("study.listed_twice", line, name=name, first=seen[name])
         seen[name] = line
     return list(seen)
-
-
-def choices(table: Table, meaning: str, words: dict[str, str]) -> list[str]:
-    """A column whose cells each name one of the keys of ``words``; an empty cell means the first."""
-    known = {word: key for key, spellings in words.items() for word in spellings.split()} | {
-        "": next(iter(words))
-    }
-    for cell, line in zip(table.texts(meaning), table.body.lines, strict=True):
-        if squeeze(cell) not in known:
-            raise table.source.error(
-                "study.role", line, cell=cell, known=[_with_chinese(key, words) for key in words]
-            )
-    return [known[squeeze(cell)] for cell in table.texts(meaning)]
-
-
-def _with_chinese(key: str, words: dict[str, str]) -> str:
-    return f"{key} ({next(word for word in words[key].split() if not word.isascii())})"

@@ -10,10 +10,11 @@ from fpatlas.errors import InputError
 from fpatlas.readers.source import Hints
 from fpatlas.readers.tables.headers import squeeze
 from fpatlas.readers.tables.table import Table, read_list
-from fpatlas.study.batch_list import as_typed, choices, unique_names
+from fpatlas.study.batch_list import as_typed, unique_names
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import hints_of, note_unused_settings
+from fpatlas.study.roles import choices
 from fpatlas.wording import Message
 
 METHODS = ("rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined")

@@ -8,6 +8,10 @@ _PREFIXES = {"": 1.0, "d": 0.1, "m": 1e-3, "μ": 1e-6, "u": 1e-6, "mc": 1e-6, "n
 _PREFIX = "|".join(_PREFIXES)
 _RATIO = re.compile(rf"({_PREFIX})(g|mol)(?:/({_PREFIX})l|[·•⋅.*]?({_PREFIX})l\^?[-−]1)")
 _MOLAR = re.compile(rf"({_PREFIX})M")
+_IN_TEXT = re.compile(
+    r"(?i)(\d\s*)?(?<![a-z])"
+    r"((?:[mμunp]?(?:g|mol)|[毫微纳]?克)\s*[/·•⋅.* ]\s*(?:[mμud]?l|毫?升)(?:\^?[-−]1)?|pp[mb])(?![a-z])"
+)
 _OTHER_WORDS = {
     "ppm": "mg/l",
     "ppb": "μg/l",
@@ -45,3 +49,9 @@ def concentration_unit(text: str) -> Unit | None:
 def same_unit(one: str, other: str) -> bool:
     """μg/mL is mg/L. Units that we do not know are the same if they are written alike."""
     return (concentration_unit(one) or one.strip()) == (concentration_unit(other) or other.strip())
+
+
+def units_stated_in(text: str) -> list[str]:
+    """The units that a title or a remark gives for a table. One after a number is not such."""
+    plain = unicodedata.normalize("NFKC", text[:1000])
+    return [found[2] for found in _IN_TEXT.finditer(plain) if not found[1] and concentration_unit(found[2])]

@@ -9,8 +9,8 @@ import numpy as np
 from fpatlas.readers.tables import cells
 from fpatlas.readers.tables.grid import Grid
 from fpatlas.readers.tables.headers import squeeze
+from fpatlas.readers.tables.list_headings import DILUTION_UNITS, MASS_UNITS, PERCENT_UNITS, VOLUME_UNITS
 from fpatlas.readers.tables.table import Table
-from fpatlas.study.list_headings import DILUTION_UNITS, MASS_UNITS, PERCENT_UNITS, VOLUME_UNITS
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class _Quantity:
 _QUANTITIES = {
     "mass": _Quantity(MASS_UNITS),
     "volume": _Quantity(VOLUME_UNITS),
-    "injection_volume": _Quantity({unit: 1000 * millilitres for unit, millilitres in VOLUME_UNITS.items()}),
+    # A headspace sampler injects up to 5 mL.
+    "injection_volume": _Quantity({unit: 1000 * size for unit, size in VOLUME_UNITS.items()}, below=5001),
     "dilution": _Quantity(DILUTION_UNITS),
     # Dried herbs and extracts hold several percent of water.
     "moisture": _Quantity(PERCENT_UNITS, zero_allowed=True, below=100, fraction_below=0.5),
@@ -38,7 +39,8 @@ _QUANTITIES = {
     "yield": _Quantity(PERCENT_UNITS, below=105, fraction_below=1.0),
     "order": _Quantity({}, zero_allowed=True),
 }
-_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+|%|×)")
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,:/→~-].*)")
+_MADE_UP_TO = re.compile(r"(?i)(\d+(?:\.\d+)?)\s*(?:ml)?\s*(?:→|->)\s*(\d+(?:\.\d+)?)\s*(?:ml)?")
 
 
 def quantities(table: Table, meaning: str) -> list[float | None]:
@@ -48,12 +50,17 @@ def quantities(table: Table, meaning: str) -> list[float | None]:
         return [None] * len(table.body.rows)
     source, lines, quantity = table.source, table.body.lines, _QUANTITIES[meaning]
     headed = table.headings[column].unit
-    parts = [_split(cell) for cell in table.body.texts(column)]
+    texts = table.body.texts(column)
+    parts = [number_and_unit(_as_factor(cell) if meaning == "dilution" else cell) for cell in texts]
     factors = []
-    for (_, own), line in zip(parts, lines, strict=True):
+    for cell, (_, own), line in zip(texts, parts, lines, strict=True):
         unit = squeeze(own or headed)
         if unit and unit not in quantity.units:
             raise source.error(f"study.{meaning}_unit", line if own else table.line, unit=own or headed)
+        # A format is often copied from another column, so it does not overrule the heading.
+        differs = headed and quantity.units.get(squeeze(headed)) != quantity.units.get(unit)
+        if differs and isinstance(cell, cells.WithUnit):
+            raise source.error("study.format_differs", line, own=own, name=table.headings[column].text)
         factors.append(quantity.units.get(unit, 1))
     bare = [number for number, _ in parts]
     decimal = table.body.decimal or Grid(source, [[cell] for cell in bare], lines).decimal
@@ -69,6 +76,18 @@ def quantities(table: Table, meaning: str) -> list[float | None]:
     return [None if np.isnan(value) else float(value) for value in values]
 
 
-def _split(cell: str) -> tuple[str, str]:
-    found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", cell))
+def number_and_unit(cell: str) -> tuple[str, str]:
+    """A unit may follow the number, or be shown by its format. Any other cell is returned whole."""
+    if isinstance(cell, cells.WithUnit):
+        return cell.number, cell.unit
+    if cells.is_number(cell):
+        return cell, ""
+    found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", cell[:100]))
     return (found[1], found[2]) if found and cells.is_number(found[1]) else (cell, "")
+
+
+def _as_factor(cell: str) -> str:
+    """10 for "1→10", as the Pharmacopoeia writes a dilution, and for "×10"."""
+    if (found := _MADE_UP_TO.fullmatch(cell)) and float(found[1]):
+        return cells.Exact(float(found[2]) / float(found[1]))
+    return cell[1:] if re.match(r"[×xX]\d", cell) else cell

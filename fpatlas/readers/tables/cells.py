@@ -26,6 +26,13 @@ class Exact(str):
     __slots__ = ()
 
 
+class WithUnit(Exact):
+    """A workbook's number whose format shows a unit. ``number`` is as shown: 9.5 for 0.095 shown as 9.5%."""
+
+    number: str
+    unit: str
+
+
 class Broken(str):
     """A workbook's cell that holds an error. It matters only where its value is needed."""
 

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
@@ -21,12 +21,18 @@ _EVEN_ROWS = 60  # So many rows do not have the same number of decimals by chanc
 
 @dataclass
 class Grid:
-    """Rows that are not blank, without trailing empty cells, each with its line in the file."""
+    """Rows that are not blank, without trailing empty cells, each with its line in the file.
+
+    ``margin`` counts the empty columns that were left out at the left.
+    """
 
     source: Source
     rows: list[list[str]]
     lines: list[int]
     delimiter: str = ""
+    margin: int = 0
+    sheet: str = ""
+    merged: list[workbook.Merged] = field(default_factory=list)
 
     @cached_property
     def decimal(self) -> str | None:
@@ -76,6 +82,17 @@ def grids(source: Source) -> dict[str, Grid]:
             name: _trimmed(source, rows, list(range(1, len(rows) + 1)), "") for name, rows in sheets.items()
         }
     return {"": split(source, source.text)}
+
+
+def grids_as_shown(source: Source) -> dict[str, Grid]:
+    """As ``grids``, but a merged cell fills all that it covers, and a number has its format's unit."""
+    if not workbook.is_workbook(source.data):
+        return grids(source)
+    found = {}
+    for name, sheet in workbook.sheets_as_shown(source).items():
+        grid = _trimmed(source, sheet.rows, list(range(1, len(sheet.rows) + 1)), "")
+        found[name] = replace(grid, sheet=name, merged=sheet.merged)
+    return found
 
 
 def split(source: Source, text: str, first_line: int = 1, delimiter: str | None = None) -> Grid:
@@ -132,9 +149,10 @@ def _trimmed(source: Source, rows: list[list[str]], lines: list[int], delimiter:
     rows = [[] if len(row) == 1 and _RULE.fullmatch(row[0]) else row for row in rows]
     lines = [line for line, row in zip(lines, rows, strict=True) if row]
     rows = [row for row in rows if row]
-    while rows and not any(row[0] for row in rows):
-        rows = [row[1:] for row in rows]
-    return Grid(source, rows, lines, delimiter)
+    margin = 0
+    while rows and not any(row[margin] for row in rows):
+        margin += 1
+    return Grid(source, [row[margin:] for row in rows] if margin else rows, lines, delimiter, margin)
 
 
 def _delimiter(lines: list[str]) -> str:

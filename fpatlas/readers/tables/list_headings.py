@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from fpatlas.readers.tables.headers import squeeze
@@ -10,7 +11,7 @@ MASS_UNITS = {"mg": 1, "毫克": 1, "g": 1e3, "克": 1e3, "kg": 1e6, "ug": 1e-3,
 VOLUME_UNITS = {"ml": 1, "毫升": 1, "l": 1e3, "升": 1e3, "ul": 1e-3, "μl": 1e-3, "微升": 1e-3}
 PERCENT_UNITS = {"%": 1.0, "percent": 1.0, "%ww": 1.0, "%mm": 1.0, "ww%": 1.0, "wt%": 1.0, "g100g": 1.0}
 DILUTION_UNITS = {"x": 1.0, "倍": 1.0, "fold": 1.0, "factor": 1.0, "times": 1.0}
-_UNITS = {*MASS_UNITS, *VOLUME_UNITS, *PERCENT_UNITS, *DILUTION_UNITS}
+KNOWN_UNITS = {*MASS_UNITS, *VOLUME_UNITS, *PERCENT_UNITS, *DILUTION_UNITS}
 
 _TO_SIMPLIFIED = str.maketrans(
     "稱樣質體積釋數進順純減乾燥試藥飲對標準內號終溶劑測實際總級",
@@ -32,6 +33,18 @@ _ABOUT_SOMETHING_ELSE = re.compile(
     r"|date|time|temp|temperature|by|balance|id|no|activity)\b"
 )
 _OF_A_STANDARD = re.compile(r"对照|标准品|\b(?:standard|std|reference|ref|rs)\b")
+_SUGGESTS_A_FACTOR = re.compile(
+    r"称|样量|质量$|重量?$|体积|容|稀释|倍|因子|系数|水|干燥|纯|进样量|移取|吸取|量取|折"
+    r"|weigh|mass|\bvol|dil|factor|moist|water|\bdry|purity|aliquot|multipl|\binj|amount"
+    r"|^(?:[mwvfdk]|wt|lod|kf|cf) ?\d?$"
+)
+_OF_PURITY = re.compile(r"含量|纯|因子|系数|purity|assay|content|potency|factor")
+# What laboratories list beside an assay, and that no content is calculated from.
+_OTHER_MEASUREMENTS = re.compile(
+    r"灰分|浸出物|杂质|湿度|二氧化硫|挥发油|批量|数量|库存|规格|限度|标准规定|偏差|回收率|相似度|(?<!水分)(?<!水)含量|年|海拔"
+    r"|\b(?:ash|extractives?|foreign|humidity|rh|stock|limits?|spec|rsd|recovery|similarity|assay|result)\b"
+    r"|(?<!water )(?<!moisture )content|(?:batch|lot|pack) size"
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +78,13 @@ _RULES = (
         symbol=r"lod|water|h2o|kf|mc|水",
         units=tuple(PERCENT_UNITS),
     ),
-    _Rule("purity", r"纯度|purity|potency"),
+    # With a compound's name, a purity would hold for only part of a mixed standard.
+    _Rule(
+        "purity",
+        r"^(?:对照品|标准品)含量$",
+        r"(?:对照品?|标准品?|标准物质|标示|hplc|reference|ref|standard|std|substance|rs)*"
+        r"(?:纯度|purity|potency)+(?:reference|standard|std|substance|hplc|p)*",
+    ),
     _Rule("yield", r"出膏率|[浸干]膏得?率|extract(?:ion)? yield", r"yield|得率|收率"),
     _Rule(
         "dilution",
@@ -113,6 +132,29 @@ def by_parts(text: str, unit_elsewhere: str = "") -> tuple[str, str]:
     return "", unit
 
 
+def is_about_something_else(text: str) -> bool:
+    """Does this heading, over a group of columns, say that they are not the sample's?"""
+    words = words_and_unit(text)[0]
+    return bool(re.search(r"内标|\bistd\b|\binternal\b", words) or _OF_A_STANDARD.search(words)) and not (
+        re.search("供试|样品|sample", words)
+    )
+
+
+def may_bear_on_contents(text: str, units: Collection[str], of_standards: bool) -> bool:
+    """Could a column that was not understood hold a factor of the result, by its name or its units?
+
+    ``of_standards`` says that only the standards' rows are filled.
+    """
+    words, unit = words_and_unit(text)
+    stated = {squeeze(own) for own in (unit, *units)} & KNOWN_UNITS
+    if of_standards:
+        # How a standard was weighed and made up is already in its concentration. Its purity is not.
+        return bool(stated & {*PERCENT_UNITS, *DILUTION_UNITS, "ul", "μl"} or _OF_PURITY.search(words))
+    if _OTHER_MEASUREMENTS.search(words):
+        return False
+    return bool(stated or _SUGGESTS_A_FACTOR.search(words))
+
+
 def words_and_unit(text: str) -> tuple[str, str]:
     """A heading in lower case and simplified characters, and apart from it the unit, if it is a known one."""
     words = unicodedata.normalize("NFKC", text[:200]).translate(_TO_SIMPLIFIED)
@@ -120,14 +162,17 @@ def words_and_unit(text: str) -> tuple[str, str]:
     unit = ""
     for found in _BRACKETS.finditer(words):
         inside = re.sub(r"^(?:单位|unit)\s*:?", "", found[1]).strip()
-        if squeeze(inside) in _UNITS or inside == "×":
-            words, unit = words.replace(found[0], " "), inside
+        for part in [inside, *re.split("[,;]", inside)]:
+            if squeeze(part) in KNOWN_UNITS and "/" not in part.replace("w/w", "").replace("g/100", ""):
+                words, unit = words.replace(found[0], " " + inside.replace(part, " ")), part.strip()
+                break
     if not unit and (trailing := _TRAILING_UNIT.fullmatch(words)):
         words, unit = trailing[1], trailing[2]
     if not unit and words.startswith("%"):
         words, unit = words[1:], "%"
     words = re.sub(r"(?<=[a-z])(?=[\u4e00-\u9fff])|(?<=[\u4e00-\u9fff])(?=[a-z])", " ", words)
-    return re.sub(r"[\W_]+", " ", words).strip(), unit
+    words = re.sub(r"[\W_]+", " ", words).strip()
+    return re.sub(r"(?<=[\u4e00-\u9fff]) (?=[\u4e00-\u9fff])", "", words), unit
 
 
 def _fits(rule: _Rule, words: str, rest: str, unit: str) -> bool:
