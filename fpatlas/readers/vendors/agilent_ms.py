@@ -33,7 +33,8 @@ def read(source: Source) -> list[Run]:
     place, end = 2 * (start - 1), 2 * (end - 1)
     if not _EXTENT.size <= place < end <= len(data):
         raise source.error("read.damaged")
-    milliseconds, totals = [], []
+    milliseconds: list[int] = []
+    totals: list[int] = []
     while place + _SCAN_BYTES <= end:
         words, time, ions = _SCAN.unpack_from(data, place)
         place += 2 * words

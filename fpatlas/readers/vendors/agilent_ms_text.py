@@ -14,7 +14,7 @@ from fpatlas.readers.vendors import several
 _TABLE = re.compile(r'^[\ufeff" ]*(?:Path|路径)[" ]*([,;\t])[" ]*(?:File|文件)[" ]*[,;\t].*$', re.M | re.I)
 _DESCRIPTION = re.compile(r"(.*)\n[\s,;]*(.*)\n[\s,;]*")  # The headings and their values.
 _FIRST_TITLE = re.compile(r'[" ]*[^,;\t\n]+: \S')
-_SIGNAL_TITLE = re.compile(r'^[" ]*([^\d\s"\-+.,;][^\n]*)$', re.MULTILINE)
+_SIGNAL_TITLE = re.compile(r'^[" ]*([^\d\s"\-+.,;][^\n]*: [^\n]*)$', re.MULTILINE)
 _FRONT = re.compile(r'\A(.*)\n"?Start of data points"?[,;\t]*$', re.MULTILINE)
 
 

@@ -60,7 +60,7 @@ def _export(source: Source, text: str, line: int) -> Run:
     channel = Channel(about.get("Channel", ""), trace, wavelength=wavelength(about.get("Signal Info", "")))
     time = " ".join(about.get(field, "") for field in ("Injection Date", "Injection Time"))
     volume, unit = next(
-        ((value, found[1] or "") for field, value in about.items() if (found := VOLUME.fullmatch(field))),
+        ((value, label[1] or "") for field, value in about.items() if (label := VOLUME.fullmatch(field))),
         ("", ""),
     )
     return injection.described(Run((channel,), sample=about.get("Injection", "")), time, volume, unit)

@@ -5,12 +5,14 @@ from pathlib import Path, PurePosixPath
 
 from fpatlas.data import Channel, Run
 from fpatlas.readers import injection
-from fpatlas.readers.source import Source
+from fpatlas.readers.source import MOST_CELLS, MOST_POINTS, Source
 from fpatlas.readers.tables.headers import wavelength
 from fpatlas.readers.vendors import agilent_native, openlab_results
 from fpatlas.readers.vendors.archives import Archive, child_text
 
 _MANIFEST = "injection.acmd"
+# The most bytes that a signal within the size limits unpacks to: eight a value, and room for headers.
+_MOST_BYTES_OF = {".ch": 9 * MOST_POINTS, ".uv": 9 * MOST_CELLS}
 
 
 def recognises(source: Source) -> bool:
@@ -57,15 +59,16 @@ def _signals(archive: Archive) -> Run:
     channels: list[Channel] = []
     dad = None
     for member in map(PurePosixPath, archive.names):
-        if member.suffix.casefold() not in (".ch", ".uv"):
+        ending = member.suffix.casefold()
+        if ending not in _MOST_BYTES_OF:
             continue
         signal = described.get(member.stem.casefold())
         name, unit = ("" if signal is None else child_text(signal, tag) for tag in ("Description", "Units"))
-        if dad and member.suffix.casefold() == ".uv":
+        if dad and ending == ".uv":
             source.note("note.other_spectra", names=[name or member.name])
             continue
         try:
-            part = source.member(member.name, archive.read(str(member)))
+            part = source.member(member.name, archive.read(str(member), _MOST_BYTES_OF[ending]))
             (run,) = agilent_native.read(part, known_whole=True)
         except agilent_native.SpectraInPeaks:
             source.note("note.spectra_in_peaks")
