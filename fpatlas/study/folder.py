@@ -17,6 +17,7 @@ from fpatlas.readers.source import Hints, Source
 from fpatlas.study.change_log import is_change_log
 from fpatlas.study.documents import read_toml
 from fpatlas.study.instrument_files import instrument_files, is_instrument_file, results_of_injections
+from fpatlas.study.saving import complete_interrupted_save
 from fpatlas.study.settings import FORMAT, Reference, Settings
 from fpatlas.wording import Message
 
@@ -93,6 +94,7 @@ class Folder:
     def entries(self) -> list[str]:
         """Every file below the folder. An Agilent run or method folder and a link each count as one."""
         self.locate(".")
+        complete_interrupted_save(self)
         if self.given.only:
             return [self.given.only, *(name for name in [_STUDY_FILE] if (self.path / name).is_file())]
         return sorted(self._walk(""), key=natural)
