@@ -14,7 +14,7 @@ from fpatlas.readers.tables import cells
 from fpatlas.readers.tables.headers import heading, per_minute, squeeze, wavelength
 from fpatlas.readers.tables.table import runs_of
 
-_TIME_IN_WORDS = re.compile(
+TIME_IN_WORDS = re.compile(
     r"(?i)(?!.*(rsd|sd|cv|rel|rrt|相[对對]|偏差|%)).*(time|\b(rt|tr)\b|时间|時間|\bmin\b).*"
 )
 _TIME_IN_LABEL = re.compile(r"(?i)(.*?)[\s(（_@]*(?:(?:rt|tr)[\s=:]*)?(\d+(?:\.\d+)?)\s*min[)）]?")
@@ -99,7 +99,7 @@ def _time_series(matrix: Matrix, labels: list[Series]) -> Series | None:
         for one in matrix.series
         if not one.head.meaning
         and not roles.is_listed(source, one.name)
-        and _TIME_IN_WORDS.fullmatch(one.name)
+        and TIME_IN_WORDS.fullmatch(one.name)
     ]
     if found := headed + [one for one in worded if one.is_numeric]:
         return found[0]

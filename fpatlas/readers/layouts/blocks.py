@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fpatlas.readers.layouts.labels import sample_in
 from fpatlas.readers.layouts.roles import is_detector, is_peak_label, is_sample_label, roles_among
-from fpatlas.readers.tables.cells import is_number
+from fpatlas.readers.tables.cells import is_absent, is_number
 from fpatlas.readers.tables.grid import Grid
 from fpatlas.readers.tables.headers import Heading, heading, wavelength
 from fpatlas.readers.tables.table import Table, is_remark
@@ -15,6 +15,30 @@ _KEYS = [Heading(meaning, meaning, "") for meaning in ("batch", "channel", "repl
 
 def is_side_by_side(table: Table) -> bool:
     return len(table.all("time")) > 1 and max(len(table.all("area")), len(table.all("area_percent"))) > 1
+
+
+def with_headings_for_each_list(grid: Grid) -> Grid:
+    """GCalignR's layout names the batches in one row, and in the next, once, the columns of each."""
+    if len(grid.rows) < 3:
+        return grid
+    names, columns, *rows = grid.rows
+    size, width = len(columns), max(map(len, rows))
+    is_peak_list = {"time", "area"} <= {heading(text).meaning for text in columns}
+    if not (is_peak_list and len(names) > 1 and all(names) and width > size):
+        return grid
+    if width != size * len(names):
+        raise grid.source.error("read.blocks", grid.lines[1])
+    upper = [text for name in names for text in (name, *[""] * (size - 1))]
+    # The shorter lists are filled up with NA or zeros.
+    lists = [[row[start : start + size] for start in range(0, width, size)] for row in rows]
+    rows = [
+        [text for own in row for text in ([""] * size if all(map(_is_filler, own)) else own)] for row in lists
+    ]
+    return replace(grid, rows=[upper, columns * len(names), *rows])
+
+
+def _is_filler(text: str) -> bool:
+    return text == "0" or is_absent(text)
 
 
 def from_side_by_side(table: Table) -> Table:

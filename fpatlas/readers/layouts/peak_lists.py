@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from fpatlas.data import Array, Channel, PeakTable, Run
+from fpatlas.readers.injection import described
 from fpatlas.readers.layouts.injections import (
     FEWEST_PEAKS,
     Key,
@@ -15,8 +17,10 @@ from fpatlas.readers.layouts.injections import (
 )
 from fpatlas.readers.source import MOST_PEAKS, Source
 from fpatlas.readers.tables.headers import per_minute, wavelength
+from fpatlas.readers.tables.list_headings import by_parts
 from fpatlas.readers.tables.table import Table, note_code_page, note_layout, runs_of
 
+_SAYS_WHEN = re.compile(r"(?i)date|time|acquired|时间|日期")
 _MEASURES = ("height", "tailing", "resolution", "width", "start", "end", "name")
 
 
@@ -64,13 +68,43 @@ def read_peak_list(table: Table) -> list[Run]:
             for key, rows in groups.items()
         }
     unit = _area_unit(table, area_column)
+    stated = _injection_columns(table)
     parts = []
     for (name, replicate, channel), peaks in tables.items():
         own = Channel(channel, None, peaks, wavelength(channel), unit)
-        parts.append((replicate, Run((own,), name=name, matched=time is None, timed=time is not None)))
+        run = Run((own,), name=name, matched=time is None, timed=time is not None)
+        parts.append((replicate, _with_injection(run, stated, groups[name, replicate, channel])))
     runs = runs_of(parts)
-    _tell(table, runs, {area_column, time_column, *used}, sum(map(len, tables.values())))
+    _tell(table, runs, {area_column, time_column, *used, *stated.columns}, sum(map(len, tables.values())))
     return runs
+
+
+@dataclass(frozen=True)
+class _Injections:
+    """What a results table says in each row of when the run was injected, and how much."""
+
+    times: list[str]
+    volumes: list[str]
+    volume_unit: str
+    columns: list[int]
+
+
+def _injection_columns(table: Table) -> _Injections:
+    heads = table.headings
+    timed = [i for i in table.all("injection") if _SAYS_WHEN.search(heads[i].text)][:1]
+    dosed = [i for i, head in enumerate(heads) if by_parts(head.text)[0] == "injection_volume"][:1]
+    times, volumes = (
+        table.body.texts(own[0]) if own else [""] * len(table.body.rows) for own in (timed, dosed)
+    )
+    unit = by_parts(heads[dosed[0]].text, heads[dosed[0]].unit)[1] if dosed else ""
+    return _Injections(times, volumes, unit, dosed)
+
+
+def _with_injection(run: Run, stated: _Injections, rows: Sequence[int]) -> Run:
+    time, volume = (
+        next((own[row] for row in rows if own[row]), "") for own in (stated.times, stated.volumes)
+    )
+    return described(run, time, volume, stated.volume_unit) if time or volume else run
 
 
 def _tell(table: Table, runs: list[Run], used: set[int | None], size: int) -> None:

@@ -11,6 +11,7 @@ from fpatlas.readers.layouts.areas import read_areas
 from fpatlas.readers.layouts.labels import labelled_table
 from fpatlas.readers.layouts.long_curves import read_long_curves
 from fpatlas.readers.layouts.matrix import Matrix, from_columns, from_rows, with_upper_headings
+from fpatlas.readers.layouts.untimed_list import peak_list_without_times
 from fpatlas.readers.source import MOST_BATCHES, Source
 from fpatlas.readers.tables.cells import is_number
 from fpatlas.readers.tables.grid import Grid, grids
@@ -55,9 +56,12 @@ def _sheets_as_batches(source: Source, found: dict[str, list[Run]]) -> list[Run]
 
 
 def _read_grid(grid: Grid) -> list[Run]:
+    grid = blocks.with_headings_for_each_list(grid)
     listed = heading_row(grid, peak_lists.is_peak_list)
     if listed is not None and (runs := _read_list(grid, listed)) is not None:
         return runs
+    if listed is None and (table := peak_list_without_times(grid)):
+        return _read_matrix(grid, from_columns(table), True)
     axis, full = orientation.axis_row(grid), orientation.first_full_row(grid)
     if axis is not None and not (len(grid.rows[axis]) > 2 and orientation.batches_in_rows(grid, axis)):
         return _read_columns(grid, labelled_table(grid, axis))
@@ -71,12 +75,7 @@ def _read_grid(grid: Grid) -> list[Run]:
             if blocks.is_side_by_side(table):
                 return _read_columns(grid, table)
         return _read_matrix(grid, from_rows(with_upper_headings(grid, full)))
-    if (
-        full is not None
-        and headed
-        and _says_areas(grid, full)
-        and len(grid.rows) < 10 * curves.SURELY_SAMPLED
-    ):
+    if full is not None and headed and _says_areas(grid, full) and not _is_long_and_numeric(grid, full):
         if in_rows is None:
             raise grid.source.error("read.rows_or_columns", grid.lines[full])
         merged = full > 0 and not grid.rows[full][0] and len(grid.rows[full - 1]) > 1
@@ -88,6 +87,14 @@ def _read_grid(grid: Grid) -> list[Run]:
     if full is not None and headed:
         raise NotData.at(grid.source.name, "read.perhaps_areas")
     return []
+
+
+def _is_long_and_numeric(grid: Grid, row: int) -> bool:
+    """Hundreds of rows that begin with a number are a trace's points, unless said to be peaks."""
+    if len(grid.rows) < 10 * curves.SURELY_SAMPLED or _is_area_file(grid.source):
+        return False
+    begins_with_peaks = heading(grid.rows[row][0]).meaning in ("peak", "name")
+    return not begins_with_peaks and all(is_number(own[0]) for own in grid.rows[row + 3 : row + 10])
 
 
 def _read_columns(grid: Grid, table: Table) -> list[Run]:
@@ -160,7 +167,8 @@ def _read_matrix(grid: Grid, matrix: Matrix, has_areas: bool = False) -> list[Ru
     row = grid.lines.index(matrix.line)
     says_areas = has_areas or _says_areas(grid, row) or bool(matrix.having("name"))
     is_headed = axis.head.meaning in ("time", "wavenumber")
-    if says_areas and not axis.is_numeric and axis.head.meaning != "wavenumber":
+    numbers_peaks = axis.head.meaning == "peak" and _is_area_file(source)
+    if numbers_peaks or (says_areas and not axis.is_numeric and axis.head.meaning != "wavenumber"):
         return read_areas(matrix)
     if (is_headed or not says_areas) and curves.is_infrared(
         source, axis.head, axis.values, matrix.series[-1].name
