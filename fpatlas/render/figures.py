@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -32,15 +34,31 @@ _FOR_EVERY_BATCH = {
 def drawn(draw: Callable[[Canvas], None], style: Style) -> bytes:
     """The SVG file of a drawing function, which is usually a ``partial`` that holds its data."""
     if getattr(draw, "func", draw) in _FOR_EVERY_BATCH:
-        canvas = Canvas(style)
-        draw(canvas)
-        return canvas.svg()
-    with own_settings():
+        return _svg(draw, Canvas(style))
+    with _without_garbage_collection(), own_settings():
         from fpatlas.report.figures.matplotlib_canvas import MatplotlibCanvas
 
-        canvas = MatplotlibCanvas(style)
-        draw(canvas)
-        return canvas.svg()
+        return _svg(draw, MatplotlibCanvas(style))
+
+
+def _svg(draw: Callable[[Canvas], None], canvas: Canvas) -> bytes:
+    draw(canvas)
+    return canvas.svg()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A figure is thousands of objects that refer to each other.
+
+    If they outlive a collection, only a slow search of the whole process's objects frees them.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def editable(draw: Callable[[Canvas], None], style: Style) -> Figure:

@@ -1,5 +1,6 @@
 """The figures that matplotlib draws for the atlas."""
 
+import gc
 import io
 import os
 import re
@@ -152,7 +153,7 @@ def test_the_callers_settings_neither_change_a_figure_nor_are_changed():
         assert drawn(with_awkward_names, STYLE) == plain
         figure = editable(with_awkward_names, STYLE)
         assert dict(matplotlib.rcParams.copy()) == before
-    assert figure.axes[0].xaxis.label.get_size() == 9
+    assert figure.axes[0].xaxis.label.get_size() == 9 and gc.isenabled()
 
 
 @pytest.mark.parametrize("fault", ["MATPLOTLIBRC", "current folder", "MPLBACKEND"])
