@@ -1,5 +1,6 @@
 """Batch consistency: the figures of Wang et al. 2015, and a verdict from tests that leave the batch out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,13 +62,22 @@ def exploratory_class(areas: Array) -> Array:
 
 
 def consistency(
-    areas: ArrayLike, reference_class: ArrayLike | None = None, components: int = 2, alpha: float = LEVEL
+    areas: ArrayLike,
+    reference_class: ArrayLike | None = None,
+    components: int = 2,
+    alpha: float = LEVEL,
+    *,
+    lacked_once: Sequence[float] = (),
 ) -> Consistency:
     """Test each row of common-peak ``areas`` (0 or NaN where absent) against the rows of ``reference_class``.
 
     A row that is in the class is judged against the other members. Without a class, the paper's
     exploratory one is picked from ``areas``, and widened for the verdict to the rows that agree with it.
     About ``alpha`` of good batches are called inconsistent.
+
+    A peak is common because no member happened to lack it, so a further batch may well lack one.
+    ``lacked_once`` says how often: it has the usual area of each peak that just one member lacks, and that
+    is therefore not in ``areas``.
     """
     table = np.nan_to_num(np.asarray(areas, float))
     if not table.shape[1]:
@@ -89,7 +99,7 @@ def consistency(
     critical = float(np.sqrt(fdtri(k, n - k, 1 - alpha) * k * (n - 1) / (n - k)))
     basis = members if rows is None else table[_widened(table, rows, components)]
     own = _among(table, basis)
-    judged = left_out(table, basis, own, components, alpha)
+    judged = left_out(table, basis, own, components, alpha, lacked_once)
     return Consistency(
         scores=scores,
         explained=explained,

@@ -1,16 +1,25 @@
 """The tests that decide consistency: a batch against reference batches other than itself, on log areas.
 
 Areas vary by factors, so their logarithms are roughly normal. Every test allows for the class's mean and
-spread being estimates. docs/methods/consistency.md has the formulas.
+spread being estimates. The tests of single peaks also allow for the error of small areas, and for tails that
+are heavier than normal ones. docs/methods/consistency.md has the formulas.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import bdtrc, digamma, fdtrc, zeta
+from scipy.special import bdtrc, digamma, fdtrc, gammaln, zeta
 
 from fpatlas.data import Array
-from fpatlas.methods._statistics import LEAST_LOG_SD, column_mean, column_sd, predicted, principal_axes
+from fpatlas.methods._statistics import (
+    LEAST_LOG_SD,
+    column_mean,
+    column_sd,
+    predicted,
+    principal_axes,
+    two_sided,
+)
 
 # How the chance of a false alarm is shared out. The distance gets least: the other two overlap it.
 _CONTENT_SHARE, _PEAK_SHARE, _DISTANCE_SHARE = 0.4, 0.4, 0.2
@@ -21,6 +30,10 @@ _MOST_BORROWED = 10
 _BORROWED = np.geomspace(_MOST_BORROWED, 0.1, 30)
 # An absent peak may only have slipped under the threshold, so it counts as this much of the smallest area.
 _ABSENT = 0.7
+# A peak with this share of the total area has a relative error of about a quarter, and a larger one less.
+_SMALL_SHARE, _SMALL_AREA_ERROR = 0.001, 0.5
+_TAIL_DEGREES = np.geomspace(1.5, 200, 30)
+_MOST_FOR_TAILS = 5000  # Values. More are thinned evenly, which keeps a large class quick.
 # A larger class is left out a fiftieth at a time, which changes little and keeps the work linear.
 _MOST_FOLDS = 50
 
@@ -44,15 +57,20 @@ class LeftOut:
     significant: Array
 
 
-def left_out(areas: Array, members: Array, own: Array, components: int, alpha: float) -> LeftOut:
-    """Test each row of ``areas`` against ``members``, without member ``own`` (-1 for none)."""
+def left_out(
+    areas: Array, members: Array, own: Array, components: int, alpha: float, lacked_once: Sequence[float] = ()
+) -> LeftOut:
+    """Test each row of ``areas`` against ``members``, without member ``own`` (-1 for none).
+
+    ``lacked_once`` has the usual areas of further peaks, which are not tested because one member lacks them.
+    """
     varies = members.std(axis=0) > 1e-9 * members.mean(axis=0)
     by_content = np.lexsort(members.T)
     fold = np.argsort(by_content) % _MOST_FOLDS
     own_fold = np.r_[fold, -1][own]
     groups = {number: np.flatnonzero(own_fold == number) for number in np.unique(own_fold)}
     parts = [
-        _against(areas[rows], members[fold != number], varies, components, alpha)
+        _against(areas[rows], members[fold != number], varies, components, alpha, lacked_once)
         for number, rows in (groups or {-1: own}).items()
     ]
     back = np.argsort(own_fold, kind="stable").argsort()
@@ -61,28 +79,44 @@ def left_out(areas: Array, members: Array, own: Array, components: int, alpha: f
     )
 
 
-def _against(areas: Array, members: Array, varies: Array, components: int, alpha: float) -> LeftOut:
-    logs = np.log(np.where(members > 0, members, np.nan))
-    mean = column_mean(logs)
-    excused, excused_probability = _usual_absences(areas, members, mean)
-    floor = _ABSENT * members[members > 0].min(initial=np.inf)
+def _against(
+    areas: Array, members: Array, varies: Array, components: int, alpha: float, lacked_once: Sequence[float]
+) -> LeftOut:
+    present = np.where(members > 0, members, np.nan)
+    usual = np.exp(column_mean(np.log(present)))
+    excused, excused_probability = _usual_absences(areas, members, usual, lacked_once)
     tested = np.where(areas > 0, varies, ~excused)
-    ours = np.where(tested, np.log(np.where(areas > 0, areas, floor)) - mean, np.nan)
-    theirs = np.where(varies, logs - mean, np.nan)
+    undetected = _ABSENT * members[members > 0].min(initial=np.inf)
+    batches = np.where(tested, np.where(areas > 0, areas, undetected), np.nan)
+    basis = np.where(varies, present, np.nan)
 
-    level, levels = _level(ours), _level(theirs)
+    level, levels = _level(np.log(batches / usual)), _level(np.log(basis / usual))
     _, content_probability = predicted(level, levels)
     unusual_content = content_probability < alpha * _CONTENT_SHARE
-    z, peak_probability = predicted(ours, logs - mean)
+
+    small = _small_area(usual)
+    error = _SMALL_AREA_ERROR * small / (usual + small)
+    z, peak_probability = _peak_test(np.log(batches + small), np.log(present + small), error, pooled=False)
     if varies.sum() >= _FEWEST_FOR_PROPORTIONS:
         # Where all peaks rise and fall together, one that is out of step shows only in proportion.
-        z_share, share_probability = _moderated(ours - level[:, None], theirs - levels[:, None])
+        z_share, share_probability = _peak_test(
+            np.log(batches / np.exp(level)[:, None] + small),
+            np.log(basis / np.exp(levels)[:, None] + small),
+            error,
+            pooled=True,
+        )
         share_probability[unusual_content] = np.nan
         z = np.where(share_probability < peak_probability, z_share, z)
         peak_probability = np.minimum(2 * np.fmin(peak_probability, share_probability), 1)
     peak_probability = np.where(excused, excused_probability[:, None], peak_probability)
     adjusted = _holm(peak_probability) / _PEAK_SHARE
-    distance, distance_probability = _distance(np.nan_to_num(ours), np.nan_to_num(theirs), components)
+
+    centre = column_mean(np.log(present + small))
+    distance, distance_probability = _distance(
+        np.nan_to_num(np.log(batches + small) - centre),
+        np.nan_to_num(np.log(basis + small) - centre),
+        components,
+    )
     joined = [content_probability / _CONTENT_SHARE, distance_probability / _DISTANCE_SHARE, *adjusted.T]
     return LeftOut(
         probability=np.fmin.reduce(joined, initial=1),
@@ -97,13 +131,23 @@ def _against(areas: Array, members: Array, varies: Array, components: int, alpha
     )
 
 
-def _usual_absences(areas: Array, members: Array, size: Array) -> tuple[Array, Array]:
+def _small_area(usual: Array) -> float:
+    """The area below which the baseline and the neighbours, and not the herb, decide what is measured.
+
+    The largest peak is left out of the total, since it may be a solvent.
+    """
+    return _SMALL_SHARE * float(np.nansum(usual) - np.nan_to_num(usual).max())
+
+
+def _usual_absences(
+    areas: Array, members: Array, usual: Array, lacked_once: Sequence[float]
+) -> tuple[Array, Array]:
     """The absent peaks no larger than one that a member lacks, and each batch's chance of lacking so many."""
-    lacking = members <= 0
-    size = np.nan_to_num(size, nan=-np.inf)
-    excused = (areas <= 0) & (size <= size[lacking.any(axis=0)].max(initial=-np.inf))
-    count = excused.sum(axis=1)
-    return excused, bdtrc(count - 1, count + lacking.sum(), 1 / (len(members) + 1))
+    lacking, size = members <= 0, np.nan_to_num(usual)
+    largest_lacked = max([-np.inf, *size[lacking.any(axis=0)], *lacked_once])
+    excused = (areas <= 0) & (size <= largest_lacked)
+    count, among_members = excused.sum(axis=1), lacking.sum() + len(lacked_once)
+    return excused, bdtrc(count - 1, count + among_members, 1 / (len(members) + 1))
 
 
 def _level(deviations: Array) -> Array:
@@ -114,24 +158,54 @@ def _level(deviations: Array) -> Array:
     return column_mean(np.where(middle, np.sort(deviations, axis=1), np.nan).T)
 
 
-def _moderated(values: Array, basis: Array) -> tuple[Array, Array]:
-    """As ``predicted``, with each peak's variance drawn towards the others' as far as they are alike.
+def _peak_test(values: Array, basis: Array, error: Array, *, pooled: bool) -> tuple[Array, Array]:
+    """The z of each log area against the ``basis``, and the two-sided chance of one so large.
 
-    A few batches say little of one peak's spread. The prior is fitted to the log variances by their
-    moments (Smyth's empirical Bayes).
+    ``error`` is each peak's SD of measurement, which is added to its spread. A few batches say little of one
+    peak's spread, so ``pooled`` draws it towards the other peaks' as far as they are alike.
     """
-    degrees = np.isfinite(basis).sum(axis=0) - 1.0
+    count = np.isfinite(basis).sum(axis=0)
+    degrees = np.where(count > 1, count - 1.0, np.nan)
     variance = np.maximum(column_sd(basis), LEAST_LOG_SD) ** 2
+    prior, borrowed = _variance_prior(variance, degrees) if pooled else (0.0, 0.0)
+    squares, degrees = borrowed * prior + degrees * variance, degrees + borrowed
+    z = (values - column_mean(basis)) / np.sqrt(squares / degrees + error**2)
+
+    # Each member's own t against the others shows how heavy the tails are.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        deleted = (basis - column_mean(basis)) * np.sqrt(count / (count - 1))
+        others = np.maximum((squares - deleted**2) / (degrees - 1), LEAST_LOG_SD**2)
+        studentised = (deleted / np.sqrt(others + error**2))[:, (count > 2) & (variance > LEAST_LOG_SD**2)]
+    # A further batch is tested against one more member than the members are.
+    degrees = np.minimum(degrees, _tail_degrees(studentised) + 1)
+    return z, two_sided(z * np.sqrt(count / (count + 1)), degrees)
+
+
+def _variance_prior(variance: Array, degrees: Array) -> tuple[float, float]:
+    """The variance that the peaks share, and the degrees of freedom that it is worth.
+
+    It is fitted to the log variances by their moments (Smyth's empirical Bayes).
+    """
     known = degrees > 0
     if known.sum() < _FEWEST_FOR_PROPORTIONS:
-        return predicted(values, basis)
+        return 0.0, 0.0
     half = degrees[known] / 2
     logs = np.log(variance[known]) - digamma(half) + np.log(half)
     excess = logs.var(ddof=1) - zeta(2, half).mean()  # zeta(2, x) is the trigamma function.
     borrowed = min(float(np.interp(excess, zeta(2, _BORROWED / 2), _BORROWED)), known.sum() / 2)
-    prior = np.exp(logs.mean() + digamma(borrowed / 2) - np.log(borrowed / 2))
-    pooled = (borrowed * prior + degrees * variance) / (borrowed + np.maximum(degrees, 1))
-    return predicted(values, basis, np.sqrt(pooled), borrowed)
+    return float(np.exp(logs.mean() + digamma(borrowed / 2) - np.log(borrowed / 2))), borrowed
+
+
+def _tail_degrees(studentised: Array) -> float:
+    """The degrees of freedom of the t distribution that fits these values best, by maximum likelihood."""
+    if studentised.shape[1] < _FEWEST_FOR_PROPORTIONS:
+        return np.inf
+    squared = np.sort(studentised[np.isfinite(studentised)] ** 2)
+    step = len(squared) // _MOST_FOR_TAILS + 1
+    squared, half = squared[step // 2 :: step], _TAIL_DEGREES / 2
+    constant = gammaln(half + 0.5) - gammaln(half) - np.log(half) / 2
+    likelihood = constant - (half + 0.5) * np.log1p(squared / _TAIL_DEGREES[:, None]).mean(axis=1)
+    return float(_TAIL_DEGREES[likelihood.argmax()])
 
 
 def _distance(ours: Array, theirs: Array, components: int) -> tuple[Array, Array]:

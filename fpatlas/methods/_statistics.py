@@ -48,16 +48,11 @@ def two_sided(t: ArrayLike, degrees: ArrayLike) -> Array:
     return 2 * stdtr(degrees, -np.abs(t))
 
 
-def predicted(
-    values: Array, basis: Array, sd: Array | None = None, borrowed: float = 0.0
-) -> tuple[Array, Array]:
-    """The z of logarithms that are no part of ``basis``, and the two-sided chance of one so large.
-
-    An ``sd`` that rests on more than the basis brings ``borrowed`` degrees of freedom with it.
-    """
+def predicted(values: Array, basis: Array) -> tuple[Array, Array]:
+    """The z of logarithms that are no part of ``basis``, and the two-sided chance of one so large."""
     count = np.isfinite(basis).sum(axis=0)
-    z = (values - column_mean(basis)) / np.maximum(column_sd(basis) if sd is None else sd, LEAST_LOG_SD)
-    return z, two_sided(z * np.sqrt(count / (count + 1)), count - 1 + borrowed)
+    z = (values - column_mean(basis)) / np.maximum(column_sd(basis), LEAST_LOG_SD)
+    return z, two_sided(z * np.sqrt(count / (count + 1)), count - 1)
 
 
 def principal_axes(centred: Array, most: int) -> tuple[Array, Array, Array]:

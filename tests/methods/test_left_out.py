@@ -134,3 +134,29 @@ def test_left_out_cosines(method, count):
     rows = np.random.default_rng(0).integers(0, 5, (count, 9)).astype(float)
     others = [getattr(np, method)(np.delete(rows, row, 0), axis=0) for row in range(count)]
     assert left_out_cosines(rows, method) == pytest.approx(list(map(methods.cosine, rows, others)))
+
+
+def test_a_trace_may_vary_or_vanish_but_a_middling_peak_may_not():
+    sizes = np.r_[np.geomspace(1000, 100, 20), 2]
+    members = sizes * np.random.default_rng(0).lognormal(0, 0.05, (10, 21))
+    batches = np.tile(sizes, (3, 1))
+    batches[0, -1], batches[1, -1], batches[2, 10] = 6, 0, 3 * sizes[10]
+    assert methods.consistency(batches, members).consistent.tolist() == [True, True, False]
+
+
+def test_heavy_tails_raise_few_false_alarms():
+    rng, flagged = np.random.default_rng(0), []
+    for _ in range(30):
+        areas = 100 * np.exp(0.15 * rng.standard_t(3, (35, 40)))
+        flagged.append(~methods.consistency(areas[15:], areas[:15]).consistent)
+    assert np.mean(flagged) <= 0.12
+
+
+def test_a_common_peak_may_be_absent_as_often_as_the_members_lack_others():
+    sizes = np.geomspace(1000, 50, 20)
+    members = sizes * np.random.default_rng(0).lognormal(0, 0.1, (10, 20))
+    batches = np.tile(sizes, (2, 1))
+    batches[0, -1] = batches[1, 0] = 0
+    assert not methods.consistency(batches, members).consistent.any()
+    found = methods.consistency(batches, members, lacked_once=[40, 60, 80])
+    assert found.consistent.tolist() == [True, False]

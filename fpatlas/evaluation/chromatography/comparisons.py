@@ -112,7 +112,9 @@ def class_test(reference: Reference, settings: Settings, names: list[str], commo
     # A member is known by its areas, so it enters with the very ones that the class holds.
     own = {} if settings.reference.file else members
     tested = np.array([own.get(name, row) for name, row in zip(names, areas, strict=True)])
-    result = attempt(consistency, tested, np.array([*members.values()]), components)
+    lacked_once = np.setdiff1d(np.flatnonzero(reference.frequency == len(members) - 1), reference.common)
+    usual = np.median(reference.amounts[:, lacked_once], axis=0).tolist()
+    result = attempt(consistency, tested, np.array([*members.values()]), components, lacked_once=usual)
     return ClassTest(areas, True, [*members], np.array([name in own for name in names]), result)
 
 
