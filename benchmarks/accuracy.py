@@ -64,7 +64,7 @@ def integration_error(name: str) -> tuple[int, float, float, float]:
     ours, major = found.peaks, theirs.area >= 0.01 * theirs.area.sum()
     apart = np.abs(ours.time[None, :] - theirs.time[:, None])
     nearest, owner = apart.argmin(axis=1), apart.argmin(axis=0)
-    fused = found.rows["cluster"] == found.rows["cluster"][nearest[owner]]
+    fused = found.rows["group"] == found.rows["group"][nearest[owner]]
     whole, alone = np.bincount(owner, ours.area * fused, len(theirs)), ours.area[nearest]
     errors = [
         100 * float(np.median(np.abs(a * SOUND_ANDI[name] / theirs.area - 1)[major])) for a in (whole, alone)

@@ -55,8 +55,8 @@ class PeakTable:
     """Peaks in elution order. ``width`` is at half height; what is unknown is NaN.
 
     ``origin`` indexes ORIGINS. ``error`` is the standard error of a fitted area, as a share of it.
-    ``drop_area`` is what a fitted peak has between perpendiculars at its ``start`` and ``end``; it is unknown
-    for a peak that was not fitted. ``saturated`` is true where the detector has cut the top off.
+    ``drop_area`` is a fitted peak's area by perpendiculars at the valleys, which is 0 for a shoulder, and
+    unknown for a peak that was not fitted. ``saturated`` is true where the detector cut the top off.
     """
 
     time: Array

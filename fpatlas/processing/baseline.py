@@ -1,149 +1,160 @@
-"""The baseline: a smooth curve through the floor of the trace.
+"""The baseline: a penalised least-squares curve through the points that are free of peaks.
 
-A point is floor if it is the lowest of some stretch longer than any peak, or a flat valley far below the
-peaks on both sides. Negative dips, a saturated top and a broad bell that carries no peaks are never floor.
-Heights are measured from the curve itself, so floor and curve are found in turn.
-Lengths are in peak widths.
+This is the scheme of Cobas, Bernstein, Martín-Pastor and Tahoces (J. Magn. Reson. 183, 2006, 145): classify
+the points, then draw a Whittaker smoother through those that are baseline. Here the points are classified
+by their height above the curve, so the two steps alternate. A point is baseline if it is
+
+- below the curve, or
+- the lowest of a stretch that is longer than any group of peaks (a morphological opening), or
+- level, and the lowest of a stretch that is longer than a few fused peaks.
+
+Negative peaks, saturated tops and lone broad peaks are left out beforehand.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+from scipy import ndimage
 from scipy.linalg import solveh_banded
-from scipy.ndimage import (
-    binary_dilation,
-    binary_erosion,
-    label,
-    maximum_filter1d,
-    median_filter,
-    minimum_filter1d,
-    percentile_filter,
-)
-from scipy.signal import peak_widths
+from scipy.signal import find_peaks
 
 from fpatlas.data import Array
-from fpatlas.processing.widths import POINTS, maxima
+from fpatlas.processing.widths import POINTS
 
-_POINTS = 4  # Per width: enough for a curve that no peak can bend.
-_LONGEST_PEAK = 14  # At its base. What stays raised for longer is a hump or a step.
-_STIFFNESS = 1.5  # The curve follows the floor over this length, and averages its noise within it.
-_TENSION = 5  # Under anything longer than this, the curve straightens rather than swinging out.
-_SURROUNDINGS = 30  # What a point's slope and level are compared with.
-_WIDEST_DIP = 6
-_DEEP = 7  # Times the scatter of the level around a dip.
-_BROADEST = 25  # At half height, for a peak on its own.
-_BELL = (0.48, 0.66, 2.3)  # Widths at 80 % and 10 % over that at half height. A Gaussian has 0.57 and 1.82.
-_FEET = 3  # Half widths from a bell's apex to the baseline.
-_CARRIED = 0.05  # Of a bell's height: a taller peak on it makes it a hump.
-_FLAT = 0.5  # Of its height: where two peaks overlap, the valley rises by more within half a width.
-_BESIDE = 7  # How far from a valley its peaks may be.
-_SLIGHT = 0.15  # Of the curve's own rise or fall around a swell.
-_LOW = 0.3  # Of the lower of the peaks beside a valley.
-_FOOT = 2  # Points.
-_ROUNDS = 4
+_POINTS = 4  # Per peak width: enough for a curve that no peak can bend.
+_MOST_ROUNDS = 6
 
 
-def baseline(smooth: Array, noise: float, saturated: Array) -> tuple[Array, Array]:
-    """The baseline of a smoothed signal on the width axis, and which of its points are floor."""
-    at = np.linspace(0, len(smooth) - 1, max(len(smooth) * _POINTS // POINTS, 8)).round().astype(int)
-    signal = smooth[at]
-    # On a slope a small peak has no valley before it, so the first floor must hold with the slope taken out
-    # too.
-    level = signal - np.cumsum(
-        median_filter(np.gradient(signal), _window(_SURROUNDINGS, len(at)), mode="reflect")
-    )
-    barred = _dips(level, noise) | _broad_peaks(signal, noise) | saturated[at]
-    floor = _lowest(signal, barred, noise)
-    if (both := floor & _lowest(level, barred, noise)).sum() > 1:
-        floor = both
-    curve = _through(signal, floor, noise)
-    for _ in range(_ROUNDS):
-        height = signal - curve
-        more = (height < 0) | _lowest(height, barred, noise) | _flat_valleys(height, curve, noise)
-        more &= ~floor & ~barred
-        floor |= more
-        if not (np.abs(height[more]) > noise).any():
-            break
-        curve = _through(signal, floor, noise)
-    # The ends of a stretch of floor are the feet of peaks, and would tilt the curve beneath them.
-    inner = binary_erosion(floor, np.ones(2 * _FOOT + 1), border_value=1)
-    feet = binary_dilation(inner, np.ones(2 * _FOOT + 1)) & ~inner
-    floor &= ~feet | (signal < _through(signal, floor & ~feet, noise) - 2 * noise)
-    on_floor = np.zeros(len(smooth), bool)
-    on_floor[at[floor]] = True
-    return np.interp(np.arange(len(smooth)), at, _through(signal, floor, noise)), on_floor
+@dataclass(frozen=True)
+class BaselineParameters:
+    """Lengths are in peak widths."""
+
+    longest_group: float = 25
+    """The trace returns to the baseline at least once in this length. No broader maximum is a peak."""
+    shortest_hump: float = 10
+    """What is raised for less than this length is peaks, even where it is level."""
+    level_length: float = 1.25
+    """The length over which the trace must be level."""
+    level_change: float = 0.12
+    """Over that length, a level trace changes by less than this share of its height, apart from noise."""
+    noise_band: float = 2
+    """Differences of up to so many standard deviations are noise."""
+    stiffness: float = 1.5
+    """The curve follows the baseline points over this length, and averages their noise within it."""
+    tension: float = 5
+    """Under a longer group of peaks than this, the curve straightens instead of swinging out."""
+    foot: float = 0.5
+    """This much at each end of a stretch of baseline is the foot of a peak, and is not used."""
+    dip_depth: float = 7
+    """A negative peak lies below its surroundings by so many times their own spread."""
+    broad_peak_height: float = 50
+    """In standard deviations of the noise. A lower broad maximum is wander of the baseline."""
+    broad_peak_riders: float = 0.05
+    """A broad maximum is a hump if a peak on it has this share of its height."""
 
 
-def _window(widths: float, most: int) -> int:
-    return min(int(widths * _POINTS), most - 1) | 1
-
-
-def _lowest(signal: Array, barred: Array, noise: float) -> Array:
-    """Points within the noise of the lowest of some long stretch that lies inside the trace."""
-    size = _window(_LONGEST_PEAK, len(signal))
-    lowest = minimum_filter1d(np.where(barred, signal.max(), signal), size, mode="constant", cval=-np.inf)
-    return np.asarray((signal <= maximum_filter1d(lowest, size, mode="nearest") + 2 * noise) & ~barred)
-
-
-def _flat_valleys(height: Array, curve: Array, noise: float) -> Array:
-    """Also the slight swells that the curve has cut across where it bends."""
-    near, around, side = (_window(widths, len(height)) for widths in (1, 3, _BESIDE))
-    rise = maximum_filter1d(height, near) - minimum_filter1d(height, near) - 2 * noise
-    change = maximum_filter1d(curve, 4 * side) - minimum_filter1d(curve, 4 * side)
-    gentle = maximum_filter1d(height, around) - minimum_filter1d(height, around) < _FLAT * height + 2 * noise
-    deepest = height < (1 + _FLAT) * minimum_filter1d(height, around) + noise
-    before, after = (maximum_filter1d(height, side, origin=way * (side // 2)) for way in (1, -1))
-    valley = (rise < _FLAT * height) & deepest & (height < _LOW * np.minimum(before, after))
-    # Nothing beyond an end can be lower, so an end is floor unless it cuts a peak off.
-    swell = (height < _SLIGHT * change) | np.isin(np.arange(len(height)), (0, len(height) - 1))
-    return np.asarray(valley | gentle & swell)
-
-
-def _dips(level: Array, noise: float) -> Array:
-    """Short stretches far below a level that much of their surroundings keeps to."""
-    size = _window(_SURROUNDINGS, len(level))
-    low, usual = (percentile_filter(level, share, size, mode="reflect") for share in (20, 35))
-    below, count = label(level < low - 0.5 * noise)
-    deep = np.bincount(below, level < low - _DEEP * (usual - low) - 5 * noise, count + 1) > 0
-    deep &= np.bincount(below, minlength=count + 1) <= _WIDEST_DIP * _POINTS
-    deep[[0, below[0], below[-1]]] = False
-    return np.asarray(maximum_filter1d(deep[below], 3))
-
-
-def _broad_peaks(signal: Array, noise: float) -> Array:
-    """A broad bell on its own is a compound. A hump has peaks on it, and a gradient's wash has a flat top."""
-    found = np.zeros(len(signal), bool)
-    apexes, about = maxima(signal, 6 * _BROADEST * _POINTS, prominence=6 * noise)
-    height = about["prominences"]
-    bases = (height, about["left_bases"], about["right_bases"])
-    half, _, left, right = peak_widths(signal, apexes, 0.5, bases)
-    for peak in np.flatnonzero((half > 3 * _POINTS) & (half < _BROADEST * _POINTS)):
-        own = tuple(part[[peak]] for part in bases)
-        top, foot = (
-            peak_widths(signal, apexes[[peak]], share, own)[0][0] / half[peak] for share in (0.2, 0.9)
+def find_baseline(
+    smooth: Array, noise: float, saturated: Array, parameters: BaselineParameters
+) -> tuple[Array, Array]:
+    """The baseline of a smoothed signal on the width axis, and which of its points it was drawn through."""
+    at = np.linspace(0, len(smooth) - 1, len(smooth) * _POINTS // POINTS).round().astype(int)
+    signal, band = smooth[at], parameters.noise_band * noise
+    long, short, level_points, foot = (
+        min(int(widths * _POINTS), len(at) - 1) | 1
+        for widths in (
+            parameters.longest_group,
+            parameters.shortest_hump,
+            parameters.level_length,
+            2 * parameters.foot,
         )
-        first, last = (apexes[peak] + _FEET * (side[peak] - apexes[peak]) for side in (left, right))
-        carried = (apexes > first) & (apexes < last) & (height > _CARRIED * height[peak])
-        if carried.sum() == 1 and height[peak] > 50 * noise and _BELL[0] < top < _BELL[1] and foot < _BELL[2]:
-            found[max(int(first), 1) : min(int(last), len(found) - 2) + 1] = True
-    return found
+    )
+    # On a slope a small peak has no valley before it, so a point must be lowest without the slope too.
+    detrended = signal - np.cumsum(ndimage.median_filter(np.gradient(signal), long, mode="reflect"))
+    usable = ~saturated[at] & ~_negative_peaks(detrended, band, long, short, parameters.dip_depth)
+    usable &= ~_broad_peaks(signal, noise, parameters)
+
+    def lowest(values: Array, length: int, within: Array | float) -> Array:
+        return np.asarray(usable & (values <= _opening(values, usable, length) + within))
+
+    free = lowest(signal, long, band)
+    if (both := free & lowest(detrended, long, band)).any():
+        free = both
+    greatest_height = np.zeros(len(signal))
+    for _ in range(_MOST_ROUNDS):
+        height = signal - _whittaker(signal, free, parameters)
+        greatest_height = np.maximum(greatest_height, height)
+        allowed = band + parameters.level_change * greatest_height
+        level = ndimage.morphological_gradient(height, level_points) < allowed
+        added = (
+            (usable & (height < 0)) | lowest(height, long, band) | (level & lowest(height, short, allowed))
+        )
+        added &= ~free
+        free |= added
+        if not (np.abs(height[added]) > band).any():
+            break
+
+    inner = ndimage.minimum_filter1d(free, foot)
+    feet = ndimage.maximum_filter1d(inner, foot) & ~inner
+    free &= ~feet | (signal < _whittaker(signal, free & ~feet, parameters) - band)
+    used = np.zeros(len(smooth), bool)
+    used[at[free]] = True
+    return np.interp(np.arange(len(smooth)), at, _whittaker(signal, free, parameters)), used
 
 
-def _through(signal: Array, floor: Array, noise: float) -> Array:
-    """A smoothing spline in tension (a Whittaker smoother), held to within the noise of every floor point."""
-    if not floor.any():
+def _opening(signal: Array, usable: Array, length: int) -> Array:
+    """The highest that a level line of this length can be pushed from below, within the trace."""
+    lowest = ndimage.minimum_filter1d(
+        np.where(usable, signal, signal.max()), length, mode="constant", cval=-np.inf
+    )
+    return np.asarray(ndimage.maximum_filter1d(lowest, length, mode="nearest"))
+
+
+def _negative_peaks(signal: Array, band: float, surroundings: int, longest: int, depth: float) -> Array:
+    """Short stretches that are low outliers among the points around them.
+
+    Peaks fill the upper quantiles, so the spread of the baseline is taken between two low ones.
+    """
+    low, usual = (
+        ndimage.percentile_filter(signal, share, surroundings, mode="reflect") for share in (20, 35)
+    )
+    stretch, count = ndimage.label(signal < low - band / 4)
+    deep = np.bincount(stretch, signal < low - depth * (usual - low) - 2 * band, count + 1) > 0
+    deep &= np.bincount(stretch) <= longest
+    deep[[0, stretch[0], stretch[-1]]] = False
+    return np.asarray(ndimage.binary_dilation(deep[stretch]))
+
+
+def _broad_peaks(signal: Array, noise: float, parameters: BaselineParameters) -> Array:
+    """A broad bell that carries no peaks is a compound. The flat top of a gradient's wash is no bell."""
+    apexes, found = find_peaks(signal, prominence=parameters.noise_band * 2 * noise, width=0)
+    height, width = found["prominences"], found["widths"] / _POINTS
+    broad = (width > parameters.shortest_hump / 2) & (width < parameters.longest_group)
+    covered = np.zeros(len(signal), bool)
+    for peak in np.flatnonzero(broad & (height > parameters.broad_peak_height * noise)):
+        apex, halves = apexes[peak], np.array([found["left_ips"][peak], found["right_ips"][peak]])
+        first, last = apex + 3 * (halves - apex)  # There a Gaussian has fallen to 0.2 %.
+        carried = (apexes > first) & (apexes < last) & (height > parameters.broad_peak_riders * height[peak])
+        # Halfway to half height a Gaussian has fallen by 16 %, and a plateau by nothing.
+        fallen = (
+            1
+            - (np.interp((apex + halves) / 2, np.arange(len(signal)), signal) - signal[apex] + height[peak])
+            / height[peak]
+        )
+        if carried.sum() == 1 and fallen.min() > 0.1:
+            covered[max(int(first), 1) : min(int(last) + 1, len(signal) - 1)] = True
+    return covered
+
+
+def _whittaker(signal: Array, used: Array, parameters: BaselineParameters) -> Array:
+    """Least squares on the used points, with penalties on second and first differences (Eilers 2003)."""
+    if not used.any():
         return np.full(len(signal), signal.min())
-    count, bend = len(signal), (_STIFFNESS * _POINTS / 2) ** 4
-    tension = bend / (_TENSION * _POINTS) ** 2
-    bands = np.zeros((3, count))
-    bands[0] = (
-        floor
-        + bend * np.convolve(np.ones(count - 2), [1, 4, 1])
-        + tension * np.convolve(np.ones(count - 1), [1, 1])
-    )
-    bands[1, :-1] = -2 * bend * np.convolve(np.ones(count - 2), [1, 1]) - tension
-    bands[2, :-2] = bend
-    centre = signal[floor].mean()
-    curve = solveh_banded(bands, floor * (signal - centre), lower=True, check_finite=False) + centre
-    miss = (signal - curve)[floor]
-    return np.asarray(
-        curve + np.interp(np.arange(count), np.flatnonzero(floor), miss - miss.clip(-2 * noise, 2 * noise))
-    )
+    bending = (parameters.stiffness * _POINTS / 2) ** 4
+    stretching = bending / (parameters.tension * _POINTS) ** 2
+    seconds, firsts = np.ones(len(signal) - 2), np.ones(len(signal) - 1)
+    bands = np.zeros((3, len(signal)))
+    bands[0] = used + bending * np.convolve(seconds, [1, 4, 1]) + stretching * np.convolve(firsts, [1, 1])
+    bands[1, :-1] = -2 * bending * np.convolve(seconds, [1, 1]) - stretching
+    bands[2, :-2] = bending
+    centre = signal[used].mean()
+    return np.asarray(solveh_banded(bands, used * (signal - centre), lower=True, check_finite=False) + centre)

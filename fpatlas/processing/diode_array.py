@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import grey_opening, uniform_filter1d
 
 from fpatlas.data import Array, DadRun, PeakTable
-from fpatlas.processing.survey import Survey
+from fpatlas.processing.detection import Detection
 
 _MOST_TIMES = 1500
 _MOST_WAVELENGTHS = 120
@@ -48,12 +48,12 @@ def peak_spectra(run: DadRun, peaks: PeakTable) -> Array:
 
 @dataclass(frozen=True)
 class Spectra:
-    """A run's spectra on the width axis of its trace, less a background drawn between the trace's floor
+    """A run's spectra on the width axis of its trace, less a background drawn between the trace's baseline
     points.
     """
 
     run: DadRun
-    found: Survey
+    found: Detection
 
     @cached_property
     def _smooth(self) -> Array:
@@ -67,23 +67,23 @@ class Spectra:
         return np.asarray((1 - along) * self._smooth[before] + along * self._smooth[before + 1])
 
     @cached_property
-    def _floor(self) -> tuple[Array, Array]:
-        points = np.flatnonzero(self.found.floor)
-        points = points if len(points) > 1 else np.array([0, len(self.found.floor) - 1])
+    def _background(self) -> tuple[Array, Array]:
+        points = np.flatnonzero(self.found.free)
+        points = points if len(points) > 1 else np.array([0, len(self.found.free) - 1])
         return points, self._rows(points)
 
     @cached_property
     def noise(self) -> float:
         """The length of a spectrum of noise alone."""
-        rows = self._floor[1]
+        rows = self._background[1]
         return (
             float(np.quantile(np.linalg.norm(np.diff(rows, axis=0), axis=1), 0.3)) if len(rows) > 8 else 0.0
         )
 
     def at(self, span: slice) -> Array:
-        points, (floor, rows) = np.arange(span.start, span.stop), self._floor
-        after = np.searchsorted(floor, points).clip(1, len(floor) - 1)
-        along = ((points - floor[after - 1]) / (floor[after] - floor[after - 1])).clip(0, 1)[:, None]
+        points, (free, rows) = np.arange(span.start, span.stop), self._background
+        after = np.searchsorted(free, points).clip(1, len(free) - 1)
+        along = ((points - free[after - 1]) / (free[after] - free[after - 1])).clip(0, 1)[:, None]
         return np.asarray(self._rows(points) - (1 - along) * rows[after - 1] - along * rows[after])
 
     def across(self, span: slice) -> tuple[float, Array]:
@@ -105,8 +105,8 @@ def compact(run: DadRun, width: float) -> DadRun:
     time, signal = _binned(run.time, run.signal, _MOST_TIMES)
     wavelengths, signal = _binned(run.wavelengths, signal.T, _MOST_WAVELENGTHS)
     window = int(np.clip(10 * width / np.median(np.diff(time)), 5, len(time))) | 1
-    floor = uniform_filter1d(grey_opening(signal, size=(1, window)), window, axis=1, mode="nearest")
-    return DadRun(time, wavelengths, (signal - floor).T.astype(np.float32), run.unit)
+    baseline = uniform_filter1d(grey_opening(signal, size=(1, window)), window, axis=1, mode="nearest")
+    return DadRun(time, wavelengths, (signal - baseline).T.astype(np.float32), run.unit)
 
 
 def _binned(axis: Array, rows: Array, most: int) -> tuple[Array, Array]:

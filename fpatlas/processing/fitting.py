@@ -1,8 +1,9 @@
-"""Fitting overlapping peaks with the method's own shape.
+"""Fitting a sum of peaks to a signal: the most probable terms, given priors on them.
 
-Each component has a position, a log width and a skew, found by damped Gauss-Newton steps with analytic
-derivatives. Its heights, one for each channel of the data, follow by linear least squares (variable
-projection). Clusters with the same number of components are fitted side by side, which is many times faster.
+Each component has three *terms*: its position, its log width and its skew. They are found by the
+Levenberg-Marquardt method. Its heights, one for each channel of the data, follow by linear least squares
+(variable projection: Golub and Pereyra, SIAM J. Numer. Anal. 10, 1973, 413). Problems with the same number of
+components are solved side by side, which is many times faster.
 """
 
 from collections.abc import Sequence
@@ -12,36 +13,41 @@ from typing import NamedTuple
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.processing.shape import MOST_SKEW, Shape, allowance
+from fpatlas.processing.shape import MOST_SKEW, Shape, misfit_scale
 from fpatlas.processing.widths import POINTS
 
-_STRIDE = 2
-_INDEPENDENT = 3 * _STRIDE / POINTS  # Misfits of shape are smooth: about three to a width are independent.
-_LARGEST_STEPS = np.array([0.3, 0.35, 2.5])
+POSITION, LOG_WIDTH, SKEW = range(3)
+
+_STRIDE = 2  # Every second point is enough.
+_INDEPENDENT = 3 * _STRIDE / POINTS  # Errors of shape are smooth: about three to a width are independent.
+_DEGREES_OF_FREEDOM = 4  # The priors are Student's t, since a solvent's peak may be far outside them.
+_LARGEST_STEP = np.array([0.3, 0.35, 2.5])
 _MOST_STEPS = 14
-_SETTLED = 0.05  # In log probability.
-_TAILS = 4  # Degrees of freedom of the priors, which a solvent peak or an overloaded one may be far outside.
+_CONVERGED = 0.05  # In log probability.
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class Problem:
-    """``data`` has a row per point, and the trace in its first column.
+    """``data`` has a row per point of the width axis, and the trace in its first column.
 
-    The prior, ``guess`` and ``spread``, and the ``start`` have a row per component: position in widths, log
-    width, and skew. If there is a ``host``, the last component is only a part of that one: its long tail.
+    The ``prior``, its ``spread`` and the ``start`` have a row of terms for each component, with positions in
+    widths. ``limits`` has the earliest and the latest position of each. If there is a ``host``, the last
+    component is the slow tail of that one, and is added to it in the fit.
     """
 
     data: Array
     noise: float
-    guess: Array
+    prior: Array
     spread: Array
     start: Array
+    limits: Array
     host: int | None = None
 
 
 @dataclass(frozen=True)
 class Fit:
-    """``curves`` has each component's part of the trace, and ``error`` the relative error of its area.
+    """``curves`` has each component's part of the trace, and ``error`` the relative SE of its area.
 
     ``cost`` is the negative log probability, by which two fits of the same data can be compared.
     """
@@ -53,27 +59,32 @@ class Fit:
 
 
 class _State(NamedTuple):
+    """The first axis of each array runs over the problems."""
+
     terms: Array
     cost: Array
     heights: Array
-    inverse: Array
-    follow: Array
-    precision: Array
-    pull: Array
-    scale: Array
+    height_variance: Array
+    """If the terms were known."""
+    height_response: Array
+    """How the heights would make up for a change in each term."""
+    hessian: Array
+    descent: Array
 
 
 def fit_all(problems: Sequence[Problem], shape: Shape) -> list[Fit]:
-    alike: dict[tuple[int, int], list[int]] = {}
+    by_size: dict[int, list[int]] = {}
     for number, problem in enumerate(problems):
-        alike.setdefault((len(problem.guess), problem.data.shape[1]), []).append(number)
+        by_size.setdefault(len(problem.prior), []).append(number)
     fits: dict[int, Fit] = {}
-    for numbers in alike.values():
-        fits.update(zip(numbers, _Batch([problems[n] for n in numbers], shape).solve(), strict=True))
+    for numbers in by_size.values():
+        fits.update(zip(numbers, _Solver([problems[n] for n in numbers], shape).solve(), strict=True))
     return [fits[number] for number in range(len(problems))]
 
 
-class _Batch:
+class _Solver:
+    """For problems of one size. The shorter are padded with points of no weight."""
+
     def __init__(self, problems: list[Problem], shape: Shape) -> None:
         self.problems, self.shape = problems, shape
         longest = max(len(problem.data[::_STRIDE]) for problem in problems)
@@ -81,76 +92,88 @@ class _Batch:
         self.weight = np.zeros((len(problems), 1, longest))
         self.data = np.zeros((len(problems), longest, problems[0].data.shape[1]))
         for weight, data, problem in zip(self.weight, self.data, problems, strict=True):
-            size = np.sqrt((problem.data**2).sum(axis=1))
-            own = (np.sqrt(_INDEPENDENT) / np.hypot(problem.noise, shape.misfit * allowance(size)))[::_STRIDE]
+            deviation = np.hypot(
+                problem.noise, shape.misfit * misfit_scale(np.linalg.norm(problem.data, axis=1))
+            )
+            own = np.sqrt(_INDEPENDENT) / deviation[::_STRIDE]
             weight[0, : len(own)], data[: len(own)] = own, problem.data[::_STRIDE] * own[:, None]
-        self.count = _INDEPENDENT * (self.weight > 0).sum(axis=(1, 2))
-        self.guess, self.spread = (
-            np.array([getattr(p, key) for p in problems]) for key in ("guess", "spread")
-        )
+        self.observations = _INDEPENDENT * (self.weight > 0).sum(axis=(1, 2))
+        self.prior = np.array([problem.prior for problem in problems])
+        self.spread = np.array([problem.spread for problem in problems]).reshape(len(problems), -1)
+        self.earliest, self.latest = np.array([problem.limits for problem in problems]).transpose(2, 0, 1)
 
     def state(self, terms: Array) -> _State:
-        clusters, parts = terms.shape[:2]
-        narrow = np.exp(-terms[:, :, 1:2])
-        x = (self.x - terms[:, :, :1]) * narrow
-        value, by_x, by_skew = (self.weight * part for part in self.shape.at(x, terms[:, :, 2:]))
-        gram = value @ value.transpose(0, 2, 1)
-        inverse = np.linalg.inv(gram + 1e-9 * np.eye(parts) * (gram.max(axis=(1, 2), keepdims=True) + 1e-300))
+        count, components = terms.shape[:2]
+        width = np.exp(terms[:, :, LOG_WIDTH, None])
+        x = (self.x - terms[:, :, POSITION, None]) / width
+        value, by_x, by_skew = (self.weight * part for part in self.shape.at(x, terms[:, :, SKEW, None]))
+
+        gram = value @ value.mT
+        ridge = 1e-9 * np.eye(components) * gram.max(axis=(1, 2), keepdims=True, initial=1e-200)
+        inverse = np.linalg.inv(gram + ridge)
         heights = inverse @ (value @ self.data)
         heights *= heights[:, :, :1] > 0
-        miss = self.data - value.transpose(0, 2, 1) @ heights
-        slopes = np.stack([-by_x * narrow, -by_x * x, by_skew], axis=2).reshape(clusters, 3 * parts, -1)
-        overlap, tall = value @ slopes.transpose(0, 2, 1), np.repeat(heights, 3, axis=1)
-        follow = inverse @ overlap
-        curvature = slopes @ slopes.transpose(0, 2, 1) - overlap.transpose(0, 2, 1) @ follow
+        residual = self.data - value.mT @ heights
         # A poor fit is trusted less, so that the priors keep its components where peaks can be.
-        scale = 1 + (miss**2).sum(axis=(1, 2)) / self.count
-        off = ((terms - self.guess) / self.spread).reshape(clusters, -1)
-        stiff, spread = (_TAILS + 1) / (_TAILS + off**2), self.spread.reshape(clusters, -1)
-        precision = curvature * (tall @ tall.transpose(0, 2, 1)) / scale[:, None, None]
-        precision += np.eye(3 * parts) * (stiff / spread**2)[:, None, :]
-        pull = ((slopes @ miss) * tall).sum(axis=2) / scale[:, None] - stiff * off / spread
-        cost = (self.count * np.log(scale) + (_TAILS + 1) * np.log1p(off**2 / _TAILS).sum(axis=1)) / 2
-        return _State(terms, cost, heights, inverse, follow, precision, pull, scale)
+        variance = 1 + (residual**2).sum(axis=(1, 2)) / self.observations
+
+        slopes = np.stack([-by_x / width, -by_x * x, by_skew], axis=2).reshape(count, 3 * components, -1)
+        overlap, height_of_term = value @ slopes.mT, np.repeat(heights, 3, axis=1)
+        response = inverse @ overlap
+        hessian = (slopes @ slopes.mT - overlap.mT @ response) * (height_of_term @ height_of_term.mT)
+        descent = ((slopes @ residual) * height_of_term).sum(axis=2)
+
+        z, freedom = (terms - self.prior).reshape(count, -1) / self.spread, _DEGREES_OF_FREEDOM
+        prior_weight = (freedom + 1) / (freedom + z**2)
+        prior_cost = (freedom + 1) * np.log1p(z**2 / freedom).sum(axis=1)
+        return _State(
+            terms=terms,
+            cost=(self.observations * np.log(variance) + prior_cost) / 2,
+            heights=heights,
+            height_variance=np.einsum("cii->ci", inverse) * variance[:, None],
+            height_response=response,
+            hessian=hessian / variance[:, None, None]
+            + np.eye(3 * components) * (prior_weight / self.spread**2)[:, None],
+            descent=descent / variance[:, None] - prior_weight * z / self.spread,
+        )
 
     def solve(self) -> list[Fit]:
         now = self.state(np.array([problem.start for problem in self.problems]))
         damping, going = np.full(len(now.cost), 0.01), np.ones(len(now.cost), bool)
         for _ in range(_MOST_STEPS):
-            damped = now.precision * (1 + damping[:, None, None] * np.eye(now.pull.shape[1]))
-            step = np.linalg.solve(damped, now.pull[:, :, None])[:, :, 0]
-            going &= (step * now.pull).sum(axis=1) > _SETTLED
+            damped = now.hessian * (1 + damping[:, None, None] * np.eye(now.descent.shape[1]))
+            step = np.linalg.solve(damped, now.descent[:, :, None])[:, :, 0]
+            going &= (step * now.descent).sum(axis=1) > _CONVERGED
             if not going.any():
                 break
-            terms = now.terms + step.reshape(now.terms.shape).clip(-_LARGEST_STEPS, _LARGEST_STEPS)
-            terms[:, :, 2] = terms[:, :, 2].clip(-MOST_SKEW, MOST_SKEW)
+            terms = now.terms + step.reshape(now.terms.shape).clip(-_LARGEST_STEP, _LARGEST_STEP)
+            terms[:, :, POSITION] = terms[:, :, POSITION].clip(self.earliest, self.latest)
+            terms[:, :, SKEW] = terms[:, :, SKEW].clip(-MOST_SKEW, MOST_SKEW)
             tried = self.state(terms)
             better = going & (tried.cost < now.cost)
-            damping = np.where(better, damping / 5, np.maximum(damping, 0.02) * 8)
-            for kept, new in zip(tried, now, strict=True):
-                kept[~better] = new[~better]
+            damping = np.where(better, damping / 5, np.maximum(damping * 8, 0.16))
+            for new, old in zip(tried, now, strict=True):
+                new[~better] = old[~better]
             now = tried
         return self._fits(now)
 
     def _fits(self, now: _State) -> list[Fit]:
-        height = np.maximum(now.heights[:, :, 0], 1e-300)
-        # How each log area moves with the terms: through its own width, and as the heights follow the shapes.
-        moves = -now.follow * np.repeat(height, 3, axis=1)[:, None, :]
-        moves += height[:, :, None] * np.kron(np.eye(height.shape[1]), [0, 1, 0.02])
-        variance = ((moves @ np.linalg.inv(now.precision)) * moves).sum(axis=2)
-        variance += np.einsum("cii->ci", now.inverse) * now.scale[:, None]
-        error = np.minimum(np.sqrt(np.abs(variance)), 1e3 * height) / height
+        height = np.maximum(now.heights[:, :, 0], _TINY)
+        # How each area moves with the terms: through its own width, and as the heights follow the shapes.
+        gradient = -now.height_response * np.repeat(height, 3, axis=1)[:, None, :]
+        gradient += height[:, :, None] * np.kron(np.eye(height.shape[1]), np.eye(3)[LOG_WIDTH])
+        variance = ((gradient @ np.linalg.inv(now.hessian)) * gradient).sum(axis=2) + now.height_variance
+        errors = np.minimum(np.sqrt(np.abs(variance)), height) / height
         fits = []
-        for problem, terms, tall, own, cost in zip(
-            self.problems, now.terms, height, error, now.cost, strict=True
+        for problem, terms, own, error, cost in zip(
+            self.problems, now.terms, height, errors, now.cost, strict=True
         ):
-            x = (np.arange(len(problem.data)) / POINTS - terms[:, :1]) * np.exp(-terms[:, 1:2])
-            curves = tall[:, None] * self.shape.at(x, terms[:, 2:])[0]
+            x = (np.arange(len(problem.data)) / POINTS - terms[:, POSITION, None]) / np.exp(
+                terms[:, LOG_WIDTH, None]
+            )
+            curves = own[:, None] * self.shape.at(x, terms[:, SKEW, None])[0]
             if problem.host is not None:
                 curves[problem.host] += curves[-1]
-                terms, curves, own = terms[:-1], curves[:-1], own[:-1]
-                # The host is unsure only of what it shares with the others.
-                area, others = curves.sum(axis=1), np.arange(len(own)) != problem.host
-                own[problem.host] = np.linalg.norm((np.minimum(own, 1) * area)[others]) / area[problem.host]
-            fits.append(Fit(terms, curves, own, float(cost)))
+                terms, curves, error = terms[:-1], curves[:-1], error[:-1]
+            fits.append(Fit(terms, curves, error, float(cost)))
         return fits

@@ -1,4 +1,8 @@
-"""The shape of the method's peaks, taken from those that stand alone rather than from a formula."""
+"""The shape of a run's peaks, taken from those that stand alone rather than from a formula.
+
+A peak is this profile, convolved with an exponential tail or front and scaled. With a Gaussian profile, that
+is the exponentially modified Gaussian.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,120 +13,119 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array
-from fpatlas.processing.survey import Survey
+from fpatlas.processing.detection import Detection
 from fpatlas.processing.widths import POINTS
 
 ACROSS = np.arange(-3 * POINTS, 5 * POINTS + 1) / POINTS
 """Where a profile has its values, in widths from the apex."""
 
+FEWEST_PROFILES = 3
+"""With fewer, a fused pair or a solvent's peak could be the median."""
+
 MOST_SKEW = 10
-_FINE, _FROM, _TO = 32, -10, 16  # Points per width of the table of shapes, and its ends.
-_CLEAR = 100  # Standard deviations of the noise: a lower peak's flanks are too noisy to learn from.
-_MAJOR = 0.02  # Of the second tallest peak: a smaller one may owe its shape to the baseline.
-_FEWEST, _MOST_PER_RUN = 3, 12
-_MISFITS = (0.007, 0.04, 0.05)  # The least that is assumed, that with nothing to go by, and the most.
+"""Skew 0 is the profile itself. Each step up or down lengthens its tail or front about equally visibly."""
+
+_SKEWS = np.arange(-MOST_SKEW, MOST_SKEW + 1)
+_TAIL_LENGTHS = 0.22 * np.cbrt(np.abs(_SKEWS)) * np.exp(0.17 * np.abs(_SKEWS))  # In widths: 0 to 2.6.
+_TABLE_POINTS = 2 * POINTS
+_TABLE_AXIS = np.arange(-10 * _TABLE_POINTS, 16 * _TABLE_POINTS + 1) / _TABLE_POINTS
+
+
+@dataclass(frozen=True)
+class ShapeParameters:
+    least_height: float = 100
+    """In standard deviations of the noise. A lower peak's flanks are too noisy to learn from."""
+    highest_valley: float = 0.03
+    """A peak stands alone if it falls to this share of its height on both sides."""
+    peaks: int = 12
+    """At most so many of a run's tallest such peaks give the profile."""
+    least_misfit: float = 0.007
+    """No peak is assumed to follow the profile more closely than this, as a share of the signal."""
+    most_misfit: float = 0.04
+    """Nor less closely. This is also assumed of a Gaussian, where too few peaks stand alone."""
 
 
 @dataclass(frozen=True)
 class Shape:
-    """``profile`` has height and width 1.
-
-    Clean peaks differ from it by ``misfit``, as a share of the signal.
-    """
+    """``profile`` has height and width 1. Lone peaks differ from it by the share ``misfit``."""
 
     profile: Array
     misfit: float
 
     @cached_property
     def _table(self) -> Array:
-        """The profile with ever longer exponential fronts and tails, each again of height and width 1."""
-        x = np.arange(_FROM * _FINE, _TO * _FINE + 1) / _FINE
+        """A row for each skew, each again of height and width 1, with its apex at 0."""
+        x = _TABLE_AXIS
         plain, rows = gaussian_filter1d(np.interp(x, ACROSS, self.profile, left=0, right=0), 1), []
-        for skew in range(-MOST_SKEW, MOST_SKEW + 1):
-            way = -1 if skew < 0 else 1
-            # These lengths make each row about as different from the next as any other.
-            kept = (
-                np.exp(-1 / (_FINE * 0.22 * abs(skew) ** (1 / 3) * np.exp(0.17 * abs(skew)))) if skew else 0.0
-            )
-            row = lfilter([1.0], [1, -kept], plain[::way])[::way]
+        for skew, length in zip(_SKEWS, _TAIL_LENGTHS, strict=True):
+            way, decay = -1 if skew < 0 else 1, np.exp(-1 / (_TABLE_POINTS * length)) if skew else 0.0
+            row = lfilter([1.0], [1, -decay], plain[::way])[::way]
             top = int(row.argmax())
             row = row / row[top]
-            apex = x[top] + (row[top - 1] - row[top + 1]) / (2 * (row[top - 1] + row[top + 1] - 2)) / _FINE
-            width = np.interp(-0.5, -row[top:], x[top:]) - np.interp(0.5, row[:top], x[:top])
+            before, after = row[top - 1], row[top + 1]
+            apex = x[top] + (before - after) / (2 * (before + after - 2)) / _TABLE_POINTS
+            width = np.interp(-1 / 2, -row[top:], x[top:]) - np.interp(1 / 2, row[:top], x[:top])
             rows.append(np.interp(apex + x * width, x, row, left=0, right=0))
         table = np.array(rows)
         table[:, :2] = table[:, -2:] = 0
         return table
 
     @cached_property
-    def _leans(self) -> Array:
-        """For each skew, the share of the width that lies behind the apex."""
-        x, back = np.arange(_TO * _FINE + 1) / _FINE, self._table[:, -_FROM * _FINE :]
-        return np.maximum.accumulate([np.interp(-0.5, -row, x) for row in back])
+    def _back_shares(self) -> Array:
+        behind = _TABLE_AXIS >= 0
+        return np.maximum.accumulate(
+            [np.interp(-1 / 2, -row[behind], _TABLE_AXIS[behind]) for row in self._table]
+        )
 
-    def skew_of(self, lean: Array) -> Array:
-        return np.asarray(np.interp(lean, self._leans, np.arange(-MOST_SKEW, MOST_SKEW + 1)))
+    def skew_of(self, back_share: Array) -> Array:
+        """The skew at which this share of the width at half height lies behind the apex."""
+        return np.asarray(np.interp(back_share, self._back_shares, _SKEWS))
 
     def at(self, x: Array, skew: Array) -> tuple[Array, Array, Array]:
-        """The value at ``x`` widths from the apex, and its derivatives by x and by skew."""
-        count = self._table.shape[1]
-        along, row = (
-            np.clip((x - _FROM) * _FINE, 0, count - 1.001),
-            np.clip(skew + MOST_SKEW, 0, 2 * MOST_SKEW - 1e-3),
-        )
-        left, upper = along.astype(int), row.astype(int)
-        across, down, first = along - left, row - upper, upper * count + left
-        flat = self._table.ravel()
-        a, c = flat[first], flat[first + count]
-        ab, cd = flat[first + 1] - a, flat[first + count + 1] - c
-        near = a + across * ab
-        by_skew = c + across * cd - near
-        return near + down * by_skew, (ab + down * (cd - ab)) * _FINE, by_skew
+        """The value at ``x`` widths from the apex, and its derivatives by x and by skew (bilinear)."""
+        rows, columns = self._table.shape
+        column = np.clip((x - _TABLE_AXIS[0]) * _TABLE_POINTS, 0, columns - 2)
+        row = skew + MOST_SKEW
+        left, upper = column.astype(int), np.minimum(row.astype(int), rows - 2)
+        across, down, corner = column - left, row - upper, upper * columns + left
+        table = self._table.ravel()
+        above, below = table[corner], table[corner + columns]
+        slope_above, slope_below = table[corner + 1] - above, table[corner + columns + 1] - below
+        value_above = above + across * slope_above
+        by_skew = below + across * slope_below - value_above
+        by_x = (slope_above + down * (slope_below - slope_above)) * _TABLE_POINTS
+        return value_above + down * by_skew, by_x, by_skew
 
 
-def allowance(signal: Array) -> Array:
-    """How a misfit of shape is spread over a signal on the width axis: most on its top and its steep
-    flanks.
-    """
-    slope = np.gradient(signal, axis=-1) * POINTS / 2
-    return np.asarray(np.sqrt(signal**2 + slope**2 + (0.05 * signal.max(axis=-1, keepdims=True)) ** 2))
+def misfit_scale(signal: Array) -> Array:
+    """What an error of shape is proportional to: the signal, its slope, and 2 % of its highest."""
+    slope = np.gradient(signal) * POINTS / 2
+    return np.asarray(np.sqrt(signal**2 + slope**2 + (signal.max() / 50) ** 2))
 
 
-def lone_basins(found: Survey) -> Array:
-    """Which basins have no shoulder and fall to half height on both sides, and so have a width of their
-    own.
-    """
-    start, _, end = found.basins.T
-    bends = np.searchsorted(found.shoulders, end) - np.searchsorted(found.shoulders, start)
-    return np.asarray((bends <= 1) & np.isfinite(found.measures["front_half"] + found.measures["back_half"]))
-
-
-def _clean_profiles(found: Survey) -> Array:
-    seen, (start, apex, end) = found.measures, found.basins.T
-    width = seen["front_half"] + seen["back_half"]
-    down = np.maximum(found.smooth[start], found.smooth[end]) < 0.03 * seen["height"]
-    usual = (np.abs(np.log(np.where(width > 0, width, 1) / POINTS)) < 0.5) & np.isfinite(found.ragged[apex])
-    clean = np.flatnonzero(
-        lone_basins(found)
-        & down
-        & usual
-        & (seen["height"] > max(_CLEAR * found.noise, _MAJOR * np.sort(np.r_[0, 0, seen["height"]])[-2]))
+def lone_profiles(found: Detection, parameters: ShapeParameters) -> Array:
+    """A row for each tall peak of usual width that stands alone, scaled to height and width 1."""
+    seen, (start, apex, end) = found.measures, found.regions.T
+    alone = np.maximum(found.smooth[start], found.smooth[end]) < parameters.highest_valley * seen.height
+    usual = (seen.width > POINTS * 2 / 3) & (seen.width < POINTS * 3 / 2) & ~found.saturated[apex]
+    lone = np.flatnonzero(
+        found.resolved & alone & usual & (seen.height > parameters.least_height * found.noise)
     )
-    clean = clean[np.argsort(-seen["height"][clean], kind="stable")[:_MOST_PER_RUN], None]
-    at = seen["position"][clean] + ACROSS * width[clean]
-    values = np.interp(at, np.arange(len(found.signal)), found.signal) / seen["height"][clean]
-    return np.asarray(np.where((at >= start[clean]) & (at <= end[clean]), values, 0))
+    lone = lone[np.argsort(-seen.height[lone], kind="stable")[: parameters.peaks], None]
+    at = seen.position[lone] + ACROSS * seen.width[lone]
+    values = np.interp(at, np.arange(len(found.signal)), found.signal) / seen.height[lone]
+    return np.asarray(np.where((at >= start[lone]) & (at <= end[lone]), values, 0))
 
 
-def shape_of(surveys: Sequence[Survey]) -> Shape:
-    """The median of the clean peaks; a Gaussian if there are too few."""
-    profiles = np.vstack([np.empty((0, len(ACROSS))), *map(_clean_profiles, surveys)])
-    least, unknown, most = _MISFITS
-    if len(profiles) < _FEWEST:
-        return Shape(np.exp(-0.5 * (ACROSS * WIDTH_PER_SIGMA) ** 2).round(5), unknown)
+def median_shape(profiles: Sequence[Array] | Array, parameters: ShapeParameters) -> Shape:
+    """A Gaussian if there are too few profiles."""
+    if len(profiles) < FEWEST_PROFILES:
+        return Shape(np.exp(-((ACROSS * WIDTH_PER_SIGMA) ** 2) / 2).round(5), parameters.most_misfit)
     middle = np.maximum(np.median(profiles, axis=0), 0)
     top = int(middle.argmax())
     middle = np.r_[np.minimum.accumulate(middle[top::-1])[:0:-1], np.minimum.accumulate(middle[top:])]
-    misses = ((profiles - middle) / allowance(middle))[:, middle > 0.02]
-    misfit = np.median(np.sqrt((misses**2).mean(axis=1)))
-    return Shape(middle.round(5), round(float(np.clip(misfit, least, most)), 5))
+    errors = ((profiles - middle) / misfit_scale(middle))[:, middle > parameters.highest_valley]
+    misfit = np.median(np.sqrt((errors**2).mean(axis=1)))
+    return Shape(
+        middle.round(5), round(float(np.clip(misfit, parameters.least_misfit, parameters.most_misfit)), 5)
+    )

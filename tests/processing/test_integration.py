@@ -4,15 +4,15 @@ import pytest
 from benchmarks import accuracy
 from benchmarks.traces import TIME, Herb
 from fpatlas.data import Trace
-from fpatlas.processing.integration import Edits, Thresholds, integrate, with_resolution
+from fpatlas.processing.edits import Edits
+from fpatlas.processing.integration import integrate, with_resolution
+from fpatlas.processing.thresholds import Thresholds
 from tests.builders import AREAS, TIMES, gaussians, needs_real_data
 
 
 def peaks_of(trace, thresholds=None, **edits):
     found = integrate(trace, edits=Edits(**edits))
-    return with_resolution(
-        found.peaks.take((thresholds or Thresholds()).clear(found.peaks, found.found.wander))
-    )
+    return with_resolution(found.peaks.take(found.reported(thresholds or Thresholds())))
 
 
 def noisy(time, signal, level=0.01):

@@ -8,26 +8,20 @@ import numpy as np
 from fpatlas.data import MANUAL, RECOVERED, Array, Channel, DadRun, PeakTable, Trace
 from fpatlas.errors import InputError
 from fpatlas.processing import diode_array
-from fpatlas.processing.integration import (
-    Edits,
-    Integration,
-    MethodScales,
-    Thresholds,
-    integrate,
-    method_scales,
-    with_resolution,
-)
-from fpatlas.processing.saturation import saturated_peaks, saturated_points
+from fpatlas.processing.edits import Edits
+from fpatlas.processing.integration import Integration, MethodScales, integrate, with_resolution
+from fpatlas.processing.saturation import saturated_peaks
 from fpatlas.processing.template import PeakList
-from fpatlas.processing.widths import POINTS
+from fpatlas.processing.thresholds import Thresholds
 from fpatlas.study.loading import Sample
-from fpatlas.study.settings.peaks import Edit, Peaks
+from fpatlas.study.settings.peaks import Edit, EndPoint, Peaks
 
 FEWEST_POINTS_WIDE = 2
 ENOUGH_POINTS_WIDE = 4
 PURE = 0.99
 """A peak with a lower purity holds more than one compound."""
 
+_DRAWN_FROM = 0.002  # Of its height: the rest of a fitted component would not show in a figure.
 _SPECTRUM_SIGNAL_TO_NOISE = 10  # A weaker peak's spectrum is too noisy to match on.
 
 
@@ -62,7 +56,7 @@ class MeasuredRun:
 
     ``signal`` is the trace less its baseline, with excluded ranges at zero. ``spectra`` has a row per peak,
     and ``across`` three: its front, apex and back. ``components`` are the fitted peaks' parts of the signal,
-    each with its peak's time and its cluster's number.
+    each with its peak's time and its group's number.
     ``integration`` is kept only until the reference's peaks have been looked for; ``rows`` index its peaks.
     """
 
@@ -79,6 +73,25 @@ class MeasuredRun:
     components: Sequence[tuple[float, int, Trace]] = ()
     integration: Integration | None = None
     rows: Array | None = None
+
+    def outline(self, peak: int) -> tuple[Array, Array, Array] | None:
+        """Times, and the lower and upper edges of the shape that has this peak's area, if we measured it."""
+        peaks, trace = self.peaks, self.trace
+        if trace is None or self.baseline is None or np.isnan(peaks.origin[peak]):
+            return None
+        part = next((part for time, _, part in self.components if time == peaks.time[peak]), None)
+        if part is not None:
+            lower = np.interp(part.time, trace.time, self.baseline)
+            return part.time, lower, lower + part.signal
+        start, end = peaks.start[peak], peaks.end[peak]
+        inside = (trace.time > start) & (trace.time < end)
+        if not inside.any():
+            return None
+        time = np.r_[start, trace.time[inside], end]
+        # The baseline jumps at the end of an edited one, so it is continued from within the peak.
+        lower = np.pad(self.baseline[inside], 1, mode="reflect", reflect_type="odd")
+        lower = np.interp(time, np.pad(time[1:-1], 1, mode="reflect", reflect_type="odd"), lower)
+        return time, lower, np.interp(time, trace.time, trace.signal)
 
     def for_matching(self, wavelengths: Array | None, anchors: Array) -> PeakList:
         peaks, spectra = self.peaks, spectra_on(self, wavelengths)
@@ -108,7 +121,7 @@ def measure(job: Job) -> MeasuredRun:
         raise InputError.at(job.file, "check.no_vendor_table", name=job.name)
     if not vendor and job.channel.trace is None:
         raise InputError.at(job.file, "check.no_trace", name=job.name)
-    if vendor and any(edit.add or edit.split for edit in job.edits):
+    if vendor and any(edit.add or edit.split or edit.baseline for edit in job.edits):
         raise InputError.at(job.file, "check.edit_vendor")
     return _selected(job, _integrated(job))
 
@@ -122,11 +135,9 @@ def _selected(job: Job, found: Integration | None) -> MeasuredRun:
     vendor = job.mode == "vendor"
     run = _with_trace(found, job.settings) if found else MeasuredRun(PeakTable.of([]))
     if vendor:
-        run = _as_given(job, run)
+        run = _as_given(job, run, found)
     elif found:
-        points_wide = POINTS * float(
-            np.median(found.found.axis.step) / np.diff(found.found.trace.time[:2])[0]
-        )
+        points_wide = found.detection.points_wide
         if points_wide < FEWEST_POINTS_WIDE and not job.may_be_empty:
             raise InputError.at(job.file, "check.undersampled", name=job.name, points=points_wide)
         run = with_own_peaks(
@@ -153,8 +164,9 @@ def measure_alone(
     thresholds is reported, however small beside the others. ``pure_spectra`` are the times, the wavelengths
     and the unit spectra of compounds by which fused peaks may be divided.
     """
+    # A baseline's heights are those of the channel that it was drawn on.
     edits = [
-        edit.model_copy(update={"batch": sample.label})
+        edit.model_copy(update={"batch": sample.label} | ({} if edits_must_apply else {"baseline": []}))
         for edit in settings.edits
         if edit.batch in (sample.name, sample.label)
     ]
@@ -177,13 +189,6 @@ def measure_alone(
     return with_own_peaks(job, run, found, np.union1d(*clear_and_faint(job, found)))
 
 
-def _with_saturation(job: Job, peaks: PeakTable) -> PeakTable:
-    trace = job.channel.trace
-    if trace is None:
-        return peaks
-    return replace(peaks, saturated=saturated_peaks(peaks, trace, saturated_points(trace)))
-
-
 def _has_spectra(job: Job) -> bool:
     return job.dad is not None and len(job.dad.wavelengths) > 2
 
@@ -201,33 +206,44 @@ def _integrated(job: Job) -> Integration | None:
         if job.may_be_empty:
             return None
         raise InputError.at(job.file, "check.flat", name=job.name)
-    forced, splits, drop = (
-        [at for e in job.edits for at in getattr(e, key)] for key in ("add", "split", "drop")
-    )
-    drop += [(-np.inf, np.inf)] if job.mode == "vendor" or settings.fused == "drop" else settings.drop
-    scales = job.scales or (method_scales([trace], settings.width) if settings.width else None)
-    found = integrate(trace, scales, Edits(forced, splits, drop), job.dad if _has_spectra(job) else None)
-    if not job.edits_must_apply:
-        return found
-    by_hand = found.peaks.take(found.peaks.origin == MANUAL)
-    slack = float(found.found.axis.step.max())
-    for start, end in forced:
-        if not ((by_hand.time >= start - slack) & (by_hand.time <= end + slack)).any():
-            raise InputError.at(job.file, "check.edit_add", name=job.name, start=start, end=end)
-    for time in splits:
-        if not (np.abs(by_hand.end - time) <= slack).any():
-            raise InputError.at(job.file, "check.edit_split", name=job.name, time=time)
+    edits = _edits(job, trace)
+    found = integrate(trace, job.scales, edits, job.dad if _has_spectra(job) else None, settings.width)
+    if job.edits_must_apply:
+        _check_applied(job, edits, found.peaks.take(found.peaks.origin == MANUAL))
     return found
+
+
+def _edits(job: Job, trace: Trace) -> Edits:
+    def straight_line(ends: tuple[EndPoint, EndPoint]) -> Trace:
+        points = [
+            end if isinstance(end, tuple) else (end, np.interp(end, trace.time, trace.signal)) for end in ends
+        ]
+        return Trace(*np.array(sorted(points)).T)
+
+    drop_all = job.mode == "vendor" or job.settings.fused == "drop"
+    drop = [*job.settings.drop, *(span for edit in job.edits for span in edit.drop)]
+    return Edits(
+        forced=[span for edit in job.edits for span in edit.add],
+        splits=[time for edit in job.edits for time in edit.split],
+        drop=[(-np.inf, np.inf)] if drop_all else drop,
+        baselines=[straight_line(ends) for edit in job.edits for ends in edit.baseline],
+    )
+
+
+def _check_applied(job: Job, edits: Edits, by_hand: PeakTable) -> None:
+    for start, end in edits.ranges:
+        if not ((by_hand.start < end) & (by_hand.end > start) & (by_hand.area > 0)).any():
+            raise InputError.at(job.file, "check.edit_add", name=job.name, start=start, end=end)
+    for time in edits.splits:
+        if time not in by_hand.end:
+            raise InputError.at(job.file, "check.edit_split", name=job.name, time=time)
 
 
 def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
     """The rows of the peaks to report, and of those that count only where the reference has a peak."""
     rows = np.flatnonzero(_in_range(found.peaks.time, job.settings))
     peaks = found.peaks.take(rows)
-    clear = job.thresholds.clear(peaks, found.found.wander)
-    if job.thresholds == Thresholds():
-        # The default limits are those of the whole run, so that they do not change with the range.
-        clear = job.thresholds.clear(found.peaks, found.found.wander)[rows]
+    clear = found.reported(job.thresholds, rows)
     allowed = clear | job.thresholds.keep(peaks) & (
         peaks.signal_to_noise >= (job.settings.signal_to_noise or 0)
     )
@@ -240,7 +256,7 @@ def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
 def with_own_peaks(
     job: Job, run: MeasuredRun, found: Integration, rows: Array, recovered: Array | None = None
 ) -> MeasuredRun:
-    peaks = _with_saturation(job, with_resolution(found.peaks.take(rows)))
+    peaks = with_resolution(found.peaks.take(rows))
     if recovered is not None:
         peaks = replace(peaks, origin=np.where(np.isin(rows, recovered), RECOVERED, peaks.origin))
     run = replace(run, peaks=peaks, integration=found, rows=rows)
@@ -265,21 +281,23 @@ def finished(run: MeasuredRun) -> MeasuredRun:
         return run
     for row, time in zip(run.rows, run.peaks.time, strict=True):
         if part := found.component(row):
-            shown = np.flatnonzero(part[1] > 0.002 * part[1].max())
+            shown = np.flatnonzero(part.signal >= _DRAWN_FROM * part.signal.max())
             at = slice(shown[0], shown[-1] + 1, 2)
-            curve = Trace(found.found.axis.time[part[0]][at].copy(), part[1][at].copy())
-            components.append((float(time), int(found.rows["cluster"][row]), curve))
+            curve = Trace(part.time[at].copy(), part.signal[at].copy())
+            components.append((float(time), int(found.rows["group"][row]), curve))
     return replace(run, components=components, integration=None, rows=None)
 
 
-def _as_given(job: Job, run: MeasuredRun) -> MeasuredRun:
+def _as_given(job: Job, run: MeasuredRun, found: Integration | None) -> MeasuredRun:
     peaks = _complete(job.channel.peaks or PeakTable.of([]))
     table_times = peaks.time if job.matched else None
     peaks = peaks.take(_in_range(peaks.time, job.settings))
     peaks = peaks.take(job.thresholds.keep(peaks) & (peaks.area != 0))
     for time in (time for edit in job.edits for time in edit.delete):
         peaks = peaks.take(np.delete(np.arange(len(peaks)), _to_delete(job, peaks, time)))
-    run = replace(run, peaks=_with_saturation(job, peaks), table_times=table_times)
+    if found:
+        peaks = replace(peaks, saturated=saturated_peaks(peaks, found.trace, found.saturated))
+    run = replace(run, peaks=peaks, table_times=table_times)
     if job.dad and _has_spectra(job):
         return replace(run, wavelengths=job.dad.wavelengths, spectra=diode_array.peak_spectra(job.dad, peaks))
     return run
@@ -324,7 +342,7 @@ def _to_delete(job: Job, peaks: PeakTable, time: float) -> list[int]:
 
 
 def _with_trace(found: Integration, settings: Peaks) -> MeasuredRun:
-    trace = found.found.trace
+    trace = found.trace
     start, end = settings.range or (-np.inf, np.inf)
     kept = slice(np.searchsorted(trace.time, start), np.searchsorted(trace.time, end, "right"))
     return MeasuredRun(

@@ -183,6 +183,8 @@ def _edits(w: Writer, study: Chromatography, batch: Batch) -> list[Block]:
     names = {batch.name, *(run.sample.label for run in batch.replicates)}
     for edit in (edit for edit in study.settings.peaks.edits if edit.batch in names):
         changes: list[Inline] = [w("batch.added", start=start, end=end) for start, end in edit.add]
+        spans = (sorted(end[0] if isinstance(end, tuple) else end for end in ends) for ends in edit.baseline)
+        changes += [w("batch.baseline_set", start=start, end=end) for start, end in spans]
         changes += [w("batch.deleted", time=time) for time in edit.delete]
         changes += [w("batch.split", time=time) for time in edit.split]
         changes += [w("batch.dropped", start=start, end=end) for start, end in edit.drop]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from fpatlas.study.settings.declaration import Setting
 from fpatlas.study.settings.kinds import Model, Number, Peak, PeakName, Positive, Range, Text
@@ -11,12 +11,22 @@ _MINUTES = Setting(unit="min")
 _OWN_TIMES = Setting(unit="min", local=True)
 _CHROMATOGRAPHY = ("chromatography",)
 
+EndPoint = Number | tuple[Number, Number]
+"""Of a baseline: a time and a signal, or only a time, for the point of the trace at that time."""
+
+
+def _at_two_times(ends: tuple[EndPoint, EndPoint]) -> tuple[EndPoint, EndPoint]:
+    if len({end[0] if isinstance(end, tuple) else end for end in ends}) < 2:
+        raise ValueError("invalid.range")
+    return ends
+
 
 class Edit(Model):
     """Corrections to one batch. Times are that run's own."""
 
     batch: Text
     add: list[Range] = []
+    baseline: list[Annotated[tuple[EndPoint, EndPoint], AfterValidator(_at_two_times)]] = []
     delete: list[Number] = []
     anchors: list[Number] = []
     assign: list[tuple[Number, Peak]] = []
