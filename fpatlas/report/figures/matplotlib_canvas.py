@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from fpatlas.report.figures import svg
@@ -75,8 +76,12 @@ class MatplotlibPanel(Panel):
 
     def boxes(self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: str) -> None:
         corners = np.column_stack(svg.rectangles(x0, y0, x1, y1)).reshape(-1, 6, 2)[:, :4]
-        known: Any = corners[np.isfinite(corners).all(axis=(1, 2))]
-        self.axes.add_collection(PolyCollection(known, facecolors=colour, linewidths=0), autolim=False)
+        known = corners[np.isfinite(corners).all(axis=(1, 2))]
+        if len(known):
+            # One shape for all of them is far quicker to draw than a collection.
+            self.axes.add_artist(
+                PathPatch(Path.make_compound_path_from_polys(known), color=colour, linewidth=0)
+            )
 
 
 def position(canvas: Canvas, box: Box) -> tuple[float, float, float, float]:

@@ -51,9 +51,13 @@ def own_settings() -> Iterator[None]:
         import matplotlib
 
         current: Any = matplotlib.rcParams
-        changes: Any = {key: value for key, value in wanted.items() if current[key] != value}
-        with matplotlib.rc_context(changes):
+        # Not rc_context, which copies every setting for every figure.
+        theirs = {key: current[key] for key, value in wanted.items() if current[key] != value}
+        try:
+            current.update({key: wanted[key] for key in theirs})
             yield
+        finally:
+            current.update(theirs)
 
 
 @cache

@@ -44,14 +44,12 @@ class Curve:
     timed: bool = True
     review: bool = False
 
-    def draw(
-        self, panel: Panel, colour: str, scale: float = 1.0, base: float = 0.0, width: float = 0.7
-    ) -> None:
+    def draw(self, panel: Panel, colour: str, scale: float = 1.0, width: float = 0.7) -> None:
         if self.sticks:
-            panel.level(base, FAINT, dashed=False)
-            panel.sticks(self.x, base + scale * self.y, base, colour, width + 0.5, self.name)
+            panel.level(0, FAINT, dashed=False)
+            panel.sticks(self.x, scale * self.y, 0, colour, width + 0.5, self.name)
         else:
-            panel.curve(self.x, base + scale * self.y, colour, width, name=self.name)
+            panel.curve(self.x, scale * self.y, colour, width, name=self.name)
 
     def height_at(self, x: Array) -> Array:
         """The top of the curve at or just beside each place."""
@@ -105,8 +103,12 @@ def stack(canvas: Canvas, reference: Curve, batches: Sequence[Curve], labels: La
     )
     bases = per_point * step * np.arange(len(batches))[::-1]
     colours = [_AMBER if curve.review else ORANGE if curve.flagged else BLUE for curve in batches]
+    panel.level(bases[[curve.sticks for curve in batches]], FAINT, dashed=False)
     for curve, colour, base in zip(batches, colours, bases, strict=True):
-        curve.draw(panel, colour, base=base, width=0.55)
+        if curve.sticks:
+            panel.sticks(curve.x, base + curve.y, base, colour, 1.05, curve.name)
+        else:
+            panel.curve(curve.x, base + curve.y, colour, 0.55, name=curve.name)
     panel.row_names(bases + panel.rise(2), names, [INK if colour == BLUE else colour for colour in colours])
     _time_axis(panel, reference, "axis.time" if reference.sticks else "axis.aligned_time")
 
