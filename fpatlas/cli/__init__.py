@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from fpatlas.cli import appendix, build, check, identify, read, serve
+from fpatlas.cli import appendix, build, check, decide, identify, read, serve
 from fpatlas.version import __version__
 
 
@@ -29,6 +29,7 @@ for _command in (
     build.build,
     build.verify,
     check.check,
+    decide.decide,
     identify.identify,
     read.init,
     read.read,

@@ -8,6 +8,7 @@ from typing import Any
 
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.decisions import still_to_decide
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.evaluation.verdict import BatchResult
@@ -55,9 +56,10 @@ def check_path(
 
 
 def as_table(studies: Sequence[Checked]) -> tuple[list[str], list[list[Any]]]:
-    """The fixed columns, then one for each content that any study has."""
+    """The fixed columns, one for each content that any study has, and the decision."""
     rows = [row for study in studies for row in study.rows]
-    headings = list(dict.fromkeys([*_HEADINGS, *(key for row in rows for key in row)]))
+    contents = (key for row in rows for key in row if key != "decision")
+    headings = list(dict.fromkeys([*_HEADINGS, *contents, "decision"]))
     return headings, [[row.get(key) for key in headings] for row in rows]
 
 
@@ -81,8 +83,9 @@ def _checked(workers: Workers, folder: Folder) -> Checked:
             # A content that the calibration does not vouch for is text, so that no script takes it for a
             # number.
             row[name] = value if not mark else mark if value is None else f"{value:.4g} ({mark})"
+        row["decision"] = batch.decision.state if batch.decision else ""
         rows.append(row)
-    reviews = [review.message for b in batches if b.verdict == "review" for review in b.reviews]
+    reviews = [message for batch in batches for message in still_to_decide(batch)]
     warnings = [note for note in folder.notes if not note.key.startswith("note.")]
     if isinstance(results, StandardResult):
         warnings.append(Message("warn.no_verdicts"))

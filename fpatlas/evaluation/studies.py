@@ -1,6 +1,7 @@
 """One study, of any kind, to its results."""
 
 from fpatlas.evaluation.chromatography.results import Chromatography, evaluate_chromatography
+from fpatlas.evaluation.decisions import with_decisions
 from fpatlas.evaluation.infrared.results import Infrared, evaluate_infrared
 from fpatlas.evaluation.standard.results import StandardResult, evaluate_standard
 from fpatlas.study.columns import StandardStudy
@@ -15,5 +16,5 @@ def evaluate(study: Study | StandardStudy, workers: Workers) -> Results:
         if isinstance(study, StandardStudy):
             return evaluate_standard(study, workers)
         if study.kind == "infrared":
-            return evaluate_infrared(study)
-        return evaluate_chromatography(study, workers)
+            return with_decisions(study, evaluate_infrared(study))
+        return with_decisions(study, evaluate_chromatography(study, workers))

@@ -1,7 +1,7 @@
 """What chromatographic and infrared batches have in common: limits, reviews and the verdict."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
@@ -10,6 +10,7 @@ from fpatlas.errors import InputError, NotApplicable
 from fpatlas.evaluation.rounding import rounded
 from fpatlas.methods._grades import Grade
 from fpatlas.study.batch_list import Entry
+from fpatlas.study.decision_file import Decision, StoredResult
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import LIMIT_TESTS
@@ -94,7 +95,8 @@ class Review:
 class BatchResult:
     """A batch against the reference. The first of its ``checks`` is the similarity, limited or not.
 
-    ``warnings`` are the warnings that belong on its own page.
+    ``warnings`` are the warnings that belong on its own page. ``decision`` is what a person made of its
+    review, and ``record`` what such a decision is about; evaluation/decisions.py adds both at the end.
     """
 
     entry: Entry
@@ -106,6 +108,8 @@ class BatchResult:
     checks: list[Check]
     warnings: list[Message]
     reviews: list[Review]
+    decision: Decision | None = field(default=None, kw_only=True)
+    record: StoredResult | None = field(default=None, kw_only=True)
 
     @property
     def name(self) -> str:

@@ -1,7 +1,10 @@
 """Any study's results to its report, and to the summary that the pages above it are made from."""
 
+from collections import Counter
+
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.decisions import outcome, still_to_decide
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
@@ -13,6 +16,7 @@ from fpatlas.report.atlas.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.blocks import Page, Report, Text
 from fpatlas.report.chromatography.study_page import chromatography_report
 from fpatlas.report.infrared.pages import infrared_report
+from fpatlas.report.sections.decisions import DECIDED, decision_state, worst_tone
 from fpatlas.report.sections.grades import grade_number
 from fpatlas.report.sections.provenance import settings_in_force, warning_lines
 from fpatlas.report.standard.study_page import standard_report
@@ -59,20 +63,23 @@ def _writer(words: Words, base: str, inside: str, names: list[str]) -> Writer:
 def _describe_batches(results: Chromatography | Infrared, summary: Summary, words: Words) -> Report:
     batches = results.batches
     w = _writer(words, summary.base, "batches", [batch.name for batch in batches])
-    good = sum(batch.conforms for batch in batches)
-    waiting = sum(batch.verdict == "review" for batch in batches)
+    outcomes = Counter[str](outcome(batch) for batch in batches)
+    good, waiting = outcomes["conforms"], outcomes["review"]
     summary.state = words("state.conforming", good=good, n=len(batches))
     if waiting:
         summary.state = words("state.with_review", state=summary.state, n=waiting)
-    summary.tone = "bad" if good + waiting < len(batches) else "warn" if waiting else "good"
-    if len(batches) == 1 and batches[0].in_reference and not waiting:
+    for said in filter(outcomes.__contains__, DECIDED):
+        count = words(f"decision.count_{said}", n=outcomes[said])
+        summary.state = words("decision.state", state=summary.state, count=count)
+    summary.tone = worst_tone(outcomes)
+    if len(batches) == 1 and batches[0].in_reference and (good or outcomes["fails"]):
         # It can still miss a limit that does not rest on the reference, such as a content.
         summary.state, summary.tone, summary.alone = (
             words("state.alone"),
             "plain" if good else "bad",
             bool(good),
         )
-    summary.reviews = [words.say(r.message) for b in batches if b.verdict == "review" for r in b.reviews]
+    summary.reviews = [words.say(message) for batch in batches for message in still_to_decide(batch)]
     summary.kind = "infrared" if isinstance(results, Infrared) else "chromatography"
     summary.settings = settings_in_force(results.settings, summary.kind)
     assay = results.assay if isinstance(results, Chromatography) else None
@@ -84,6 +91,8 @@ def _describe_batches(results: Chromatography | Infrared, summary: Summary, word
             group=batch.entry.group,
             conforms=batch.conforms,
             verdict=batch.verdict,
+            decision=decision_state(batch),
+            outcome=outcome(batch),
             cosine=batch.cosine,
             grade=grade_number(batch),
             contents=assay.shown(batch.name) if assay else {},

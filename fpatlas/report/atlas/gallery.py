@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from fpatlas.report.atlas.overview import HOME, Overview, lead, verdicts_of
+from fpatlas.report.atlas.overview import HOME, Overview, lead, outcomes_of
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Badge, Column, Gallery, Page, Section, Table, Text, Tile
-from fpatlas.report.sections.verdicts import TONES
+from fpatlas.report.sections.decisions import DECIDED, TONES
 from fpatlas.report.writer import Writer
 
 _STATES = ("all_conform", "fails", "review", "unprocessed")
+_TAGGED = {"fails": ("fails", "rejected"), "review": ("review", "lapsed")}
 
 
 def home_page(overview: Overview, ignored: Sequence[str]) -> Page:
@@ -40,10 +41,15 @@ def home_page(overview: Overview, ignored: Sequence[str]) -> Page:
 
 def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
     studies = overview.herbs[herb]
-    counts, failed = verdicts_of(studies), sum(bool(study.problems) for study in studies)
-    states = [Badge(w(f"gallery.{said}", n=counts[said]), TONES[said]) for said in TONES if counts[said]]
+    counts, failed = outcomes_of(studies), sum(bool(study.problems) for study in studies)
+    states = [
+        Badge(w(f"decision.count_{said}" if said in DECIDED else f"gallery.{said}", n=counts[said]), tone)
+        for said, tone in TONES.items()
+        if counts[said]
+    ]
     states += [Badge(w("gallery.unprocessed", n=failed), "bad")] if failed else []
-    tags = [said for said in ("fails", "review") if counts[said]] + ["unprocessed"] * bool(failed)
+    tags = [tag for tag, outcomes in _TAGGED.items() if any(counts[said] for said in outcomes)]
+    tags += ["unprocessed"] * bool(failed)
     tags += ["all_conform"] * bool(counts and not tags)
     kinds = list(dict.fromkeys(study.kind for study in studies if study.kind))
     # A recorded curve makes a better likeness than sticks.
@@ -84,6 +90,10 @@ def _table(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Table:
         Column("conforming", None, [sum(batch.conforms for batch in study.batches) for study in studies]),
         Column("processed", None, [not study.problems for study in studies]),
         Column("simulated", None, [study.simulated for study in studies]),
-        Column("review", None, [study.verdicts["review"] for study in studies]),
+        Column("review", None, [sum(b.verdict == "review" for b in study.batches) for study in studies]),
+        *(
+            Column(said, None, [sum(b.decision == said for b in study.batches) for study in studies])
+            for said in DECIDED
+        ),
         filters=("kind",),
     )

@@ -24,6 +24,7 @@ from fpatlas.report.blocks import (
     Table,
     Text,
 )
+from fpatlas.report.sections import decisions
 from fpatlas.report.sections.grades import grade_badge
 from fpatlas.report.sections.verdicts import verdict_badge
 from fpatlas.report.writer import Writer, shown_only
@@ -169,6 +170,7 @@ def _history(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Secti
         Column(None, w("head.batch"), batches, lambda batch: Link(batch.name, batch.path)),
         Column("conforms", None, [batch.conforms for batch in batches]),
         verdict,
+        decisions.shown_column(w, [batch.decision for batch in batches]),
         w.column("date", dates, lambda date: str(date or "")) if any(dates) else None,
         w.column("group", groups) if any(groups) else None,
         Column("cosine", None, [batch.cosine for batch in batches]),
@@ -181,6 +183,7 @@ def _history(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Secti
             [study.name for _, study in rows],
             links.__getitem__,
         ),
+        Column("decision", None, [batch.decision for batch in batches]),
         filters=("verdict", "group", "date", "study"),
     )
     charts = [Link(study.title, study.charts) for study in studies if study.charts]

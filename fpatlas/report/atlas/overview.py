@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fpatlas.naming import file_names, natural
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Inline, Link, Text
+from fpatlas.report.sections.decisions import DECIDED
 from fpatlas.report.writer import Writer
 from fpatlas.study.settings import AtlasSettings, Herb
 from fpatlas.wording import Words
@@ -86,15 +87,20 @@ class Overview:
         return entries
 
 
-def verdicts_of(studies: Sequence[Summary]) -> Counter[str]:
-    return Counter(batch.verdict for study in studies if not study.alone for batch in study.batches)
+def outcomes_of(studies: Sequence[Summary]) -> Counter[str]:
+    return sum((study.outcomes for study in studies), Counter())
 
 
 def lead(w: Writer, studies: Sequence[Summary], opening: Sequence[Inline]) -> list[Text]:
     """The opening sentence, how the batches fared, and the studies that could not be processed."""
-    counts = verdicts_of(studies)
+    counts = outcomes_of(studies)
     counted = w.rich("home.batches", good=counts["conforms"], n=counts.total()) if counts else []
     waiting = w.rich("home.in_review", n=counts["review"]) if counts["review"] else []
+    decided = [
+        w.rich("decision.sentence", count=w(f"decision.count_{said}", n=counts[said]))
+        for said in DECIDED
+        if counts[said]
+    ]
     failed = [Link(study.title, study.path) for study in studies if study.problems]
-    texts = [w.paragraph(opening, counted, waiting, style="lead")]
+    texts = [w.paragraph(opening, counted, *decided, waiting, style="lead")]
     return texts + ([Text(w.rich("home.failed", names=failed), "warning")] if failed else [])

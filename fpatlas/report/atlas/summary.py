@@ -11,12 +11,16 @@ from fpatlas.report.blocks import About, Link, Tone
 
 
 class BatchLine(BaseModel):
+    """``outcome`` is the verdict and the decision taken together."""
+
     name: str
     path: str
     date: str
     group: str
     conforms: bool
     verdict: str
+    decision: str
+    outcome: str
     cosine: float
     grade: int | None
     contents: dict[str, tuple[float | None, str]] = {}
@@ -86,5 +90,5 @@ class Summary(BaseModel):
         return f"{self.base}/figures/thumbnail.svg" if self.outline else ""
 
     @property
-    def verdicts(self) -> Counter[str]:
-        return Counter(batch.verdict for batch in self.batches if not self.alone)
+    def outcomes(self) -> Counter[str]:
+        return Counter(batch.outcome for batch in self.batches if not self.alone)

@@ -5,16 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from fpatlas.evaluation.decisions import awaits_decision, outcome, still_to_decide
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.verdict import WITHOUT_NUMBER, BatchResult, Check
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Badge, Card, Column, Facts, Inline, Table, Text, Tone
+from fpatlas.report.blocks import Badge, Card, Column, Facts, Inline, Table, Text
+from fpatlas.report.sections import decisions
 from fpatlas.report.writer import Writer, number_column
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.kinds import decimals_of
-
-TONES: dict[str, Tone] = {"conforms": "good", "review": "warn", "fails": "bad"}
-
 
 _MOST_REVIEWS = 6
 
@@ -22,7 +21,8 @@ _MOST_DIGITS = 9
 
 
 def verdict_badge(w: Writer, verdict: str) -> Badge:
-    return w.badge("does_not_conform" if verdict == "fails" else verdict, TONES[verdict])
+    """What was calculated, whatever has been decided since."""
+    return decisions.outcome_badge(w, verdict)
 
 
 def check_label(w: Writer, check: Check) -> str:
@@ -68,7 +68,7 @@ def check_limit(w: Writer, check: Check) -> str:
 
 def check_cards(w: Writer, batch: BatchResult) -> list[Card]:
     """No limit shows as met in green while the batch awaits review."""
-    digits, pending = numbers.similarity_digits(batch.cosine), batch.verdict == "review"
+    digits, pending = numbers.similarity_digits(batch.cosine), awaits_decision(batch)
     return [
         Card(
             check_label(w, check),
@@ -88,26 +88,31 @@ def batch_verdict(w: Writer, batch: BatchResult, more: Sequence[Inline] = ()) ->
         for c in batch.limits
         if all_met or not c.passed
     ]
-    key = f"review_{'met' if all_met else 'unmet'}" if batch.verdict == "review" else batch.verdict
-    return [*w.rich(f"batch.{key}", name=batch.name, checks=told), *more, w("text.full_stop")]
+    said = outcome(batch)
+    if said in decisions.DECIDED:
+        key = f"decision.batch_{said}" if all_met else f"decision.batch_{said}_unmet"
+    elif said == "review":
+        key = "batch.review_met" if all_met else "batch.review_unmet"
+    else:
+        key = f"batch.{said}"
+    return [*w.rich(key, name=batch.name, checks=told), *more, w("text.full_stop")]
 
 
-def review_lines(w: Writer, batches: Sequence[BatchResult]) -> list[Text]:
-    """What to look at, for the first few batches. Each batch's page has its own."""
-    said = list(
-        dict.fromkeys(w.words.say(r.message) for b in batches if b.verdict == "review" for r in b.reviews)
-    )
+def review_lines(w: Writer, batches: Sequence[BatchResult]) -> list[Text | Table]:
+    """What to look at, for the first few batches, and what was decided. Each batch's page has its own."""
+    said = list(dict.fromkeys(w.words.say(message) for b in batches for message in still_to_decide(b)))
     lines = [w("cli.review", text=line) for line in said[:_MOST_REVIEWS]]
     lines += [w("summary.more_reviews", n=len(said) - _MOST_REVIEWS)] * (len(said) > _MOST_REVIEWS)
-    return [Text([line], "warning") for line in lines]
+    decided = decisions.decision_table(w, batches)
+    return [*(Text([line], "warning") for line in lines), *([decided] if decided else [])]
 
 
 def warnings(w: Writer, batch: BatchResult) -> list[Text]:
-    """A batch's reviews, then its warnings."""
-    reviews = [
-        w("cli.review", text=w.words.say(r.message)) for r in batch.reviews if batch.verdict == "review"
-    ]
-    return [Text([line], "warning") for line in dict.fromkeys([*reviews, *map(w.words.say, batch.warnings)])]
+    """A batch's decision, its open reviews, then its warnings. None is said twice."""
+    reviewed = [w.words.say(review.message) for review in batch.reviews if batch.verdict == "review"]
+    lines = [w("cli.review", text=line) for line in reviewed if awaits_decision(batch)]
+    lines += [line for line in map(w.words.say, batch.warnings) if line not in reviewed]
+    return [*decisions.decision_lines(w, batch), *(Text([line], "warning") for line in dict.fromkeys(lines))]
 
 
 def disagreement(w: Writer, cards: Sequence[Card]) -> Text | None:
@@ -116,6 +121,8 @@ def disagreement(w: Writer, cards: Sequence[Card]) -> Text | None:
 
 
 def study_verdict(w: Writer, batches: Sequence[BatchResult]) -> list[Inline]:
+    if any(outcome(batch) in decisions.DECIDED for batch in batches):
+        return decisions.decided_study_verdict(w, batches)
     good, failed, pending = (
         [b.name for b in batches if b.verdict == v] for v in ("conforms", "fails", "review")
     )
@@ -129,15 +136,15 @@ def study_verdict(w: Writer, batches: Sequence[BatchResult]) -> list[Inline]:
 
 
 def conformity_card(w: Writer, batches: Sequence[BatchResult]) -> Card:
-    good, verdicts = sum(batch.conforms for batch in batches), {batch.verdict for batch in batches}
+    outcomes = [outcome(batch) for batch in batches]
     limits = [
         f"{check_label(w, c)} {'' if c.figure == 'consistent' else check_limit(w, c)}".strip()
         for c in batches[0].limits
     ]
-    tone = TONES[next(verdict for verdict in ("fails", "review", "conforms") if verdict in verdicts)]
-    return Card(
-        w("summary.conforming"), f"{good} / {len(batches)}", w.words.join(limits), tone, w.anchor("batches")
-    )
+    count, note = f"{outcomes.count('conforms')} / {len(batches)}", w.words.join(limits)
+    if accepted := outcomes.count("accepted"):
+        note = w("decision.state", state=note, count=w("decision.count_accepted", n=accepted))
+    return Card(w("summary.conforming"), count, note, decisions.worst_tone(outcomes), w.anchor("batches"))
 
 
 def reference_note(
@@ -183,6 +190,7 @@ def _check_columns(w: Writer, checks: Sequence[Check]) -> list[Column]:
 
 def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | None) -> Table:
     cosines = [batch.cosine for batch in batches]
+    states = [decisions.decision_state(batch) for batch in batches]
     limited = [
         column
         for at, check in enumerate(batches[0].checks)
@@ -195,11 +203,13 @@ def batch_table(w: Writer, batches: Sequence[BatchResult], *verdicts: Column | N
         w.names([batch.name for batch in batches]),
         Column("conforms", None, [batch.conforms for batch in batches]),
         w.column("verdict", [batch.verdict for batch in batches], partial(verdict_badge, w), "conforms"),
+        decisions.shown_column(w, states),
         w.number("cosine", cosines, numbers.similarity_digits(cosines), limits=[batches[0].checks[0].low]),
         *limited,
         *verdicts,
         Column("reasons", None, [batch.reasons for batch in batches]),
         *entry_columns(w, batches),
+        Column("decision", None, states),
         filters=("verdict", "group", "date"),
     )
 
