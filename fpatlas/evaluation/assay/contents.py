@@ -1,12 +1,15 @@
 """A concentration to a content, and a batch's replicates to their mean."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fpatlas.data import Array
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Compound
+from fpatlas.evaluation.assay.bracketing import Bracket
+from fpatlas.evaluation.assay.doubts import Doubt, combined_bounds
+from fpatlas.evaluation.assay.line_checks import CheckedLine
 from fpatlas.evaluation.assay.lines import Line
 from fpatlas.methods._statistics import rsd
 from fpatlas.study.batch_list import Entry
@@ -24,13 +27,13 @@ WHOLE = {"%": 100.0, "mg/g": 1000.0}
 class Analyte:
     """A compound and the line that it is read from: its own, or another's by way of a factor."""
 
-    compound: Compound
-    line: Line
+    name: str
+    checked: CheckedLine
     factor: float | None = None
 
     @property
-    def name(self) -> str:
-        return self.compound.name
+    def line(self) -> Line:
+        return self.checked.line
 
 
 @dataclass(frozen=True)
@@ -60,71 +63,135 @@ class Preparation:
 
 @dataclass(frozen=True)
 class Reading:
-    """One compound in one run. The true concentration is known only to lie from ``least`` to ``most``.
+    """One compound in one run. ``analyte`` is None if the run's sequence has no line for it.
 
-    ``internal`` is the area of the internal standard, if there is one. ``doubts`` say why it is doubtful.
+    ``area`` is divided by ``internal``, the area of the internal standard, and by the ``bracket``'s response.
+    The line then gives ``from_line``, a concentration at the standards' injection volume; this run's was
+    ``relative_volume`` times that. The bounds of the ``doubts`` are on the scale of ``from_line``.
     """
 
     preparation: Preparation
-    area: float
-    internal: float | None
-    concentration: float
-    least: float
-    most: float
-    mark: str = ""
-    doubts: Sequence[Message] = ()
-    in_range: bool = False
+    analyte: Analyte | None = None
+    area: float = np.nan
+    time: float = np.nan
+    internal: float | None = None
+    bracket: Bracket | None = None
+    from_line: float = np.nan
+    relative_volume: float = 1.0
+    doubts: Sequence[Doubt] = ()
+
+    @property
+    def concentration(self) -> float:
+        return self.from_line / self.relative_volume
 
     @property
     def content(self) -> float:
         return self.concentration * self.preparation.scale
 
+    @property
+    def _range_mark(self) -> str:
+        if self.analyte is None or np.isnan(self.from_line):
+            return "not_measured"
+        return self.analyte.line.placed(self.from_line)[0] if self.area else "not_detected"
+
+    @property
+    def in_range(self) -> bool:
+        return not self._range_mark
+
+    @property
+    def marking_doubts(self) -> list[Doubt]:
+        return [doubt for doubt in self.doubts if doubt.marks(self.from_line)]
+
+    @property
+    def mark(self) -> str:
+        has_value = self._range_mark not in ("not_measured", "not_detected")
+        return "doubtful" if has_value and self.marking_doubts else self._range_mark
+
+    def bounds(self, counts: Callable[[Doubt], bool]) -> tuple[float, float]:
+        """Of the content, from the calibrated range and the doubts that count."""
+        if self.analyte is None or np.isnan(self.from_line):
+            return 0.0, np.inf
+        line, doubts = self.analyte.line, [doubt for doubt in self.doubts if counts(doubt)]
+        least, most = combined_bounds(self.from_line, doubts)
+        if self.area:
+            least, most = line.placed(least)[1], line.placed(most)[2]
+        else:
+            most = max(most, float(np.fmin(line.fit.lod, line.fit.low)))
+        scale = self.preparation.scale / self.relative_volume
+        return least * scale, most * scale
+
 
 @dataclass(frozen=True)
 class Content:
-    """A compound in a batch, or a sum: ``parts`` has each compound's readings, one per replicate."""
+    """A compound in a batch, or a sum: ``parts`` has each compound's readings, one per replicate.
+
+    A sum is multiplied by ``times``. ``implausible`` says why the value cannot be right, if it cannot.
+    """
 
     batch: str
     name: str
     parts: Sequence[Sequence[Reading]]
+    times: float = 1.0
+    implausible: Message | None = None
 
-    def _by_run(self, figure: str) -> list[float]:
-        return [sum(getattr(reading, figure) for reading in run) for run in zip(*self.parts, strict=True)]
+    @property
+    def readings(self) -> list[Reading]:
+        return [reading for part in self.parts for reading in part]
 
-    def _mean_content(self, figure: str) -> float:
-        scales = [reading.preparation.scale for reading in self.parts[0]]
-        return float(np.mean(np.multiply(self._by_run(figure), scales)))
+    @property
+    def sequences(self) -> list[str]:
+        return list(dict.fromkeys(reading.preparation.entry.sequence for reading in self.parts[0]))
+
+    def _by_run(self, figure: Callable[[Reading], float]) -> list[float]:
+        return [self.times * sum(map(figure, run)) for run in zip(*self.parts, strict=True)]
 
     @property
     def concentration(self) -> float:
-        return float(np.mean(self._by_run("concentration")))
-
-    @property
-    def value(self) -> float:
-        return self._mean_content("concentration")
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return self._mean_content("least"), self._mean_content("most")
+        return float(np.mean(self._by_run(lambda reading: reading.concentration)))
 
     @property
     def replicates(self) -> list[float]:
-        return self._by_run("content")
+        return self._by_run(lambda reading: reading.content)
+
+    @property
+    def value(self) -> float:
+        return float(np.mean(self.replicates))
+
+    def bounds(self, counts: Callable[[Doubt], bool] = lambda _: True) -> tuple[float, float]:
+        """The least and the most that it can truly be. By default every doubt counts."""
+        if self.implausible and counts(Doubt(self.implausible)):
+            return 0.0, np.inf
+        least = self._by_run(lambda reading: reading.bounds(counts)[0])
+        most = self._by_run(lambda reading: reading.bounds(counts)[1])
+        return float(np.mean(least)), float(np.mean(most))
+
+    @property
+    def _per_mass(self) -> Array:
+        """The replicates on one footing, also where only concentrations are reported."""
+        return np.array(self._by_run(lambda reading: reading.concentration / reading.preparation.strength))
 
     @property
     def rsd(self) -> float:
-        """Per mass of sample, also where only concentrations are reported."""
-        strengths = [reading.preparation.strength for reading in self.parts[0]]
-        return float(rsd(np.divide(self._by_run("concentration"), strengths)))
+        return float(rsd(self._per_mass))
+
+    @property
+    def relative_deviation(self) -> float:
+        """In percent of the mean, of the replicate furthest from it. For two, 100 |x1 - x2| / (x1 + x2)."""
+        values = self._per_mass
+        if len(values) < 2 or not values.mean() > 0:
+            return np.nan
+        return float(100 * np.abs(values / values.mean() - 1).max())
 
     @property
     def marks(self) -> set[str]:
-        return {reading.mark for part in self.parts for reading in part}
+        return {reading.mark for reading in self.readings}
 
     @property
     def mark(self) -> str:
         marks = self.marks
         first = next((mark for mark in MARKS if mark in marks), "")
+        if self.implausible:
+            return "doubtful"
         if first in ("", "not_measured") or marks == {"not_detected"}:
             return first
         if len(self.parts) > 1:
@@ -133,11 +200,17 @@ class Content:
 
     @property
     def in_range(self) -> bool:
-        return all(reading.in_range for part in self.parts for reading in part)
+        return all(reading.in_range for reading in self.readings)
 
     @property
-    def doubts(self) -> list[Message]:
-        return [doubt for part in self.parts for reading in part for doubt in reading.doubts]
+    def doubts(self) -> list[Doubt]:
+        own = [Doubt(self.implausible)] if self.implausible else []
+        return own + [doubt for reading in self.readings for doubt in reading.doubts]
+
+    @property
+    def marking_doubts(self) -> list[Doubt]:
+        own = [Doubt(self.implausible)] if self.implausible else []
+        return own + [doubt for reading in self.readings for doubt in reading.marking_doubts]
 
 
 def prepared(folder: Folder, assay: Assay, unit: str, entry: Entry) -> Preparation:

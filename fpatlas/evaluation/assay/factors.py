@@ -8,11 +8,12 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import Compound, known_name, named_peak
 from fpatlas.evaluation.assay.lines import Line
-from fpatlas.evaluation.chromatography.runs import StudyRuns
+from fpatlas.evaluation.assay.names import known_name
+from fpatlas.evaluation.sequences.measured import StudySequences
 from fpatlas.evaluation.standard.standard_file import read_factors
 from fpatlas.methods._statistics import rsd
+from fpatlas.readers.tables.headers import wavelength
 from fpatlas.study.concentration_units import concentration_unit
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
@@ -23,9 +24,12 @@ _AGREES = 0.1  # A given factor further than this from the measured one is mista
 
 @dataclass(frozen=True)
 class Factor:
-    """``own`` is the compound's own line, if it has one; then ``measured`` is known too."""
+    """A compound's factor in the sequence of the line that it is ``against``.
 
-    compound: Compound
+    ``own`` is the compound's own line there, if it has one; then ``measured`` is known too.
+    """
+
+    name: str
     against: Line
     factor: float
     rsd: float
@@ -34,74 +38,77 @@ class Factor:
     measured: float = np.nan
 
 
-def find_factors(
-    folder: Folder, runs: StudyRuns, lines: Sequence[Line], others: Sequence[Compound], unit: str
-) -> list[Factor]:
-    """``others`` are the compounds that calibration runs name without giving their amounts."""
-    by_name = {line.name.casefold(): line for line in lines}
-    unstated = {compound.name.casefold(): compound for compound in others}
-
-    def compound_of(name: str) -> Compound:
-        if name.casefold() in by_name:
-            return by_name[name.casefold()].compound
-        if (peak := named_peak(runs.reference, name)) is not None and name.casefold() not in unstated:
-            return Compound(runs.reference.names[peak], peak, float(runs.reference.time[peak]))
-        return unstated.get(name.casefold(), Compound(name, -1, np.nan))
-
-    factors: dict[str, Factor] = {}
-    for name, given in runs.settings.assay.factors.items():
-        compound, is_own = compound_of(name), name in folder.settings.assay.factors
-        unmeasured = given.factor is None and name.casefold() not in by_name
-        if not is_own and (unmeasured or given.against.casefold() not in by_name):
-            continue
-        against = known_name(folder, given.against, [line.name for line in lines], "[assay] factors")
+def check_factors(study: StudySequences, calibrated: Sequence[str]) -> None:
+    """Refuse the study's own factors that no sequence could use. ``calibrated`` have a line in some."""
+    folder, known = study.folder, {name.casefold() for name in calibrated}
+    for name, given in folder.settings.assay.factors.items():
+        against = known_name(folder, given.against, calibrated, "[assay] factors")
         if name.casefold() == against.casefold():
             raise InputError.at(folder.settings_file, "assay.factor_chain", name=name, other=against)
-        if unmeasured:
+        if given.factor is None and name.casefold() not in known:
             raise InputError.at(folder.settings_file, "assay.factor_unmeasured", name=name)
-        if is_own and np.isnan(compound.time) and not compound.doubt:
-            compound = _not_in_reference(folder, name)
-        origin: Literal["given", "measured"] = "given" if given.factor else "measured"
-        factor = Factor(
-            compound, by_name[against.casefold()], given.factor or np.nan, given.rsd or np.nan, origin
+        has_time = any(sequence.target(name, study.channel_of(name)) for sequence in study.sequences)
+        if not (has_time or folder.settings.peaks.standard):
+            raise InputError.at(folder.settings_file, "assay.factor_no_peak", name=name)
+
+
+def find_factors(study: StudySequences, lines: Sequence[Line], unit: str) -> list[Factor]:
+    """For the lines of one sequence."""
+    folder, assay = study.folder, study.settings.assay
+    by_name = {line.name.casefold(): line for line in lines}
+    spelt = [*study.reference.names.values(), *(study.amounts.compounds if study.amounts else ())]
+    spelling = {name.casefold(): name for name in spelt}
+
+    factors: dict[str, Factor] = {}
+    for name, given in assay.factors.items():
+        against = by_name.get(given.against.casefold())
+        if against is None or (given.factor is None and name.casefold() not in by_name):
+            continue
+        used = _wavelength(study, name)
+        if assay.wavelength and used and abs(assay.wavelength - used) > _SAME_WAVELENGTH:
+            raise InputError.at(
+                folder.settings_file, "assay.other_wavelength", stated=assay.wavelength, used=used
+            )
+        factors[name.casefold()] = Factor(
+            spelling.get(name.casefold(), name),
+            against,
+            given.factor or np.nan,
+            given.rsd or np.nan,
+            "given" if given.factor else "measured",
         )
-        factors[name.casefold()] = factor
-    stated, used = runs.settings.assay.wavelength, runs.reference.wavelength
-    if factors and stated and used and abs(stated - used) > _SAME_WAVELENGTH:
-        raise InputError.at(folder.settings_file, "assay.other_wavelength", stated=stated, used=used)
-    for name, line, value, spread in _carried(folder, runs, by_name, unit):
-        factors.setdefault(name.casefold(), Factor(compound_of(name), line, value, spread, "standard"))
-    usual = next((f.against for f in factors.values()), None) or max(
-        lines, key=lambda line: line.compound.peak == runs.reference.marker >= 0
-    )
-    for line in lines:
-        if line is not usual:
-            factors.setdefault(line.name.casefold(), Factor(line.compound, usual, np.nan, np.nan, "measured"))
+    for name, line, value, spread in _carried(study, by_name, unit):
+        own_name = spelling.get(name.casefold(), name)
+        factors.setdefault(name.casefold(), Factor(own_name, line, value, spread, "standard"))
+
+    # The ratio of two responses is a constant only where both are proportional to the amount.
+    if assay.fit != "log":
+        marker = by_name.get(study.reference.names.get(study.reference.marker, "").casefold(), lines[0])
+        usual = next((factor.against for factor in factors.values()), marker)
+        for line in (line for line in lines if line is not usual):
+            factors.setdefault(line.name.casefold(), Factor(line.name, usual, np.nan, np.nan, "measured"))
     return [_with_own(folder, factor, by_name.get(name)) for name, factor in factors.items()]
 
 
-def _not_in_reference(folder: Folder, name: str) -> Compound:
-    """A compound that no reference batch has is looked for at its typed time."""
-    for typed, time in folder.settings.peaks.names.items():
-        if typed.casefold() == name.casefold():
-            return Compound(typed, -1, time)
-    if folder.settings.peaks.standard:
-        return Compound(name, -1, np.nan)
-    raise InputError.at(folder.settings_file, "assay.factor_no_peak", name=name)
+def _wavelength(study: StudySequences, name: str) -> float | None:
+    """That at which the compound is read, if it is known."""
+    channel = study.channel_of(name)
+    return study.reference.wavelength if channel is None else wavelength(channel)
 
 
 def _carried(
-    folder: Folder, runs: StudyRuns, lines: dict[str, Line], unit: str
+    study: StudySequences, lines: dict[str, Line], unit: str
 ) -> list[tuple[str, Line, float, float]]:
     """The digital standard's factors, each turned to a compound that is calibrated here."""
+    folder = study.folder
     written = folder.settings.peaks.standard
     stored = read_factors(folder.source(folder.find(written, folder.settings_file))) if written else []
-    used, known = runs.reference.wavelength or runs.settings.assay.wavelength, concentration_unit(unit)
+    known = concentration_unit(unit)
     carried = []
     for against in dict.fromkeys(factor.against for factor in stored):
         group = [factor for factor in stored if factor.against == against]
         values = {against: (1.0, np.nan)} | {f.compound: (f.factor, f.rsd or np.nan) for f in group}
         base = next((name for name in values if name.casefold() in lines), None)
+        used = _wavelength(study, base or against) or study.settings.assay.wavelength
         told = {"names": list(values), "stated": group[0].wavelength, "used": used, "unit": unit}
         if base is None:
             folder.notes.append(Message("warn.factors_uncalibrated", told))

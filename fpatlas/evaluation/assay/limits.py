@@ -1,20 +1,21 @@
 """The limits on contents, and the reviews that a batch's contents call for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import known_name
 from fpatlas.evaluation.assay.contents import Content
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.assay.names import known_name
 from fpatlas.evaluation.shared_reference import FORMAT
 from fpatlas.evaluation.verdict import Check, Review
 from fpatlas.study.concentration_units import same_unit
 from fpatlas.study.documents import read_json
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings
-from fpatlas.study.settings.assay import Assay
+from fpatlas.study.settings.assay import Assay, Replicates
 from fpatlas.study.settings.limits import ContentLimit
 from fpatlas.wording import Message
 
@@ -23,10 +24,14 @@ _STRADDLING = 0.5  # Replicates on either side of a limit must agree this much m
 
 @dataclass(frozen=True)
 class Specification:
-    """By name, in the compounds' own spelling. ``untested`` are inherited limits with no calibration."""
+    """By name, in the compounds' own spelling. ``untested`` are inherited limits with no calibration.
+
+    ``sums`` have their parts, and ``times`` their factors.
+    """
 
     limits: dict[str, ContentLimit]
     sums: dict[str, list[str]]
+    times: dict[str, float]
     untested: list[str]
 
 
@@ -36,6 +41,7 @@ def specification(folder: Folder, settings: Settings, measured: Sequence[str], u
     known = {name.casefold() for name in measured}
     limits: dict[str, ContentLimit] = {}
     sums: dict[str, list[str]] = {}
+    times: dict[str, float] = {}
     untested: list[str] = []
     for name, limit in settings.limits.contents.items():
         parts = limit.sum or [name]
@@ -53,10 +59,11 @@ def specification(folder: Folder, settings: Settings, measured: Sequence[str], u
             )
         limit = converted
         sums |= {name: parts} if limit.sum else {}
+        times |= {name: limit.times} if limit.sum else {}
         limits |= {name if limit.sum else parts[0]: limit} if limit.limited else {}
     if limits and not is_own and not same_unit(theirs := _inherited_unit(folder), unit):
         raise InputError.at(folder.settings_file, "assay.limits_unit", theirs=theirs, own=unit)
-    return Specification(limits, sums, untested)
+    return Specification(limits, sums, times, untested)
 
 
 def _inherited_unit(folder: Folder) -> str:
@@ -70,38 +77,72 @@ def content_check(content: Content, limit: ContentLimit, rounding: str, unit: st
     return Check("content", content.value, limit.min, limit.max, content.name, rounding, unit, content.mark)
 
 
-def is_open(check: Check, content: Content) -> bool:
-    """Could the true content lie on either side of the limit?"""
-    least, most = (replace(check, value=bound) for bound in content.bounds)
+def is_open(check: Check, content: Content, counts: Callable[[Doubt], bool] = lambda _: True) -> bool:
+    """Could the true content lie on either side of the limit? By default every doubt counts."""
+    least, most = (replace(check, value=bound) for bound in content.bounds(counts))
     surely_out = not replace(most, high=None).passed or not replace(least, low=None).passed
     return bool(np.isnan(check.value)) or not (surely_out or (least.passed and most.passed))
 
 
 def content_reviews(
-    contents: Mapping[str, Content], checks: Sequence[Check], most_rsd: float, others_met: bool
+    contents: Mapping[str, Content], checks: Sequence[Check], replicates: Replicates, others_met: bool
 ) -> list[Review]:
     """A review takes the place of a failure only if nothing that is certain fails the batch."""
+    limited = {check.name: check for check in checks}
     undecided = [check for check in checks if is_open(check, contents[check.name])]
     either_way = others_met and all(check.passed or check in undecided for check in checks)
-    reviews = []
-    for check in undecided:
-        content = contents[check.name]
-        values = {"batch": content.batch, "name": content.name}
-        if doubts := content.doubts:
-            message = Message("review.content_doubtful", values | {"cause": doubts[0]})
-            reviews.append(Review("content_doubtful", message, either_way))
-        else:
-            way = "above" if "above_range" in content.marks else "below"
-            reviews.append(Review("content_range", Message(f"review.content_{way}", values), either_way))
-    limited = {check.name: check for check in checks}
+    reviews = [
+        Review(reason, message, either_way)
+        for check in undecided
+        for reason, message in _why_open(check, contents[check.name])
+    ]
     for content in contents.values():
-        own = limited.get(content.name)
-        straddles = own and len({replace(own, value=value).passed for value in content.replicates}) > 1
-        most = most_rsd * (_STRADDLING if straddles else 1)
-        # Traces scatter widely, so a content that no replicate quantifies matters only against a limit.
-        if content.rsd > most and (
-            straddles or (len(content.parts) == 1 and content.marks & {"", "above_range"})
-        ):
-            told = {"batch": content.batch, "name": content.name, "rsd": content.rsd, "most": most}
-            reviews.append(Review("replicates", Message("review.content_replicates", told), others_met))
+        check = limited.get(content.name)
+        if content.implausible and check not in undecided:
+            reviews.append(Review("content_doubtful", _cannot_be_judged(content, content.implausible)))
+        if message := _replicates_apart(content, check, replicates, bool(checks)):
+            reviews.append(Review("replicates", message, others_met))
     return reviews
+
+
+def _cannot_be_judged(content: Content, cause: Message) -> Message:
+    return Message("review.content_doubtful", {"batch": content.batch, "name": content.name, "cause": cause})
+
+
+def _why_open(check: Check, content: Content) -> list[tuple[str, Message]]:
+    """Each kind of doubt that leaves the limit open by itself, or else all that do so together."""
+    by_kind = {doubt.message.key: doubt for doubt in reversed(content.doubts)}
+
+    def opens_alone(kind: str) -> bool:
+        return is_open(check, content, lambda doubt: doubt.message.key == kind)
+
+    if is_open(check, content, lambda _: False):
+        deciding = list({doubt.message.key: doubt for doubt in content.marking_doubts}.values())
+    else:
+        deciding = [doubt for kind, doubt in by_kind.items() if opens_alone(kind)] or list(by_kind.values())
+    if deciding:
+        return [(doubt.reason, _cannot_be_judged(content, doubt.message)) for doubt in deciding]
+    way = "above" if "above_range" in content.marks else "below"
+    return [
+        ("content_range", Message(f"review.content_{way}", {"batch": content.batch, "name": content.name}))
+    ]
+
+
+def _replicates_apart(
+    content: Content, check: Check | None, allowed: Replicates, study_has_limits: bool
+) -> Message | None:
+    told = {"batch": content.batch, "name": content.name}
+    straddles = bool(check and len({replace(check, value=value).passed for value in content.replicates}) > 1)
+    # Traces scatter widely, so a content that no replicate quantifies matters only against a limit.
+    quantified = any(reading.in_range or reading.mark == "above_range" for reading in content.readings)
+    most = allowed.contents * (_STRADDLING if straddles else 1)
+    if content.rsd > most and (straddles or (quantified and len(content.parts) == 1)):
+        return Message("review.content_replicates", told | {"rsd": content.rsd, "most": most})
+    is_result = check is not None or not study_has_limits
+    if allowed.relative_deviation and is_result and (quantified or straddles):
+        deviation = Check("relative_deviation", content.relative_deviation, None, allowed.relative_deviation)
+        if np.isfinite(deviation.value) and not deviation.passed:
+            return Message(
+                "review.content_deviation", told | {"value": deviation.value, "most": deviation.high}
+            )
+    return None

@@ -1,46 +1,77 @@
-"""Each compound's calibration line, and its standards read back from it."""
+"""Each compound's calibration line in one sequence, and its standards read back from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError, NotApplicable
-from fpatlas.evaluation.assay.compounds import Compound, known_name
-from fpatlas.evaluation.assay.standards import Standards
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.assay.volumes import Volumes
+from fpatlas.evaluation.sequences.measured import MeasuredSequence
+from fpatlas.evaluation.sequences.standard_peaks import StandardRun
 from fpatlas.methods._calibration import Calibration, calibrate
-from fpatlas.study.folder import Folder
 from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
-LEAST_R = 0.99  # Far below any working assay's: a level is mistyped, or the detector is saturated.
-MOST_DEVIATION = 15.0  # Percent, of a standard read back from its line.
-_LEVELS_TO_SPARE = 4  # With one left out, three still show a line.
 _ONE_LEVEL = 1.2  # Two weighings of one standard differ by less; a line through them would be noise.
+_ON_THE_EDGE = 1e-9
+
+
+@dataclass(frozen=True)
+class Point:
+    """One injection of a standard.
+
+    ``concentration`` is corrected for purity, and scaled to the sequence's usual injection volume. ``area``
+    is relative to the internal standard, if there is one. ``batches_before`` counts the samples that were
+    injected before it, so standards that follow one another have the same number.
+    """
+
+    run: str
+    concentration: float
+    area: float
+    purity: float = 100.0
+    injection_volume: float | None = None
+    batches_before: int = 0
+    saturated: bool = False
 
 
 @dataclass(frozen=True)
 class Line:
-    """``concentration`` is corrected for purity, and ``area`` is relative to the internal standard if any.
+    """``points`` are in order of concentration. ``fitted`` leaves out those that only bracket the samples.
 
-    With one level, the range in ``fit`` is the one that [assay] one_level allows.
+    With one level, the range in ``fit`` is the one that [assay] one_level allows. ``doubts`` hold for every
+    value that is read from it.
     """
 
-    compound: Compound
+    name: str
+    sequence: str
     fit: Calibration
-    purity: float
-    runs: list[str]
-    concentration: Array
-    area: Array
+    points: list[Point]
+    fitted: list[Point]
+    injection_volume: float | None = None
+    doubts: Sequence[Doubt] = ()
 
     @property
-    def name(self) -> str:
-        return self.compound.name
+    def runs(self) -> list[str]:
+        return [point.run for point in self.points]
+
+    @property
+    def concentration(self) -> Array:
+        return np.array([point.concentration for point in self.points])
+
+    @property
+    def area(self) -> Array:
+        return np.array([point.area for point in self.points])
+
+    @property
+    def purity(self) -> float:
+        return float(np.median([point.purity for point in self.points]))
 
     @property
     def levels(self) -> int:
-        return 1 if _is_one_level(self.concentration) else len(set(self.concentration))
+        return 1 if len(like_standards(self.fitted)) == 1 else len({p.concentration for p in self.fitted})
 
     @property
     def found(self) -> Array:
@@ -51,102 +82,147 @@ class Line:
         """In percent of each standard's concentration."""
         return np.asarray(100 * (self.found / self.concentration - 1))
 
-    @cached_property
-    def astray(self) -> bool:
-        """Whether the other levels fail to bear out an upper standard.
-
-        These steer the line, so a mistyped one still reads back well from it, and r hardly suffers.
-        """
-        levels = np.unique(self.concentration)
-        if self.levels < _LEVELS_TO_SPARE:
-            return False
-        for level in levels[levels >= min(levels[-2], levels[-1] / 2)]:
-            own = self.concentration == level
-            if _is_one_level(self.concentration[~own]):
-                continue
-            expected = np.polyval(np.polyfit(self.concentration[~own], self.area[~own], 1), level)
-            if 100 * abs(self.area[own].mean() - expected) > MOST_DEVIATION * abs(self.fit.slope) * level:
-                return True
-        return False
-
-    @property
-    def poor(self) -> bool:
-        return self.fit.r < LEAST_R or self.astray
-
-    def deviation_near(self, concentration: float) -> float:
-        """The largest at the level nearest to this concentration."""
-        distance = np.abs(np.log(self.concentration / max(concentration, self.concentration.min())))
-        return float(np.abs(self.deviation[distance == distance.min()]).max())
+    def placed(self, value: float) -> tuple[str, float, float]:
+        """A value's mark and bounds. Beyond the range, all that is known is on which side it lies."""
+        fit = self.fit
+        lowest = float(np.fmax(fit.low, fit.loq))
+        if value > fit.high * (1 + _ON_THE_EDGE):
+            return "above_range", fit.high, np.inf
+        if value < lowest * (1 - _ON_THE_EDGE):
+            return "below_loq" if value < fit.loq else "below_range", 0.0, lowest
+        return "", value, value
 
 
-def fit_lines(folder: Folder, assay: Assay, standards: Standards) -> list[Line]:
-    names = standards.amounts.compounds
-    purity = {name.casefold(): value for name, value in assay.purity.items()}
-    for name in folder.settings.assay.purity:
-        known_name(folder, name, names, "[assay] purity")
-    lines = []
-    for compound in standards.compounds:
-        numbers = _usable(folder, standards, compound)
-        if not numbers:
-            continue
-        runs, own = [standards.runs[n] for n in numbers], purity.get(compound.name.casefold(), 100.0)
-        concentration = np.array([run.held[compound.name] for run in runs]) * (own / 100)
-        area = np.array([_area(standards, compound, number) for number in numbers])
-        try:
-            fit = _fit(concentration, area, assay)
-        except NotApplicable:
-            ends = [runs[concentration.argmin()], runs[concentration.argmax()]]
-            values = {"name": compound.name, "low": ends[0].entry.label, "high": ends[1].entry.label}
-            values |= {"time": f"{runs[0].peaks.time[compound.found[numbers[0]]]:.2f}"}
-            raise InputError(Message("assay.falling", values, standards.amounts.file, ends[1].line)) from None
-        order = np.argsort(concentration, kind="stable")
-        labels = [runs[i].entry.label for i in order]
-        lines.append(Line(compound, fit, own, labels, concentration[order], area[order]))
-        folder.notes.extend(_about(lines[-1]))
-    return lines
+def like_standards(points: Sequence[Point]) -> list[list[Point]]:
+    """The injections by level, lowest first. Two weighings of one standard are one level."""
+    levels: list[list[Point]] = []
+    for point in sorted(points, key=lambda point: point.concentration):
+        if levels and point.concentration <= _ONE_LEVEL * levels[-1][0].concentration:
+            levels[-1].append(point)
+        else:
+            levels.append([point])
+    return levels
 
 
-def _is_one_level(concentration: Array) -> bool:
-    return bool(concentration.max() <= _ONE_LEVEL * concentration.min())
+def fit_line(sequence: MeasuredSequence, name: str, volumes: Volumes) -> Line | None:
+    """None if no standard of the sequence has a stated amount of this compound."""
+    assay, notes = sequence.study.settings.assay, sequence.study.folder.notes
+    points = _points(sequence, name, volumes)
+    if not points:
+        return None
+    saturated = [point.run for point in points if point.saturated]
+    if 0 < len(saturated) < len(points):
+        notes.append(Message("warn.saturated_level", {"name": name, "runs": saturated}))
+        points = [point for point in points if not point.saturated]
+    fitted = _fullest_series(points) if assay.bracket and sequence.sequence.ordered else points
+    try:
+        fit = _fit(fitted, assay)
+    except NotApplicable as error:
+        time = sequence.standards(sequence.study.channel_of(name)).targets[name].time
+        values = {"name": name, "low": points[0].run, "high": points[-1].run, "time": f"{time:.2f}"}
+        key = "assay.falling" if error.reason.key == "why.falling_line" else error.reason.key
+        raise _error(sequence, key, values, points[-1].run) from None
+
+    doubts = []
+    if doubt := sequence.standards(sequence.study.channel_of(name)).doubts.get(name):
+        notes.append(doubt)
+        doubts.append(Doubt(doubt))
+    if unknown := [point.run for point in points if point.run in volumes.unknown]:
+        doubts.append(Doubt(Message("doubt.no_injection_volume", {"names": unknown})))
+    if points[0].saturated:
+        doubts.append(Doubt(Message("doubt.saturated_standard", {"name": name}), reason="saturated"))
+    return Line(name, sequence.name, fit, points, fitted, volumes.usual, doubts)
 
 
-def _fit(concentration: Array, area: Array, assay: Assay) -> Calibration:
-    if not _is_one_level(concentration):
+def _fullest_series(points: list[Point]) -> list[Point]:
+    """The standards of the series with the most levels. A check standard between samples only shows drift."""
+    series: dict[int, list[Point]] = {}
+    for point in points:
+        series.setdefault(point.batches_before, []).append(point)
+    levels = {place: len(like_standards(own)) for place, own in series.items()}
+    most = max(levels.values())
+    return [point for point in points if most == 1 or levels[point.batches_before] == most]
+
+
+def _fit(points: Sequence[Point], assay: Assay) -> Calibration:
+    concentration, area = np.array([(point.concentration, point.area) for point in points]).T
+    if len(like_standards(points)) > 1:
         return calibrate(concentration, area, assay.fit, assay.weight)
+    if assay.fit == "log":
+        raise NotApplicable.because("assay.log_needs_levels")
     level = float(concentration.mean())
     fit = calibrate(np.full(len(area), level), area * level / concentration)
     return replace(fit, low=level * assay.one_level[0] / 100, high=level * assay.one_level[1] / 100)
 
 
-def _usable(folder: Folder, standards: Standards, compound: Compound) -> list[int]:
+def _points(sequence: MeasuredSequence, name: str, volumes: Volumes) -> list[Point]:
     """The runs with a stated amount. Only the lowest levels may lack the peak: they are too faint to see."""
-    levels = {n: run.held[compound.name] for n, run in enumerate(standards.runs) if compound.name in run.held}
-    stated = [n for n, level in levels.items() if level > 0]
-    seen = [n for n in stated if n in compound.found]
-    for number in (n for n in stated if n not in seen):
+    standards = sequence.standards(sequence.study.channel_of(name))
+    found = standards.found.get(name, {})
+    amounts = {
+        number: run.held[name] * volumes.relative(run.label)
+        for number, run in enumerate(standards.runs)
+        if run.held.get(name, 0) > 0
+    }
+    lowest_seen = min((amount for number, amount in amounts.items() if number in found), default=0)
+    before, points = batches_before(sequence), []
+    for number, amount in amounts.items():
         run = standards.runs[number]
-        values = {"name": compound.name, "run": run.entry.label}
-        if levels[number] >= min((levels[n] for n in seen), default=0):
-            raise InputError(Message("assay.no_peak", values, standards.amounts.file, run.line))
-        folder.notes.append(Message("warn.level_unseen", values))
-    return seen
+        if number not in found:
+            if amount >= lowest_seen:
+                raise _error(sequence, "assay.no_peak", {"name": name, "run": run.label}, run.label)
+            sequence.study.folder.notes.append(Message("warn.level_unseen", {"name": name, "run": run.label}))
+            continue
+        peaks, purity = run.injection.peaks, _purity(sequence, run, name)
+        internal, internal_saturated = _internal_area(sequence, number)
+        point = Point(
+            run=run.label,
+            concentration=amount * (purity / 100),
+            area=float(peaks.area[found[number]]) / internal,
+            purity=purity,
+            injection_volume=volumes.by_run.get(run.label),
+            batches_before=before[run.label],
+            saturated=bool(peaks.saturated[found[number]]) or internal_saturated,
+        )
+        points.append(point)
+    return sorted(points, key=lambda point: point.concentration)
 
 
-def _area(standards: Standards, compound: Compound, number: int) -> float:
-    run, internal = standards.runs[number], standards.internal
-    area = float(run.peaks.area[compound.found[number]])
-    if internal is None:
-        return area
-    if number not in internal.found:
-        values = {"name": internal.name, "run": run.entry.label}
-        raise InputError(Message("assay.no_internal", values, standards.amounts.file, run.line))
-    return area / float(run.peaks.area[internal.found[number]])
+def batches_before(sequence: MeasuredSequence) -> dict[str, int]:
+    """For each run, how many samples were injected before it."""
+    counts, count = {}, 0
+    for sample in sequence.sequence.samples:
+        counts[sample.label] = count
+        count += sample.entry.role in ("batch", "recovery")
+    return counts
 
 
-def _about(line: Line) -> list[Message]:
-    off = [run for run, own in zip(line.runs, line.deviation, strict=True) if abs(own) > MOST_DEVIATION]
-    if line.poor:
-        return [Message("warn.poor_line", {"name": line.name, "r": line.fit.r})]
-    return (
-        [Message("warn.read_back", {"name": line.name, "runs": off, "most": MOST_DEVIATION})] if off else []
-    )
+def _purity(sequence: MeasuredSequence, run: StandardRun, name: str) -> float:
+    """The run's own goes first. In a mixture it is every compound's, so one stated for the compound does."""
+
+    def stated_in(assay: Assay) -> float | None:
+        return next((value for own, value in assay.purity.items() if own.casefold() == name.casefold()), None)
+
+    study = sequence.study
+    is_mixture = len(set(run.held) - {study.internal.name}) > 1
+    for_compound = stated_in(study.folder.settings.assay) if is_mixture else None
+    return for_compound or run.injection.sample.entry.purity or stated_in(study.settings.assay) or 100.0
+
+
+def _internal_area(sequence: MeasuredSequence, number: int) -> tuple[float, bool]:
+    """The internal standard's area in a calibration run, or 1, and whether its peak is saturated."""
+    if not (name := sequence.study.internal.name):
+        return 1.0, False
+    standards = sequence.standards(sequence.study.channel_of(name))
+    run, peak = standards.runs[number], standards.found.get(name, {}).get(number)
+    if peak is None:
+        raise _error(sequence, "assay.no_internal", {"name": name, "run": run.label}, run.label)
+    return float(run.injection.peaks.area[peak]), bool(run.injection.peaks.saturated[peak])
+
+
+def _error(sequence: MeasuredSequence, key: str, values: dict[str, str], label: str) -> InputError:
+    """An error at this run's row of amounts.csv."""
+    amounts = sequence.study.amounts
+    assert amounts is not None
+    line = next(run.line for run in sequence.standards().runs if run.label == label)
+    return InputError(Message(key, values, amounts.file, line))

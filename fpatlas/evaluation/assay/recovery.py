@@ -61,7 +61,7 @@ def recoveries(folder: Folder, settings: Settings, amounts: Amounts, readings: R
                 entry.label,
                 source[0][0].name if source else "",
                 float(np.mean(native)) if native else np.nan,
-                added * purity.get(name.casefold(), 100.0) / 100,
+                added * (entry.purity or purity.get(name.casefold()) or _line_purity(own[read])) / 100,
                 own[read],
             )
             spikes.setdefault(read, []).append(spike)
@@ -76,6 +76,12 @@ def recoveries(folder: Folder, settings: Settings, amounts: Amounts, readings: R
         if np.isfinite(check.value) and not check.passed:
             folder.notes.append(Message("warn.recovery", {"name": name, "value": check.value}))
     return found
+
+
+def _line_purity(reading: Reading) -> float:
+    """What was added is the reference substance of the same sequence's standards."""
+    analyte = reading.analyte
+    return analyte.line.purity if analyte and analyte.factor is None else 100.0
 
 
 def _as_prepared(native: Reading, spiked: Reading) -> float:

@@ -1,27 +1,26 @@
-"""A study's runs to its assay."""
+"""A study's sequences to its assay: calibration, suitability, contents and recovery."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.contents import Analyte, Content, Reading, prepared
-from fpatlas.evaluation.assay.factors import Factor, find_factors
+from fpatlas.evaluation.assay.contents import Content, Reading
+from fpatlas.evaluation.assay.factors import Factor, check_factors
 from fpatlas.evaluation.assay.limits import Specification, content_check, content_reviews, specification
-from fpatlas.evaluation.assay.lines import Line, fit_lines
-from fpatlas.evaluation.assay.reading import Reader
+from fpatlas.evaluation.assay.line_checks import CheckedLine
+from fpatlas.evaluation.assay.one_sequence import CalibratedSequence, calibrate_sequence, read_samples
+from fpatlas.evaluation.assay.plausibility import with_plausibility
 from fpatlas.evaluation.assay.recovery import Readings, Recovery, recoveries
-from fpatlas.evaluation.assay.standards import Standards, find_standards
-from fpatlas.evaluation.assay.suitability import Suitability, suitability
+from fpatlas.evaluation.assay.suitability import Suitability, suitability_tests
+from fpatlas.evaluation.assay.warnings import about_contents, about_inputs, check_names, undried_batches
 from fpatlas.evaluation.chromatography.runs import StudyRuns
 from fpatlas.evaluation.history import Figure, MarkedValues
+from fpatlas.evaluation.sequences.measured import StudySequences
 from fpatlas.evaluation.verdict import Check, Review
-from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
-
-_LEAST_MASS = 5.0  # mg. No assay weighs less, so such a number is in grams.
 
 
 @dataclass(frozen=True)
@@ -41,19 +40,24 @@ class Comparison:
 class AssayResult:
     """``unit`` is that of concentrations. ``contents`` are by batch, then by compound or sum.
 
-    Where only the fingerprint is asked for, limits that the study cannot test are not ``binding``.
+    ``lines``, ``factors`` and ``suitability`` are of all sequences, oldest first, and ``sequences`` has those
+    of each batch. Where only the fingerprint is asked for, limits that the study cannot test are not
+    ``binding``.
     """
 
     settings: Settings
     unit: str
     specification: Specification
-    suitability: Suitability | None
+    suitability: list[Suitability]
     members: set[str]
     binding: bool
+    sequence_names: list[str]
+    sequences: dict[str, list[str]]
+    timed: bool = True
     internal: str = ""
-    lines: list[Line] = field(default_factory=list)
+    lines: list[CheckedLine] = field(default_factory=list)
     factors: list[Factor] = field(default_factory=list)
-    analytes: list[Analyte] = field(default_factory=list)
+    compounds: list[str] = field(default_factory=list)
     contents: dict[str, dict[str, Content]] = field(default_factory=dict)
     comparisons: list[Comparison] = field(default_factory=list)
     recoveries: list[Recovery] = field(default_factory=list)
@@ -64,9 +68,14 @@ class AssayResult:
         return self.settings.assay.report or self.unit
 
     @property
+    def has_sequences(self) -> bool:
+        """Whether the list of runs names any."""
+        return any(self.sequence_names)
+
+    @property
     def names(self) -> list[str]:
         """The compounds, then the sums."""
-        return [*(analyte.name for analyte in self.analytes), *self.specification.sums]
+        return [*self.compounds, *self.specification.sums]
 
     def checks(self, batch: str) -> list[Check]:
         """The limits on contents: the same ones, in the same order, for every batch."""
@@ -77,9 +86,10 @@ class AssayResult:
 
     def reviews(self, batch: str, others_met: bool = True) -> list[Review]:
         """``others_met`` says whether the batch meets its limits other than those on contents."""
-        reviews = self.suitability.reviews(batch) if self.suitability else []
-        own, most = self.contents.get(batch, {}), self.settings.replicates.contents
-        reviews += content_reviews(own, self.checks(batch), most, others_met)
+        tests = [test for test in self.suitability if test.sequence in self.sequences.get(batch, ())]
+        reviews = [review for test in tests for review in test.reviews(batch)]
+        own = self.contents.get(batch, {})
+        reviews += content_reviews(own, self.checks(batch), self.settings.replicates, others_met)
         if batch in self.undried and self.specification.limits:
             reviews.append(Review("content_doubtful", Message("warn.no_moisture", {"names": [batch]})))
         if self.binding and (untested := self.specification.untested):
@@ -111,113 +121,97 @@ class AssayResult:
         return {f"{name} ({self.content_unit})": pair for name, pair in shown.items()}
 
 
-def evaluate_assay(folder: Folder, runs: StudyRuns) -> AssayResult | None:
+def evaluate_assay(study: StudySequences, runs: StudyRuns) -> AssayResult | None:
     """None where the study has no assay, no suitability runs and no limits on contents."""
-    settings = runs.settings
-    standards = find_standards(folder, settings, runs.reference, runs.runs)
-    folder.notes.extend(standards.notes if standards else [])
-    lines = fit_lines(folder, settings.assay, standards) if standards else []
-    unit = (standards and standards.amounts.unit) or settings.assay.unit
-    factors = find_factors(folder, runs, lines, standards.compounds, unit) if standards and lines else []
-    analytes = [Analyte(line.compound, line) for line in lines]
-    analytes += [Analyte(f.compound, f.against, f.factor) for f in factors if f.own is None]
-    specified = specification(folder, settings, [a.name for a in analytes], settings.assay.report or unit)
+    folder, settings = study.folder, study.settings
+    unit = (study.amounts and study.amounts.unit) or settings.assay.unit
+    calibrated = [calibrate_sequence(sequence, unit) for sequence in study.sequences] if study.amounts else []
+    compounds = _compounds(study, calibrated)
+    specified = specification(folder, settings, compounds, settings.assay.report or unit)
     if specified.untested:
         folder.notes.append(Message("warn.not_assayed", {"names": specified.untested}))
-    system = suitability(
-        folder, runs, standards.compounds if standards else [], standards.internal if standards else None
+    sequences: dict[str, list[str]] = {}
+    for entry in (sample.entry for sample in study.samples if sample.entry.role == "batch"):
+        sequences[entry.name] = list(dict.fromkeys([*sequences.get(entry.name, []), entry.sequence]))
+    result = AssayResult(
+        settings,
+        unit,
+        specified,
+        suitability_tests(study),
+        runs.members,
+        not folder.given.reference,
+        [sequence.name for sequence in study.sequences],
+        sequences,
+        timed=study.reference.timed,
+        compounds=compounds,
     )
-    result = AssayResult(settings, unit, specified, system, runs.members, not folder.given.reference)
-    if standards and lines:
-        return _with_contents(
-            folder, runs, standards, replace(result, lines=lines, factors=factors, analytes=analytes)
-        )
-    if any(sample.entry.role == "recovery" for sample, _, _ in runs.runs):
+    if compounds:
+        return _with_contents(study, calibrated, result)
+    if any(sample.entry.role == "recovery" for sample in study.samples):
         raise InputError.at(folder.name, "assay.recovery_needs_calibration")
     if folder.settings.assay.model_fields_set - {"order"}:
         folder.notes.append(Message("warn.no_calibration"))
-    return result if system or specified.untested else None
+    return result if result.suitability or specified.untested else None
 
 
-def _with_contents(folder: Folder, runs: StudyRuns, standards: Standards, result: AssayResult) -> AssayResult:
-    assay, reader = result.settings.assay, Reader(runs.settings, runs.reference, standards.internal)
-    second_ways = [Analyte(f.compound, f.against, f.factor) for f in result.factors if f.own]
-    readings, by_factor = [], []
-    for sample, _, run in runs.runs:
-        if sample.entry.role in ("batch", "recovery"):
-            # A recovery is a ratio of concentrations, so it needs neither mass nor volume.
-            asked = assay if sample.entry.role == "batch" else assay.model_copy(update={"report": None})
-            made = prepared(folder, asked, result.unit, sample.entry)
-            readings.append(
-                (sample.entry, {a.name: reader.read(a, sample, run, made) for a in result.analytes})
+def _compounds(study: StudySequences, calibrated: Sequence[CalibratedSequence]) -> list[str]:
+    """Those that some sequence assays: first in the order of amounts.csv, then those with only a factor."""
+    with_line = {checked.line.name for sequence in calibrated for checked in sequence.lines}
+    if not (study.amounts and with_line):
+        return []
+    names = [name for name in study.amounts.compounds if name in with_line]
+    check_factors(study, names)
+    names = list(dict.fromkeys(names + [name for sequence in calibrated for name in sequence.analytes]))
+    check_names(study, names)
+    return names
+
+
+def _with_contents(
+    study: StudySequences, calibrated: Sequence[CalibratedSequence], result: AssayResult
+) -> AssayResult:
+    assert study.amounts is not None
+    own_way: dict[str, dict[str, Reading]] = {}
+    second_way: dict[str, dict[str, Reading]] = {}
+    for sequence in calibrated:
+        own, by_factor = read_samples(sequence, result.compounds, result.unit)
+        own_way |= own
+        second_way |= by_factor
+    readings = [(sample.entry, own_way[sample.label]) for sample in study.samples if sample.label in own_way]
+
+    specified, contents = result.specification, dict[str, dict[str, Content]]()
+    for batch, runs in _by_batch(readings).items():
+        contents[batch] = {}
+        for name, parts in ({name: [name] for name in result.compounds} | specified.sums).items():
+            by_part = [[run[part] for run in runs] for part in parts]
+            content = Content(batch, name, by_part, specified.times.get(name, 1.0))
+            contents[batch][name] = with_plausibility(
+                content, specified.limits.get(name), not study.amounts.unit
             )
-            by_factor.append((sample.entry, {a.name: reader.read(a, sample, run, made) for a in second_ways}))
-    contents = _contents(readings, result.specification.sums)
+    comparisons = [
+        Comparison(contents[batch][name], Content(batch, name, [[run[name] for run in runs]]))
+        for batch, runs in _by_batch([(entry, second_way[entry.label]) for entry, _ in readings]).items()
+        for name in runs[0]
+        if all(name in run for run in runs)
+    ]
     result = replace(
         result,
-        internal=standards.internal.name if standards.internal else "",
+        internal=study.internal.name,
+        lines=[checked for sequence in calibrated for checked in sequence.lines],
+        factors=[factor for sequence in calibrated for factor in sequence.factors],
         contents=contents,
-        undried=_undried(readings) if assay.report else [],
-        comparisons=[
-            Comparison(contents[batch][name], content)
-            for batch, own in _contents(by_factor, {}).items()
-            for name, content in own.items()
-        ],
-        recoveries=recoveries(folder, result.settings, standards.amounts, readings),
+        comparisons=comparisons,
+        recoveries=recoveries(study.folder, result.settings, study.amounts, readings),
+        undried=undried_batches(study),
     )
-    folder.notes.extend(_about_inputs(folder, standards, result, readings) + _about_contents(result))
+    study.folder.notes.extend(
+        about_inputs(study, result.unit) + about_contents(study, result.compounds, contents)
+    )
     return result
 
 
-def _contents(readings: Readings, sums: dict[str, list[str]]) -> dict[str, dict[str, Content]]:
+def _by_batch(readings: Readings) -> dict[str, list[Mapping[str, Reading]]]:
     by_batch: dict[str, list[Mapping[str, Reading]]] = {}
     for entry, own in readings:
         if entry.role == "batch":
             by_batch.setdefault(entry.name, []).append(own)
-    return {
-        batch: {
-            name: Content(batch, name, [[run[part] for run in runs] for part in parts])
-            for name, parts in ({name: [name] for name in runs[0]} | sums).items()
-        }
-        for batch, runs in by_batch.items()
-    }
-
-
-def _undried(readings: Readings) -> list[str]:
-    """The batches without a moisture, where others have one."""
-    batches = [entry for entry, _ in readings if entry.role == "batch"]
-    if not any(entry.moisture for entry in batches):
-        return []
-    return list(dict.fromkeys(entry.name for entry in batches if entry.moisture is None))
-
-
-def _about_inputs(
-    folder: Folder, standards: Standards, result: AssayResult, readings: Readings
-) -> list[Message]:
-    """Omissions that would put every content out, and that nothing else would show."""
-    assay, notes = result.settings.assay, []
-    batches = [entry for entry, _ in readings if entry.role == "batch"]
-    if not standards.amounts.unit:
-        notes.append(Message("warn.unit_assumed", {"unit": result.unit}))
-    if assay.purity and not folder.settings.assay.purity:
-        notes.append(Message("warn.purity_inherited", {"names": list(assay.purity)}))
-    if diluted := [run.entry.label for run in standards.runs if run.entry.dilution not in (None, 1)]:
-        notes.append(Message("warn.standard_dilution", {"names": diluted}))
-    light = [entry.label for entry in batches if entry.mass and entry.mass < _LEAST_MASS]
-    if assay.report and light:
-        notes.append(Message("warn.light", {"names": light}))
-    if result.undried:
-        notes.append(Message("warn.no_moisture", {"names": result.undried}))
-    return notes
-
-
-def _about_contents(result: AssayResult) -> list[Message]:
-    notes = []
-    for analyte in result.analytes:
-        own = [contents[analyte.name] for contents in result.contents.values()]
-        if all(content.mark == "not_detected" for content in own):
-            notes.append(Message("warn.in_no_batch", {"name": analyte.name, "time": analyte.compound.time}))
-    doubts = (
-        doubt for own in result.contents.values() for content in own.values() for doubt in content.doubts
-    )
-    return notes + [doubt for doubt in doubts if doubt.key == "doubt.impossible"][:1]
+    return by_batch

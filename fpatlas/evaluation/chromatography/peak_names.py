@@ -9,11 +9,10 @@ import numpy as np
 
 from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
-from fpatlas.evaluation.assay.compounds import named_peak
-from fpatlas.evaluation.assay.standards import Runs, find_standards
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
+from fpatlas.evaluation.sequences.naming import Runs, calibrated_peaks
 from fpatlas.evaluation.standard.identification import Unknown, identify, spectral_likeness
 from fpatlas.evaluation.standard.standard_file import read_standard
 from fpatlas.methods._statistics import column_mean
@@ -35,8 +34,8 @@ def with_names(
     standards: Sequence[tuple[Sample, MeasuredRun]],
     runs: Runs = (),
 ) -> Reference:
-    """Typed names go first, then calibration and standard runs, inherited names, the files' own, and a
-    digital standard. Each of those helps to tell the compounds of a mixed calibration run apart.
+    """Calibration runs go first, then typed times, standard runs, inherited names, the files' own, and a
+    digital standard. Each of the others helps to tell the compounds of a mixed calibration run apart.
     """
     names: dict[int, str] = {}
     claims = [(name, time, 0.02) for name, time in settings.names.items()]
@@ -45,25 +44,29 @@ def with_names(
         claims += [(name, time, 0.005) for name, time in own]
         if len(own) == 1 and _MIXTURE.search(sample.name):
             folder.notes.append(Message("warn.mixed_standard", {"name": sample.name}))
+    unplaced: dict[str, Message] = {}
     for name, time, slack in claims:
         peak = peak_at(reference, time, slack)
         if name in names.values():
             continue
         if peak is None:
             closest = reference.time[np.abs(reference.time - time).argmin()]
-            missed = Message("warn.name_not_found", {"name": name, "time": time, "nearest": closest})
-            if name in (settings.marker, *folder.settings.limits.areas):
-                raise InputError(replace(missed, file=folder.settings_file))
-            folder.notes.append(missed)
+            unplaced[name] = Message("warn.name_not_found", {"name": name, "time": time, "nearest": closest})
         elif names.setdefault(peak, name) != name:
-            folder.notes.append(Message("warn.name_taken", {"name": name, "other": names[peak]}))
+            unplaced[name] = Message("warn.name_taken", {"name": name, "other": names[peak]})
     for peak, name in [*reference.names.items(), *_given_names(members)]:
         if name not in names.values():
             names.setdefault(peak, name)
     if settings.standard:
-        names |= _calibrated(folder, settings, replace(reference, names=names), runs, every=False)
+        names = _with_calibrated(folder, settings, reference, names, runs, every=False)
         names = _from_standard(folder, settings.standard, reference, names) | names
-    names |= _calibrated(folder, settings, replace(reference, names=names), runs, every=True)
+    names = _with_calibrated(folder, settings, reference, names, runs, every=True)
+    for name, message in unplaced.items():
+        if name.casefold() in map(str.casefold, names.values()):
+            continue
+        if name in (settings.marker, *folder.settings.limits.areas):
+            raise InputError(replace(message, file=folder.settings_file))
+        folder.notes.append(message)
     reference = replace(reference, names=dict(sorted(names.items())))
     if settings.marker is not None:
         return replace(reference, marker=find_peak(folder, reference, settings.marker, "[peaks] marker"))
@@ -74,18 +77,15 @@ def with_names(
     return reference
 
 
-def _calibrated(
-    folder: Folder, peaks: Peaks, reference: Reference, runs: Runs, every: bool
+def _with_calibrated(
+    folder: Folder, peaks: Peaks, reference: Reference, names: dict[int, str], runs: Runs, every: bool
 ) -> dict[int, str]:
-    """The peaks that calibration runs name beyond doubt, and that had another name or none."""
-    found = find_standards(
-        folder, folder.settings.model_copy(update={"peaks": peaks}), reference, runs, every
-    )
-    return {
-        compound.peak: compound.name
-        for compound in (found.compounds if found else [])
-        if compound.peak >= 0 and not compound.doubt and named_peak(reference, compound.name) is None
-    }
+    """The names, with each compound on the peak at which its standards find it."""
+    settings = folder.settings.model_copy(update={"peaks": peaks})
+    found = calibrated_peaks(folder, settings, replace(reference, names=names), runs, every)
+    spelt = {name.casefold(): name for name in names.values()}
+    moved = {peak: spelt.get(name.casefold(), name) for name, peak in found.items()}
+    return {peak: name for peak, name in names.items() if name not in moved.values()} | moved
 
 
 def _standard_peaks(sample: Sample, peaks: PeakTable, reference: Reference) -> list[tuple[str, float]]:

@@ -22,6 +22,7 @@ from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.limit_checks import limits_set
 from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
+from fpatlas.evaluation.sequences.measured import StudySequences
 from fpatlas.evaluation.verdict import Check, all_met, attempt
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
@@ -103,7 +104,9 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         unlike := [b.name for b in batches if b.in_reference and not b.passed]
     ):
         folder.notes.append(Message("warn.unsound_reference", {"names": unlike}))
-    if assay := evaluate_assay(folder, runs):
+    matched = {sample.label: run for sample, _, run in runs.runs} if runs.origin else {}
+    sequences = StudySequences(folder, study.samples, settings, reference, matched, workers)
+    if assay := evaluate_assay(sequences, runs):
         batches = [_with_assay(batch, assay) for batch in batches]
     area_limits = {limited[name]: pair for name, pair in settings.limits.areas.items()}
     figures = followed(reference, settings.limits, batches, amounts, area_limits) + (

@@ -1,20 +1,21 @@
-"""The batches' contents, and on a batch's page the arithmetic of each."""
+"""The batches' contents, on the study's pages and on a batch's."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from fpatlas.evaluation.assay.contents import WHOLE, Analyte, Content, Reading
+from fpatlas.evaluation.assay.contents import Content
+from fpatlas.evaluation.assay.doubts import Doubt
 from fpatlas.evaluation.assay.limits import is_open
 from fpatlas.evaluation.assay.results import AssayResult
 from fpatlas.evaluation.verdict import Check
 from fpatlas.report import numbers
-from fpatlas.report.assay.marks import marked, significant
+from fpatlas.report.assay.arithmetic import arithmetic
+from fpatlas.report.assay.marks import marked
+from fpatlas.report.assay.sequences import sequence_shown
 from fpatlas.report.blocks import Badge, Block, Column, Inline, Section, Table, Text, Tone
 from fpatlas.report.writer import Writer, shown_only
-from fpatlas.study.settings.kinds import decimals_of
 
-_WORKING_DIGITS = 6  # Enough for a calculator to arrive at the four digits of a content.
 _TONES: dict[str, Tone] = {"passes": "good", "fails": "bad", "review": "warn"}
 
 
@@ -43,7 +44,8 @@ def contents_section(w: Writer, assay: AssayResult) -> Section:
     checks = {batch: _checks(assay, batch) for batch in batches}
     rows = [content for own in assay.contents.values() for content in own.values()]
     outcomes = {(c.batch, c.name): _outcome(c, checks[c.batch].get(c.name)) for c in rows}
-    columns = []
+    in_sequences = sequence_shown(w, assay, [w.words.join(filter(None, assay.sequences[b])) for b in batches])
+    columns = [in_sequences] if in_sequences else []
     for name in assay.names:
         own = [assay.contents[batch][name] for batch in batches]
         digits, limit = numbers.digits_for([c.value for c in own]), assay.specification.limits.get(name)
@@ -72,10 +74,15 @@ def contents_section(w: Writer, assay: AssayResult) -> Section:
         "replicates": [len(c.replicates) for c in rows],
         "rsd": [c.rsd for c in rows],
         "passed": [{"passes": True, "fails": False}.get(outcomes[c.batch, c.name]) for c in rows],
+        "sequence": [";".join(c.sequences) for c in rows],
+        "least": [c.bounds()[0] for c in rows],
+        "most": [most if np.isfinite(most := c.bounds()[1]) else None for c in rows],
+        "doubts": [";".join(dict.fromkeys(doubt.reason for doubt in c.marking_doubts)) for c in rows],
+        "relative_deviation": [c.relative_deviation for c in rows],
     }
     with_marks = list(dict.fromkeys(content.batch for content in rows if content.mark))
     lead = w.paragraph(
-        w.rich("assay.measured", names=[analyte.name for analyte in assay.analytes], n=len(batches)),
+        w.rich("assay.measured", names=assay.compounds, n=len(batches)),
         w.rich("assay.unmet", names=w.links(unmet)) if unmet else [],
         w.rich("assay.undecided", names=w.links(undecided)) if undecided else [],
         w.rich("assay.met") if assay.specification.limits and not (unmet or undecided) else [],
@@ -85,11 +92,16 @@ def contents_section(w: Writer, assay: AssayResult) -> Section:
         "contents",
         lead,
         Table(w.csv("contents"), _caption(w, assay, rows), [*shown_only(w.names(batches)), *columns]),
-        *(w.note("assay.sum", name=name, parts=parts) for name, parts in assay.specification.sums.items()),
+        *(_about_sum(w, assay, name) for name in assay.specification.sums),
         w.table("contents", "", *(Column(key, None, values) for key, values in exported.items())),
         _replicates_table(w, assay, rows),
         w.method("contents" if assay.settings.assay.report else "concentrations"),
     )
+
+
+def _about_sum(w: Writer, assay: AssayResult, name: str) -> Text:
+    parts, times = assay.specification.sums[name], assay.specification.times[name]
+    return w.note("assay.sum" if times == 1 else "assay.sum_times", name=name, parts=parts, times=times)
 
 
 def _badge(w: Writer, outcome: str) -> Inline:
@@ -119,8 +131,9 @@ def _replicates_table(w: Writer, assay: AssayResult, rows: Sequence[Content]) ->
         "compound": [content.name for content, _ in own],
         **{
             key: [getattr(reading, key) for _, reading in own]
-            for key in ("area", "concentration", "content", "mark")
+            for key in ("area", "concentration", "content", "mark", "time")
         },
+        "sequence": [reading.preparation.entry.sequence for _, reading in own],
     }
     return w.table("replicate_contents", "", *(Column(key, None, values) for key, values in exported.items()))
 
@@ -129,102 +142,38 @@ def batch_contents_section(w: Writer, assay: AssayResult, batch: str) -> Section
     contents, checks = list(assay.contents[batch].values()), _checks(assay, batch)
     own_checks = [checks.get(content.name) for content in contents]
     pairs = list(zip(contents, own_checks, strict=True))
-    repeated = len(contents[0].replicates) > 1
-    columns = shown_only(
-        w.column("compound", [content.name for content in contents]),
-        Column(
-            None,
-            w("head.content_in", unit=assay.content_unit),
-            [_shown(w, *pair) for pair in pairs],
-            str,
-            True,
-        ),
-        w.number("rsd", [content.rsd for content in contents], 2) if repeated else None,
-        w.column("content_limit", [w.limit(c.low, c.high) if c else "" for c in own_checks])
-        if checks
-        else None,
-        w.column("passed", [_outcome(*pair) for pair in pairs], lambda o: _badge(w, o)) if checks else None,
-    )
-    blocks: list[Block] = [Table(w.csv("contents"), _caption(w, assay, contents), columns)]
-    doubts = dict.fromkeys(w.words.say(doubt) for content in contents for doubt in content.doubts)
+    unit, columns = assay.content_unit, [w.column("compound", [content.name for content in contents])]
+    columns.append(Column(None, w("head.content_in", unit=unit), [_shown(w, *p) for p in pairs], str, True))
+    in_doubt = [_doubts_to_show(*pair) for pair in pairs]
+    if any(in_doubt):
+        bounds = [_bounds(w, *pair) if own else "" for pair, own in zip(pairs, in_doubt, strict=True)]
+        columns.append(Column(None, w("head.content_bounds", unit=unit), bounds, str, True))
+    if len(contents[0].replicates) > 1:
+        columns.append(_spread_column(w, assay, contents))
+    if checks:
+        columns.append(w.column("content_limit", [w.limit(c.low, c.high) if c else "" for c in own_checks]))
+        columns.append(w.column("passed", [_outcome(*pair) for pair in pairs], lambda o: _badge(w, o)))
+    blocks: list[Block] = [Table(w.csv("contents"), _caption(w, assay, contents), shown_only(*columns))]
+    doubts = dict.fromkeys(w.words.say(doubt.message) for own in in_doubt for doubt in own)
     blocks += [Text([doubt], "note") for doubt in doubts]
-    blocks.append(w.text("assay.arithmetic" if assay.settings.assay.report else "assay.arithmetic_solution"))
-    made = contents[0].parts[0][0].preparation
-    if made.report and made.to_milligrams != 1:
-        blocks.append(w.note("assay.to_milligrams", factor=_digits(made.to_milligrams), unit=assay.unit))
-    blocks += [w.note("assay.relative", name=assay.internal)] if assay.internal else []
-    analytes = {analyte.name: analyte for analyte in assay.analytes}
-    for content, check in pairs:
-        if content.name in analytes:
-            blocks += _working(w, assay, analytes[content.name], content)
-        else:
-            parts = [assay.contents[batch][name] for name in assay.specification.sums[content.name]]
-            total = " + ".join(significant(part.value) for part in parts)
-            blocks.append(Text([content.name]))
-            blocks.append(_step(f"{total} = {_result(w, assay, content.value, content.mark)}"))
-        if check and check.rounding != "none" and np.isfinite(check.value):
-            rounded = [_as_compared(check, limit) for limit in (check.low, check.high) if limit is not None]
-            blocks.append(w.note("assay.rounded", values=list(dict.fromkeys(rounded))))
-    return w.section("contents", *blocks)
+    return w.section("contents", *blocks, *arithmetic(w, assay, pairs))
 
 
-def _as_compared(check: Check, limit: float) -> str:
-    return numbers.fixed(check.against(limit), decimals_of(limit))
+def _doubts_to_show(content: Content, check: Check | None) -> list[Doubt]:
+    """A slight doubt is worth a word only where it leaves a limit open."""
+    return content.doubts if check and is_open(check, content) else content.marking_doubts
 
 
-def _step(text: str) -> Text:
-    return Text([text], "formula")
+def _bounds(w: Writer, content: Content, check: Check | None) -> str:
+    least, most = content.bounds()
+    if not least and np.isinf(most):
+        return w("assay.unbounded")
+    digits, limits = numbers.digits_for(content.value), (check.low, check.high) if check else ()
+    low, high = (numbers.fixed(bound, digits, limits) for bound in (least, most))
+    return f"≥\u00a0{low}" if np.isinf(most) else w("page.between", low=low, high=high)
 
 
-def _digits(value: float) -> str:
-    """A number to work on with, without the zeros that pad it."""
-    text = significant(value, _WORKING_DIGITS).replace(",", "")
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def _result(w: Writer, assay: AssayResult, value: float, mark: str) -> str:
-    text = f"{significant(value)} {assay.content_unit}"
-    return w("text.marked", value=text, mark=w(f"mark.{mark}")) if mark else text
-
-
-def _working(w: Writer, assay: AssayResult, analyte: Analyte, content: Content) -> list[Block]:
-    if analyte.factor:
-        title = w(
-            "assay.by_factor", name=analyte.name, other=analyte.line.name, factor=_digits(analyte.factor)
-        )
-    else:
-        title = analyte.name
-    blocks: list[Block] = [Text([title])]
-    for reading in content.parts[0]:
-        replicate = reading.preparation.entry.replicate if len(content.replicates) > 1 else ""
-        steps = _steps(w, assay, analyte, reading)
-        blocks += [
-            _step(w("assay.of_replicate", name=replicate, step=step) if replicate else step) for step in steps
-        ]
-    if len(values := content.replicates) > 1 and np.isfinite(values).all():
-        mean = f"({' + '.join(map(significant, values))}) / {len(values)}"
-        blocks.append(_step(f"{w('head.mean')} = {mean} = {_result(w, assay, content.value, content.mark)}"))
-    return blocks
-
-
-def _steps(w: Writer, assay: AssayResult, analyte: Analyte, reading: Reading) -> list[str]:
-    if reading.mark in ("not_detected", "not_measured"):
-        return [w(f"mark.{reading.mark}")]
-    fit, made = analyte.line.fit, reading.preparation
-    area = f"{_digits(analyte.factor)} × " if analyte.factor else ""
-    area += _digits(reading.area) + (f" / {_digits(reading.internal)}" if reading.internal else "")
-    if fit.intercept:
-        area = f"({area} {'−' if fit.intercept > 0 else '+'} {_digits(abs(fit.intercept))})"
-    concentration = f"{_digits(reading.concentration)} {assay.unit}"
-    first = f"c = {area} / {_digits(fit.slope)} {'=' if reading.concentration else '≤'} "
-    result = _result(w, assay, reading.content, reading.mark)
-    if not made.report and made.dilution == 1:
-        return [first + result]
-    product = concentration + (f" × {_digits(made.dilution)}" if made.dilution != 1 else "")
-    if made.report and made.volume and made.entry.mass:
-        product = product.replace(concentration, f"{concentration} × {_digits(made.volume)} mL", 1)
-        product += f" × {_digits(made.to_milligrams)}" if made.to_milligrams != 1 else ""
-        mass = f"{_digits(made.entry.mass)} mg"
-        mass = f"[{mass} × (1 − {_digits(made.entry.moisture)} / 100)]" if made.entry.moisture else mass
-        product += f" / {mass} × {WHOLE[made.report]:g}"
-    return [first + concentration, f"{product} = {result}"]
+def _spread_column(w: Writer, assay: AssayResult, contents: Sequence[Content]) -> Column:
+    if most := assay.settings.replicates.relative_deviation:
+        return w.number("relative_deviation", [c.relative_deviation for c in contents], 2, limits=[most])
+    return w.number("rsd", [content.rsd for content in contents], 2)

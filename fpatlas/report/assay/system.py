@@ -7,10 +7,12 @@ from fpatlas.evaluation.assay.suitability import Suitability
 from fpatlas.evaluation.verdict import Check
 from fpatlas.report import numbers
 from fpatlas.report.assay.marks import figures, marked
-from fpatlas.report.blocks import Column, Section, Text
+from fpatlas.report.assay.sequences import sequence_exported, sequence_shown
+from fpatlas.report.blocks import Column, Section, Table, Text
 from fpatlas.report.writer import Writer
 
 _DIGITS = {"plates": 0, "resolution": 2, "tailing": 2, "rsd": 2, "recovery": 1}
+_LONG_TABLE = 12
 
 
 def _value(check: Check) -> str:
@@ -66,32 +68,67 @@ def recovery_section(w: Writer, assay: AssayResult) -> Section:
     return w.section("recovery", lead, summary, runs, w.method("recovery"))
 
 
-def suitability_section(w: Writer, found: Suitability, internal: str) -> Section:
-    told = {"name": found.peak, "n": len(found.runs), "causes": found.failed}
-    key = (
-        "assay.unsuitable"
-        if found.failed
-        else "assay.suitable"
-        if found.limited
-        else "assay.no_suitability_limits"
-    )
-    checks = found.checks
+def suitability_section(w: Writer, assay: AssayResult) -> Section:
+    tests = assay.suitability
+    checks = [check for test in tests for check in test.checks]
+    sequences = [test.sequence for test in tests for _ in test.checks]
+    names = list(dict.fromkeys(check.name for check in checks))
     summary = w.table(
         "suitability",
-        w("caption.suitability", name=found.peak),
+        w("caption.suitability", name=names),
+        sequence_shown(w, assay, sequences),
+        Column(None, w("head.suitability_peak"), [check.name for check in checks])
+        if len(names) > 1
+        else None,
         w.column("figure", [check.figure for check in checks], lambda figure: w(f"assay.figure_{figure}")),
         Column("value", None, [check.value for check in checks]),
         Column(None, w("head.value"), [_value(check) for check in checks], numeric=True),
         *_against_limits(w, checks),
+        Column("peak", None, [check.name for check in checks]),
+        sequence_exported(sequences),
     )
-    runs = w.table(
+    return w.section(
+        "suitability",
+        _suitability_summary(w, tests, names),
+        summary if checks else None,
+        _suitability_runs(w, assay) if any(test.peaks for test in tests) else None,
+        w.method("suitability"),
+    )
+
+
+def _suitability_summary(w: Writer, tests: list[Suitability], names: list[str]) -> Text:
+    if failed := [test for test in tests if test.failed]:
+        keys = {True: "assay.sequence_unsuitable", False: "assay.unsuitable"}
+        return w.paragraph(
+            *(
+                w.rich(keys[bool(test.sequence)], sequence=test.sequence, causes=test.failed)
+                for test in failed
+            )
+        )
+    key = "assay.suitable" if any(test.limited for test in tests) else "assay.no_suitability_limits"
+    return w.text(key, name=names, n=sum(len(test.runs) for test in tests))
+
+
+def _suitability_runs(w: Writer, assay: AssayResult) -> Table:
+    found = [(test.sequence, one) for test in assay.suitability for one in test.peaks]
+    sequences = [sequence for sequence, one in found for _ in one.runs]
+    peaks = [one.peak for _, one in found for _ in one.runs]
+
+    def joined(figure: str) -> list[float]:
+        return [value for _, one in found for value in getattr(one, figure)]
+
+    return w.table(
         "suitability_runs",
         w("caption.suitability_runs"),
-        w.column("batch", found.runs, head="assay_run"),
-        w.number("time", found.time, 3),
-        w.number("area", found.area, head="area_ratio" if internal else "area"),
-        w.number("plates", found.plates, 0, "plate_number"),
-        w.number("resolution", found.resolution, 2),
-        w.number("tailing", found.tailing, 2),
+        sequence_shown(w, assay, sequences),
+        Column(None, w("head.suitability_peak"), peaks) if len(set(peaks)) > 1 else None,
+        w.column("batch", joined("runs"), head="assay_run"),
+        w.number("time", joined("time"), 3),
+        w.number("area", joined("area"), head="area_ratio" if assay.internal else "area"),
+        w.number("plates", joined("plates"), 0, "plate_number"),
+        w.number("resolution", joined("resolution"), 2),
+        w.number("tailing", joined("tailing"), 2),
+        Column("peak", None, peaks),
+        sequence_exported(sequences),
+        folded=len(peaks) > _LONG_TABLE,
     )
-    return w.section("suitability", w.text(key, **told), summary, runs, w.method("suitability"))

@@ -164,7 +164,7 @@ def test_a_forgotten_moisture_stops_only_that_batch(tmp_path):
 
 def test_grams_taken_for_milligrams_cannot_pass(tmp_path):
     settings = "volume = 50\nreport = '%'\n[limits.contents]\nA.min = 0.1"
-    assay_study(tmp_path, {"S1": sample(A=15)}, series("A"), settings, {"S1": {"mass": 0.3}})
+    assay_study(tmp_path, {"S1": sample(A=15)}, series("A"), settings, {"S1": {"mass (mg)": 0.3}})
     assert verdicts_of(tmp_path)["S1"] == ("review", "content_doubtful")
     assert "mass (g)" in warnings_of(tmp_path)
 

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fpatlas.data import Array, PeakTable
-from fpatlas.evaluation.chromatography.reference import MatchedRun
-from fpatlas.study.batch_list import Entry, as_typed
+from fpatlas.evaluation.sequences.targets import Injection
 
 REACH = 0.05  # Of the time: the most that a standard's peak is taken to move between runs.
 _SCATTER = 0.005  # Of the time: how far it usually moves.
@@ -24,26 +23,38 @@ _CLEARLY = 3.0  # Times better, or larger, than the runner-up.
 _SPARE_CANDIDATES = 10  # Beyond one peak per compound: solvents, system peaks and impurities.
 _FRONT = 0.25, 0.1  # The solvent elutes within these shares of a later peak's time, or of the whole run.
 _NEVER = 1e9
+STALE_REACH = 0.15  # Of the time: how far a sequence may elute from the times that are known beforehand.
+_STALE_SCATTER = 0.03  # Of the time: how far it usually does.
+MINOR = 0.1  # Of a standard's main peak: an impurity, and not the compound.
+_MINOR_COST, _MISSING_COST = 6.0, 30.0  # On the scale of squared scatters.
 
 
 @dataclass(frozen=True)
 class StandardRun:
-    """``line`` is its row of amounts.csv. An area table's peaks are ``exact``: rows, which never move."""
+    """A calibration run. ``line`` is its row of amounts.csv, and ``held`` its compounds' concentrations.
 
-    entry: Entry
+    ``peaks`` have their areas per µL injected, where the volume is known. ``in_blank`` marks those that a
+    blank of the sequence shows too.
+    """
+
+    injection: Injection
     line: int
     held: Mapping[str, float]
-    matched: MatchedRun
-    exact: bool
-    edited: Mapping[int, str]
+    peaks: PeakTable
+    in_blank: Array
 
     @property
-    def peaks(self) -> PeakTable:
-        return self.matched.peaks
+    def label(self) -> str:
+        return self.injection.label
+
+    @property
+    def exact(self) -> bool:
+        """An area table's peaks are rows, which never move."""
+        return self.injection.sample.run.matched
 
     @property
     def sizes(self) -> Array:
-        return self.peaks.height if np.isfinite(self.peaks.height).all() else self.peaks.area
+        return peak_sizes(self.peaks)
 
     def level(self, compound: str) -> float:
         """0 if it holds none, and 1 if it holds an unstated amount."""
@@ -52,12 +63,12 @@ class StandardRun:
 
     def named(self, compound: str) -> int | None:
         """The peak that an edit calls so, or else the file's own table."""
-        if edited := [peak for peak, name in self.edited.items() if name.casefold() == compound.casefold()]:
-            return edited[0]
-        own = [
-            i for i, name in enumerate(self.peaks.name) if as_typed(name).casefold() == compound.casefold()
-        ]
-        return own[0] if len(own) == 1 else None
+        edited = self.injection.assigned_to(compound)
+        return edited[0] if edited else self.injection.called(compound)
+
+
+def peak_sizes(peaks: PeakTable) -> Array:
+    return peaks.height if np.isfinite(peaks.height).all() else peaks.area
 
 
 def distance_cost(peaks: PeakTable, time: float, exact: bool) -> Array:
@@ -96,7 +107,7 @@ class Search:
     """``expected`` are the times of compounds that are named already. ``seeds`` are each a run and a peak.
 
     ``added`` is the internal standard, which is in every run and does not make one a mixture. ``end`` is the
-    time of the batches' last peak.
+    time of the sequence's last peak.
     """
 
     runs: Sequence[StandardRun]
@@ -123,6 +134,28 @@ class Search:
                     found[compound][number] = peak
         return found
 
+    def stretch(self) -> float:
+        """The factor on the expected times that best puts them all on substantial peaks of the standards.
+
+        Typed times are from another day. One factor for all keeps neighbours from taking each other's peaks.
+        """
+        factors = 1 + np.linspace(-STALE_REACH, STALE_REACH, 61)
+        cost = ((factors - 1) / _STALE_SCATTER) ** 2
+        for compound, time in self.expected.items():
+            if not any(compound in run.held for run in self.runs) or (run := self.top(compound)).exact:
+                continue
+            near = np.flatnonzero((np.abs(run.peaks.time - time) <= STALE_REACH * time) & ~run.in_blank)
+            if not len(near):
+                continue
+            peaks = run.peaks.take(near)
+            responds = np.array([self.responds(compound, run, int(peak)) for peak in near])
+            largest = peaks.area[responds].max(initial=0)
+            too_small = np.log(np.maximum(MINOR * largest / peaks.area, 1))
+            own = _MINOR_COST * too_small**2 + _UNRESPONSIVE * ~responds
+            distances = np.array([distance_cost(peaks, factor * time, False) for factor in factors])
+            cost += (distances + own).min(axis=1, initial=_MISSING_COST)
+        return float(factors[cost.argmin()])
+
     def top(self, compound: str) -> StandardRun:
         """The run that shows the compound best: a pure one if there is one, at the highest level."""
         holders = [run for run in self.runs if compound in run.held]
@@ -134,7 +167,8 @@ class Search:
     def candidates(self, compound: str, run: StandardRun) -> list[int]:
         """The run's free peaks that answer to the compound's level, or all if none does; largest first."""
         taken = {peak for name, peak in self._known_in(run).items() if name != compound}
-        largest = np.argsort(-run.sizes, kind="stable")[: len(run.held) + _SPARE_CANDIDATES]
+        by_size = np.argsort(-run.sizes, kind="stable")
+        largest = by_size[~run.in_blank[by_size]][: len(run.held) + _SPARE_CANDIDATES]
         free = [int(peak) for peak in largest if peak not in taken]
         return [peak for peak in free if self.responds(compound, run, peak)] or free
 

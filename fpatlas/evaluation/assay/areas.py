@@ -1,0 +1,130 @@
+"""A compound's area in each sample of a sequence, and what else that area could be."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fpatlas.data import PeakTable
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.sequences.measured import MeasuredSequence
+from fpatlas.evaluation.sequences.targets import Injection, Location, Target
+from fpatlas.wording import Message
+
+_ERRORS = 3.0  # Standard errors on either side of a fitted area that cannot be trusted.
+_TOO_BROAD = 1.5  # Times the compound's usual width: the peak holds two compounds.
+_CLEAR_WIDTH = 10  # Signal to noise. A weaker peak's width is mostly noise.
+
+
+@dataclass(frozen=True)
+class Area:
+    """``value`` is 0 if there is no peak, and NaN if the peak is another compound's too.
+
+    ``time`` is that of the peak. The bounds of the ``doubts`` are areas.
+    """
+
+    value: float
+    time: float = np.nan
+    doubts: list[Doubt] = field(default_factory=list)
+
+
+def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[str, dict[str, Area]]:
+    """By compound, then by the label of each batch's and recovery run. One with no time is left out."""
+    samples, blanks = sequence.sequence.with_role("batch", "recovery"), sequence.sequence.with_role("blank")
+    found = {}
+    for channel in dict.fromkeys(map(sequence.study.channel_of, names)):
+        targets = {
+            name: target
+            for name in names
+            if sequence.study.channel_of(name) == channel and (target := sequence.target(name, channel))
+        }
+        located = sequence.locate(samples, targets.values(), channel)
+        in_blanks = sequence.locate(blanks, targets.values(), channel)
+        runs, blank_runs = sequence.runs(samples, channel), sequence.runs(blanks, channel)
+        for name, target in targets.items():
+            locations = {label: own[target.name] for label, own in located.items()}
+            widths = _widths(runs, locations)
+            blank = _largest_in_blank(blank_runs, {run: own[target.name] for run, own in in_blanks.items()})
+            found[name] = {}
+            for run in runs:
+                others = [width for label, width in widths.items() if label != run.label]
+                area = _area(name, run, locations[run.label], _usual_width(target, others))
+                if _is_further(target, area, locations[run.label], targets):
+                    area = replace(area, value=np.nan)
+                is_internal = name == sequence.study.internal.name
+                found[name][run.label] = area if is_internal else _less_blank(name, area, blank)
+    return found
+
+
+def _area(name: str, run: Injection, location: Location, usual_width: float) -> Area:
+    if not location.peaks:
+        return Area(0.0)
+    peaks, own = run.peaks, list(location.peaks)
+    area, time = float(peaks.area[own].sum()), float(peaks.time[own[0]])
+    told = {"name": name, "run": run.label, "time": time}
+    doubts = []
+    if location.rivals:
+        areas = [area, *peaks.area[list(location.rivals)]]
+        message = Message("doubt.rival", told | {"others": [f"{peaks.time[p]:.2f}" for p in location.rivals]})
+        doubts.append(Doubt(message, 0.0 if location.may_be_absent else min(areas), max(areas)))
+    elif location.may_be_absent:
+        doubts.append(Doubt(Message("doubt.stray", told), 0.0, area))
+    if location.unlike_spectrum:
+        doubts.append(
+            Doubt(Message("doubt.spectrum", told | {"cosine": location.spectral_cosine}), 0.0, area)
+        )
+    if peaks.saturated[own].any():
+        doubts.append(Doubt(Message("doubt.saturated", told), area, np.inf, "saturated"))
+    elif location.shared_with or (
+        not run.assigned_to(name) and _width(peaks, own[0]) > _TOO_BROAD * usual_width
+    ):
+        doubts.append(Doubt(Message("doubt.fused", told), 0.0, area))
+    if peaks.doubtful[own].any():
+        spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
+        doubts.append(Doubt(Message("doubt.area", told), max(area - spread, 0.0), area + spread))
+    return Area(area, time, doubts)
+
+
+def _is_further(target: Target, area: Area, location: Location, targets: Mapping[str, Target]) -> bool:
+    """Of two compounds on one peak, only the nearer has a value, so that no sum counts the peak twice."""
+    other = next((one for one in targets.values() if one.name == location.shared_with), None)
+    if other is None:
+        return False
+    return (abs(target.time - area.time), target.name) > (abs(other.time - area.time), other.name)
+
+
+def _width(peaks: PeakTable, peak: int) -> float:
+    return np.nan if peaks.signal_to_noise[peak] < _CLEAR_WIDTH else float(peaks.width[peak])
+
+
+def _widths(runs: Sequence[Injection], locations: Mapping[str, Location]) -> dict[str, float]:
+    found = ((run, locations[run.label].peaks) for run in runs)
+    return {run.label: width for run, own in found if own and (width := _width(run.peaks, own[0])) > 0}
+
+
+def _usual_width(target: Target, in_other_samples: Sequence[float]) -> float:
+    """The standards'. The samples' solvent may broaden the peak in all of them, though only so far."""
+    if not in_other_samples:
+        return target.width
+    usual = float(np.median(in_other_samples))
+    return float(np.fmin(np.fmax(usual, target.width), _TOO_BROAD * target.width))
+
+
+def _largest_in_blank(runs: Sequence[Injection], locations: Mapping[str, Location]) -> tuple[float, str]:
+    shown = [
+        (float(run.peaks.area[peak]), run.label)
+        for run in runs
+        if not locations[run.label].may_be_absent
+        for peak in (*locations[run.label].peaks, *locations[run.label].rivals)
+    ]
+    return max(shown, default=(0.0, ""))
+
+
+def _less_blank(name: str, area: Area, blank: tuple[float, str]) -> Area:
+    """What a blank shows may be in every sample's peak too."""
+    shown, run = blank
+    if not (shown > 0 and area.value > 0):
+        return area
+    message = Message("doubt.carry_over", {"name": name, "run": run, "percent": 100 * shown / area.value})
+    doubt = Doubt(message, max(area.value - shown, 0.0), area.value, "carry_over", routine=True)
+    return replace(area, doubts=[*area.doubts, doubt])

@@ -1,0 +1,58 @@
+"""The response of the standards that were injected just before and just after a sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.assay.lines import Line, Point, like_standards
+from fpatlas.methods._statistics import rsd
+from fpatlas.wording import Message
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """``response`` is the standards' mean area relative to the line's. A sample's area is divided by it.
+
+    ``responses`` are the single ones. A bracket that lacks a standard on one side is not ``closed``.
+    """
+
+    runs: list[str]
+    response: float
+    responses: list[float]
+    closed: bool
+
+    def doubts(self, line: Line, area: float, run: str, agreement: float) -> list[Doubt]:
+        if not self.closed:
+            return [Doubt(Message("doubt.unbracketed", {"name": line.name, "run": run}))]
+        spread = float(rsd(np.array(self.responses)))
+        if not spread > agreement:
+            return []
+        values = np.maximum(line.fit.concentration(area / np.array(self.responses)), 0)
+        told = {"name": line.name, "runs": self.runs, "rsd": spread, "most": agreement}
+        message = Message("doubt.standards_disagree", told)
+        return [Doubt(message, float(values.min()), float(values.max()), "standards_disagree")]
+
+
+def bracket_of(line: Line, batches_before: int) -> Bracket:
+    """For the sample that so many others precede. Each side counts once, however many injections it has."""
+    places = sorted({point.batches_before for point in line.points})
+    before = [place for place in places if place <= batches_before][-1:]
+    after = [place for place in places if place > batches_before][:1]
+    sides = [[point for point in line.points if point.batches_before == place] for place in before + after]
+    responses = [_responses(line, side) for side in sides]
+    return Bracket(
+        runs=[point.run for side in sides for point in side],
+        response=float(np.mean([np.mean(side) for side in responses])),
+        responses=[response for side in responses for response in side],
+        closed=len(sides) == 2,
+    )
+
+
+def _responses(line: Line, points: list[Point]) -> list[float]:
+    """Of each injection. A series of several levels has one, since the line's checks cover its scatter."""
+    areas = np.array([point.area for point in points])
+    expected = line.fit.area([point.concentration for point in points])
+    if len(like_standards(points)) > 1:
+        return [float(areas.sum() / expected.sum())]
+    return list(areas / expected)

@@ -1,0 +1,67 @@
+"""Whether each sample shows the usual amount of the internal standard."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fpatlas.data import Array
+from fpatlas.evaluation.assay.areas import Area
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.sequences.grouping import injection_volume
+from fpatlas.evaluation.sequences.measured import MeasuredSequence
+from fpatlas.wording import Message
+
+_INTERNAL_RANGE = 1.05, 1.5
+"""An area within the first factor of the usual one is never doubted, and beyond the second always."""
+_INTERNAL_CONFIDENCE = 0.99
+
+
+def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -> dict[str, Area]:
+    """The internal standard's areas, with a doubt where one is far from the sequence's other runs.
+
+    It was then pipetted wrongly, or is not alone. Or the injection varied, which it corrects: so the right
+    divisor lies between its own area and the usual one.
+    """
+    name = sequence.study.internal.name
+    standards = sequence.standards(sequence.study.channel_of(name))
+    in_standards = {
+        standards.runs[number].label: float(standards.runs[number].injection.peaks.area[peak])
+        for number, peak in standards.found.get(name, {}).items()
+    }
+    measured = in_standards | {label: area.value for label, area in areas.items() if area.value > 0}
+    volumes = {s.label: injection_volume(s) for s in sequence.sequence.samples if s.label in measured}
+    by_volume = all(volumes.values())
+    logs = {label: np.log(measured[label] / ((by_volume and volumes[label]) or 1)) for label in measured}
+
+    checked = dict(areas)
+    for label, area in areas.items():
+        others = np.array([own for other, own in logs.items() if other != label])
+        if label not in logs or not in_standards:
+            continue
+        excess = _excess(logs[label], others, np.array([logs[run] for run in in_standards]))
+        if excess:
+            usual = area.value * float(np.exp(-excess))
+            told = {"name": name, "run": label, "percent": 100 * area.value / usual}
+            doubt = Doubt(Message("doubt.internal", told), min(area.value, usual), max(area.value, usual))
+            checked[label] = replace(area, doubts=[*area.doubts, doubt])
+    return checked
+
+
+def _excess(own: float, others: Array, standards: Array) -> float:
+    """How far a logarithm of an area lies from the usual one; 0 if the others' scatter explains it."""
+    from scipy.special import stdtrit
+
+    least, most = np.log(_INTERNAL_RANGE)
+    from_standards = own - float(np.median(standards))
+    sound = others[np.abs(others - np.median(others)) <= most]
+    if len(sound) < 3:
+        return from_standards if abs(from_standards) > most else 0.0
+    quantile = stdtrit(len(sound) - 1, (1 + _INTERNAL_CONFIDENCE) / 2)
+    predicted = quantile * sound.std(ddof=1) * np.sqrt(1 + 1 / len(sound))
+    from_others = own - float(sound.mean())
+    if abs(from_others) > np.clip(predicted, least, most):
+        return from_others
+    # The standards may be the runs that were pipetted wrongly.
+    apart = float(np.median(standards) - np.median(others))
+    return from_standards if min(abs(from_standards), abs(apart)) > most else 0.0

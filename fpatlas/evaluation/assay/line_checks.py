@@ -1,0 +1,201 @@
+"""Whether a line's standards agree and lie straight, and what a value could be where they do not."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fpatlas.data import Array
+from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.assay.lines import Line, Point, like_standards
+from fpatlas.methods._statistics import rsd
+from fpatlas.wording import Message
+
+LEAST_R = 0.99  # Far below any working assay's: a level is mistyped, or the detector is saturated.
+MOST_DEVIATION = 15.0  # Percent, of a standard read back from its line.
+
+_LEVELS_TO_SPARE = 4  # With one left out, three still show a line.
+_SIGNIFICANCE = 0.05
+_SMOOTH = 0.02  # A curve that reads every level back so closely explains them all.
+_NEGLIGIBLE = 0.001  # Of a value: less than its last digit.
+_LARGE_INTERCEPT = 0.1  # Of the lower standard's area.
+_FAR_BELOW = 5  # Injections this many times weaker than a sample may scatter for their weakness alone.
+
+Curve = Callable[[float], float]
+"""An area to its concentration."""
+
+
+@dataclass(frozen=True)
+class CheckedLine:
+    """``agreement`` is the most RSD, in percent, between the responses of like standards."""
+
+    line: Line
+    agreement: float
+
+    @cached_property
+    def levels(self) -> list[list[Point]]:
+        return like_standards(self.line.fitted)
+
+    @cached_property
+    def _means(self) -> tuple[Array, Array]:
+        """The concentration and the area of each level."""
+        means = [np.mean([(point.concentration, point.area) for point in own], axis=0) for own in self.levels]
+        concentration, area = np.array(means).T
+        return concentration, area
+
+    def spread(self, points: Sequence[Point]) -> float:
+        """The RSD of the standards' responses, in percent, less what the line itself accounts for."""
+        return float(
+            rsd(np.array([point.area / self.line.fit.area(point.concentration) for point in points]))
+        )
+
+    @property
+    def largest_spread(self) -> float:
+        """Among like standards; NaN if no level is repeated."""
+        return float(np.fmax.reduce([self.spread(own) for own in like_standards(self.line.points)]))
+
+    @cached_property
+    def curves(self) -> list[tuple[Curve, float]]:
+        """Those that fit significantly better than the line, each with its largest relative residual.
+
+        They are a quadratic and a power. A logarithmic line is a power already.
+        """
+        from scipy.special import fdtri
+
+        concentration, area = self._means
+        log, count = self.line.fit.log, len(area)
+        if count < 3:
+            return []
+
+        def fitted(degree: int, logarithmic: bool) -> tuple[Curve, Array]:
+            curve = _polynomial(area, concentration, degree, logarithmic)
+            return curve, np.array([curve(own) for own in area]) / concentration - 1
+
+        is_through_origin = not log and self.line.fit.intercept == 0
+        response = area / concentration
+        straight = response / response.mean() - 1 if is_through_origin else fitted(1, log)[1]
+        found = []
+        for degree, logarithmic in [(2, log)] + ([] if log else [(1, True)]):
+            if (degrees := count - degree - 1) < 1:
+                continue
+            curve, residuals = fitted(degree, logarithmic)
+            gained, left = straight @ straight - residuals @ residuals, residuals @ residuals
+            if gained > max(fdtri(1, degrees, 1 - _SIGNIFICANCE) * left / degrees, _NEGLIGIBLE**2):
+                found.append((curve, float(np.abs(residuals).max())))
+        return found
+
+    @cached_property
+    def poor(self) -> bool:
+        """The levels lie on no line and no smooth curve, as when a concentration is mistyped."""
+        if len(self.levels) == 1 or any(residual <= _SMOOTH for _, residual in self.curves):
+            return False
+        by_level: dict[float, list[float]] = {}
+        for point in self.line.fitted:
+            by_level.setdefault(point.concentration, []).append(point.area)
+        x, y = np.array(list(by_level)), np.array([np.mean(areas) for areas in by_level.values()])
+        if self.line.fit.log:
+            return bool(np.corrcoef(np.log(x), np.log(y))[0, 1] < LEAST_R) or _has_stray_level(
+                x, self.line.fit.concentration(y)
+            )
+        return bool(self.line.fit.r < LEAST_R and np.corrcoef(x, y)[0, 1] < LEAST_R) or _has_stray_level(x, y)
+
+    def warnings(self) -> list[Message]:
+        line, name = self.line, self.line.name
+        if self.poor:
+            return [Message("warn.poor_line", {"name": name, "r": line.fit.r})]
+        off = [run for run, own in zip(line.runs, line.deviation, strict=True) if abs(own) > MOST_DEVIATION]
+        notes = (
+            [Message("warn.read_back", {"name": name, "runs": off, "most": MOST_DEVIATION})] if off else []
+        )
+        share = line.fit.intercept / self._means[1][0]
+        if len(self.levels) == 2 and not line.fit.log and abs(share) > _LARGE_INTERCEPT:
+            notes.append(Message("warn.large_intercept", {"name": name, "percent": 100 * abs(share)}))
+        return notes
+
+    def doubts(self, value: float, bracketed: bool) -> list[Doubt]:
+        """About a concentration that was read from the line. A bracket has its own test of agreement."""
+        doubts = [Doubt(Message("doubt.line", {"name": self.line.name}))] if self.poor else []
+        if value <= 0:
+            return doubts
+        nearest = float(np.clip(value, self.line.fit.low, self.line.fit.high))
+        tests = [None if bracketed else self._disagreement(nearest), self._misfit(nearest)]
+        for message, reason, values in filter(None, tests):
+            shares = [1.0, *(own / nearest for own in values)]
+            routine = reason == "curved_calibration"
+            doubts.append(Doubt(message, value * max(min(shares), 0), value * max(shares), reason, routine))
+        return doubts
+
+    def _disagreement(self, value: float) -> tuple[Message, str, list[float]] | None:
+        """Where like standards disagree, a value is known only between those that each would give."""
+        fit, levels = self.line.fit, self._means[0]
+        lowest = min(value / _FAR_BELOW, levels[levels <= value].max(initial=0))
+        apart = [
+            own
+            for own, level in zip(self.levels, levels, strict=True)
+            if level >= lowest and self.spread(own) > self.agreement
+        ]
+        if not apart:
+            return None
+        points, area = [point for own in apart for point in own], float(fit.area(value))
+        values = [float(fit.concentration(area * fit.area(p.concentration) / p.area)) for p in points]
+        if not fit.log:
+            values += [area * point.concentration / point.area for point in points]
+        worst = max(apart, key=self.spread)
+        told = {"runs": [point.run for point in worst], "rsd": self.spread(worst), "most": self.agreement}
+        return (
+            Message("doubt.standards_disagree", told | {"name": self.line.name}),
+            "standards_disagree",
+            values,
+        )
+
+    def _misfit(self, value: float) -> tuple[Message, str, list[float]] | None:
+        """What a curve would give, or the two levels on either side of the value by themselves."""
+        concentration, areas = self._means
+        if len(areas) == 1 or self.poor:
+            return None
+        area = float(self.line.fit.area(value))
+        values = [
+            own
+            for curve, _ in self.curves
+            if area > 0 and abs((own := curve(area)) / value - 1) > _NEGLIGIBLE
+        ]
+        upper = int(np.clip(np.searchsorted(concentration, value), 1, len(areas) - 1))
+        pair = slice(upper - 1, upper + 1)
+        if area > 0 and areas[upper] > areas[upper - 1]:
+            between = _polynomial(areas[pair], concentration[pair], 1, True)(area)
+            values += [between] if 100 * abs(between / value - 1) > self.agreement else []
+        if not values:
+            return None
+        told = {"name": self.line.name, "percent": 100 * max(abs(own / value - 1) for own in values)}
+        if self.curves or len(areas) == 2:
+            return Message("doubt.curved", told), "curved_calibration", values
+        runs = [point.run for own in self.levels[pair] for point in own]
+        return Message("doubt.off_the_line", told | {"runs": runs}), "standards_disagree", values
+
+
+def _polynomial(area: Array, concentration: Array, degree: int, logarithmic: bool) -> Curve:
+    """Least squares in the relative error of the concentration, so that every level counts alike."""
+    if logarithmic:
+        of_logs = np.polynomial.Polynomial.fit(np.log(area), np.log(concentration), degree)
+        return lambda own: float(np.exp(of_logs(np.log(own))))
+    plain = np.polynomial.Polynomial.fit(area, concentration, degree, w=1 / concentration)
+    return lambda own: float(plain(own))
+
+
+def _has_stray_level(levels: Array, response: Array) -> bool:
+    """Whether the other levels fail to bear out an upper one.
+
+    The upper levels steer the line, so a mistyped one still reads back well from it, and r hardly suffers.
+    """
+    if len(levels) < _LEVELS_TO_SPARE:
+        return False
+    slope = abs(np.polyfit(levels, response, 1)[0])
+    for level in levels[levels >= min(levels[-2], levels[-1] / 2)]:
+        others = levels != level
+        if len(like_standards([Point("", own, 1.0) for own in levels[others]])) == 1:
+            continue
+        expected = np.polyval(np.polyfit(levels[others], response[others], 1), level)
+        if 100 * abs(response[~others][0] - expected) > MOST_DEVIATION * slope * level:
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""A study's sequences: their runs in order, their standards' peaks, and those compounds in the samples."""
