@@ -31,7 +31,7 @@ class Area:
 def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[str, dict[str, Area]]:
     """By compound, then by the label of each batch's and recovery run. One with no time is left out."""
     samples, blanks = sequence.sequence.with_role("batch", "recovery"), sequence.sequence.with_role("blank")
-    found = {}
+    found: dict[str, dict[str, Area]] = {}
     for channel in dict.fromkeys(map(sequence.study.channel_of, names)):
         targets = {
             name: target

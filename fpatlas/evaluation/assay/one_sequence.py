@@ -45,7 +45,7 @@ def calibrate_sequence(sequence: MeasuredSequence, unit: str) -> CalibratedSeque
 
     factors = find_factors(study, lines, unit) if lines else []
     analytes = {name: Analyte(name, line) for name, line in checked.items()}
-    by_factor = {}
+    by_factor: dict[str, Analyte] = {}
     for factor in factors:
         analyte = Analyte(factor.name, checked[factor.against.name], factor.factor)
         (by_factor if factor.own else analytes)[factor.name] = analyte

@@ -79,11 +79,11 @@ def _scatter(target: Target, column: int, groups: Sequence[AlignedRuns], width: 
 
 
 def _locate_in_group(evidence: Sequence[Evidence]) -> list[dict[str, Location]]:
-    by_time, by_area = probabilities(evidence, by_area=False), probabilities(evidence, by_area=True)
-    possible = [_possible(*both) for both in zip(by_time, by_area, strict=True)]
+    chances = probabilities(evidence)
+    possible = [_possible(by_time, by_area) for by_time, by_area in chances]
     absent = [
-        own[-1] > _MAY_BE_ABSENT and not _is_typed(one, candidates)
-        for one, own, candidates in zip(evidence, by_time, possible, strict=True)
+        by_time[-1] > _MAY_BE_ABSENT and not _is_typed(one, candidates)
+        for one, (by_time, _), candidates in zip(evidence, chances, possible, strict=True)
     ]
     located = []
     for run in range(evidence[0].candidates.peak.shape[1]):
@@ -131,7 +131,9 @@ def _in_run(evidence: Evidence, run: int, possible: list[int], may_be_absent: bo
         near = (distance <= max(_MOVED * evidence.target.time, evidence.width)) & (
             candidates.peak[:, run] >= 0
         )
-        present = [int(one) for one in np.flatnonzero(near) if not candidates.seen_together(one, possible[0])]
+        present = [
+            one for one in np.flatnonzero(near).tolist() if not candidates.seen_together(one, possible[0])
+        ]
         may_be_absent = bool(present)
     peaks = [int(candidates.peak[one, run]) for one in present]
     return Location(tuple(peaks[:1]), tuple(peaks[1:]), may_be_absent)

@@ -18,8 +18,11 @@ from fpatlas.evaluation.sequences.targets import Target
 _ABSENT = 0.1  # The prior odds that the samples do not hold a compound.
 _JUMP_SHARE, _JUMP = 0.01, 0.02  # So often, the samples are this far from the standards despite any scatter.
 _STALE = 0.015  # Of the time: the error of typed times, where no standard corrects them.
+_SYSTEMATIC_SCATTERS, _MOST_SYSTEMATIC = 2.5, 0.0065
+"""Standards and samples differ as groups too, by drift or by their solvent, and no mean reduces that. It is
+taken as so many times the scatter between runs, up to this share of the time."""
 _LEAST_SHIFT_SCATTER = 0.1  # Peak widths. The matrix and the load move a peak in the steadiest system.
-_OWN_WIDTHS, _OWN_SCATTER, _OWN_SHIFT = 0.15, 0.3, 0.2
+_OWN_WIDTHS, _OWN_SCATTER, _OWN_SHIFT = 0.15, 0.3, 0.12
 """A compound departs from the common shift by these shares of its width, its scatter and that shift."""
 _WINDOW_SCATTERS = 4  # A stated window is this many standard deviations to either side.
 _COSINE_STEP = 0.01  # A spectrum whose cosine with the standard's is this much lower has 1/e of the odds.
@@ -37,17 +40,33 @@ class Evidence:
     scatter: float
 
 
-def probabilities(evidence: Sequence[Evidence], by_area: bool) -> list[Array]:
+def probabilities(evidence: Sequence[Evidence]) -> list[tuple[Array, Array]]:
     """For each compound, the probability of each of its candidates, and last that it is none of them.
 
-    With ``by_area``, a peak far smaller than the standards' is less probable.
+    Each is given twice: without regard to the candidates' own areas, and then with a peak far smaller than
+    the standards' being less probable.
     """
     shifts, prior = _prior_of_shift(evidence)
-    odds = [_odds(one, shifts, by_area) for one in evidence]
-    with_standard = [own for own, one in zip(odds, evidence, strict=True) if one.target.standard_times]
-    posterior = prior * np.prod([own.sum(axis=1) for own in with_standard or odds], axis=0)
-    posterior /= posterior.sum()
-    return [posterior @ (own / own.sum(axis=1, keepdims=True)) for own in odds]
+    odds = [_odds(one, shifts) for one in evidence]
+    by_area = [own * np.r_[_area_odds(one), 1] for own, one in zip(odds, evidence, strict=True)]
+    with_standard = [number for number, one in enumerate(evidence) if one.target.standard_times]
+    informative = with_standard or list(range(len(evidence)))
+
+    def posterior(number: int, own: Array) -> Array:
+        others = np.prod([by_area[other].sum(axis=1) for other in informative if other != number], axis=0)
+        joint = (prior * others) @ (own if number in informative else own / own.sum(axis=1, keepdims=True))
+        return np.asarray(joint / joint.sum())
+
+    return [(posterior(n, odds[n]), posterior(n, by_area[n])) for n in range(len(evidence))]
+
+
+def _area_odds(evidence: Evidence) -> Array:
+    """A standard is made to resemble the sample. Without one, the compound is likely the largest peak."""
+    target, areas = evidence.target, evidence.candidates.area
+    in_window = areas[np.abs(evidence.candidates.offset) <= target.window]
+    usual = target.area if target.standard_times else in_window.max(initial=0)
+    shortfall = np.log(np.maximum(usual / areas, 1))
+    return np.asarray(np.maximum(np.exp(-0.5 * shortfall**2), _SMALLEST_AREA_ODDS))
 
 
 def _student(deviation: Array, scale: float | Array) -> Array:
@@ -63,18 +82,18 @@ def _prior_of_shift(evidence: Sequence[Evidence]) -> tuple[Array, Array]:
     """The shifts that are tried, as shares of the time, and the density of each."""
     scales = []
     for one in (one for one in evidence if one.target.standard_times):
-        # The errors of the two means, and a difference between standards and samples that no mean reduces.
-        variances = 1 / len(one.target.standard_times) + 1 / one.candidates.peak.shape[1] + 1
-        scale = np.hypot(one.scatter * np.sqrt(variances), _LEAST_SHIFT_SCATTER * one.width)
-        scales.append(scale / one.target.time)
+        runs = 1 / len(one.target.standard_times) + 1 / one.candidates.peak.shape[1]
+        systematic = min(_SYSTEMATIC_SCATTERS * one.scatter, _MOST_SYSTEMATIC * one.target.time)
+        variance = runs * one.scatter**2 + systematic**2 + (_LEAST_SHIFT_SCATTER * one.width) ** 2
+        scales.append(np.sqrt(variance) / one.target.time)
     scale = float(np.median(scales)) if scales else _STALE
     step = min(_LEAST_SHIFT_SCATTER * one.width / one.target.time for one in evidence)
     steps = int(np.clip(LARGEST_SHIFT / step, 100, 2000))
     shifts = np.linspace(-LARGEST_SHIFT, LARGEST_SHIFT, 2 * steps + 1)
-    return shifts, _student(shifts, scale) + _JUMP_SHARE * _normal(shifts, _JUMP)
+    return shifts, _normal(shifts, scale) + _JUMP_SHARE * _normal(shifts, _JUMP)
 
 
-def _odds(evidence: Evidence, shifts: Array, by_area: bool) -> Array:
+def _odds(evidence: Evidence, shifts: Array) -> Array:
     """Shifts by candidates, and a last column for absence. Odds are against a peak lying there by chance."""
     target, candidates = evidence.target, evidence.candidates
     moved = shifts[:, None] * target.time
@@ -83,17 +102,12 @@ def _odds(evidence: Evidence, shifts: Array, by_area: bool) -> Array:
         steady = np.hypot(_OWN_WIDTHS * evidence.width, _OWN_SCATTER * evidence.scatter)
         peaks_per_minute = max(len(candidates), 1) / (2 * LARGEST_SHIFT * target.time)
         odds, absent = _normal(deviation, np.hypot(steady, _OWN_SHIFT * moved)) / peaks_per_minute, _ABSENT
-        usual_area = target.area
     else:
         # The method says that the compound is a peak within its window, if there is any.
         odds = _student(deviation / target.window, 1 / _WINDOW_SCATTERS) * (
             np.abs(deviation) <= target.window
         )
         absent = _CONTRADICTED**3
-        usual_area = candidates.area[np.abs(candidates.offset) <= target.window].max(initial=0)
-    if by_area and usual_area > 0:
-        shortfall = np.log(np.maximum(usual_area / candidates.area, 1))
-        odds = odds * np.maximum(np.exp(-0.5 * shortfall**2), _SMALLEST_AREA_ODDS)
     if np.isfinite(candidates.cosine).any():
         # A like spectrum speaks for a peak. An unlike one is reported with the peak, and hides none.
         likeness = np.exp(-(1 - np.nan_to_num(candidates.cosine)) / _COSINE_STEP)
