@@ -14,6 +14,7 @@ from fpatlas.readers.tables.list_headings import (
     may_bear_on_contents,
     words_and_unit,
 )
+from fpatlas.readers.tables.list_words import unit_alone
 from fpatlas.readers.tables.lists import NAMING, ListTable, is_row_numbers
 from fpatlas.readers.tables.table import Table
 from fpatlas.study.quantities import number_and_unit
@@ -114,8 +115,14 @@ def _filled(table: Table, column: int) -> list[str]:
 def has_numbers(table: Table, column: int) -> bool:
     """Is at least half of what the column holds a number, with or without a unit?"""
     filled = _filled(table, column)
-    numeric = sum(cells.is_number(number_and_unit(cell)[0]) or "→" in cell for cell in filled)
+    numeric = sum(map(_is_quantity, filled))
     return numeric > 0 and numeric >= len(filled) / 2
+
+
+def _is_quantity(cell: str) -> bool:
+    number, unit = number_and_unit(cell)
+    has_usual_unit = not unit or squeeze(unit) in KNOWN_UNITS or unit_alone(unit)
+    return "→" in cell or (cells.is_number(number) and bool(has_usual_unit))
 
 
 def question_unused_numbers(table: Table, roles: Sequence[str]) -> None:

@@ -55,7 +55,8 @@ def quantities(table: Table, meaning: str) -> list[float | None]:
     factors = []
     for cell, (_, own), line in zip(texts, parts, lines, strict=True):
         unit = squeeze(own or headed)
-        if unit and unit not in quantity.units:
+        is_stray_mark = own and not unit and (own, meaning) != ("×", "dilution")
+        if is_stray_mark or (unit and unit not in quantity.units):
             raise source.error(f"study.{meaning}_unit", line if own else table.line, unit=own or headed)
         # A format is often copied from another column, so it does not overrule the heading.
         differs = headed and quantity.units.get(squeeze(headed)) != quantity.units.get(unit)

@@ -133,6 +133,7 @@ def test_a_heading_is_known_by_its_parts(tmp_path, usual, other):
 
 BARE = "批号,用途,称样量,水分,定容体积,稀释倍数"
 NUMBERED = "\n".join(f"{i},{row}" for i, row in enumerate(ROWS.split("\n"), 1))
+DATED = "\n复核人：李某\n".join(f"2024年3月5日,{row}" for row in ROWS.split("\n"))
 BATCH_SHEETS = {
     "units below": (f"{BARE}\n,,g,%,mL\n{ROWS}", ""),
     "units in brackets": (f"{BARE}\n单位,/,(g),(%),/mL,倍\n{ROWS}", ""),
@@ -156,6 +157,8 @@ BATCH_SHEETS = {
     "spaced signatures": (f"{BATCHES}\n以下空白\n,检 验 者,,,复 核 者\n,张某,,,李某", "A6:F6"),
     "English footer": (f"{BATCHES}\nAnalyst / Date:,,Reviewed by:\nPage 1 of 1", ""),
     "notes": (f"{BATCHES}\n平均值,,0.2009\n备注：1. 避光操作\n2. 供试品溶液临用新制", "A7:F7 A8:F8"),
+    "a title over the middle": (f",,对照品称样记录\n{BATCHES}", "C1:F1"),
+    "dates first": (f"生产日期,{HEADINGS}\n{DATED}", ""),
     "spare rows": (f"序号,{HEADINGS}\n{NUMBERED}\n5\n6,/,/", ""),
     "row numbers without a heading": (f",{HEADINGS}\n{NUMBERED}", ""),
     "second page": (BATCHES.replace("C1", f"检验人：张某\n{HEADINGS}\nC1"), ""),
@@ -224,6 +227,7 @@ def test_numbers_that_may_bear_on_the_result_are_asked_about(tmp_path, heading, 
     ("heading", "cells"),
     [
         ("总灰分(%)", "5,6,,"),
+        ("称量日期", "20240305,20240306,,"),
         ("海拔", "2100,2300,,"),
         ("批量(kg)", "50,80,,"),
         ("含量(%)", "0.06,0.07,,"),
@@ -251,6 +255,15 @@ def test_a_volume_under_injection_is_not_the_flask_s(tmp_path):
         (with_column("纯度", "98", "98", "", ""), "study.some_purities"),
         (with_column("进样量(mL)", "25", "25", "25", "25"), "study.injection_volume"),
         (BATCHES.replace("25,2", "25,1:10"), "read.not_number"),
+        (BATCHES.replace("0.2012", "0.2012*"), "study.mass_unit"),
+        ("批号,文件,用途\n,C1.csv,标准曲线\nS1,S1.csv", "read.no_name"),
+        (BATCHES.replace("水分(%)", "水分校正因子"), "study.unclear_column"),
+        (BATCHES.replace("称样量", "水分称样量"), "study.unclear_column"),
+        (BATCHES.replace("称样量", "折干称样量"), "study.unclear_column"),
+        (BATCHES.replace("称样量", "内标称样量"), "study.unclear_column"),
+        (BATCHES.replace("定容体积", "二次定容体积"), "study.unclear_column"),
+        (BATCHES.replace("定容体积(mL)", "体积(μL)"), "study.unclear_column"),
+        (f",,对照品\n{BATCHES}", "study.unclear_column"),
     ],
 )
 def test_what_would_put_every_content_out_is_refused(tmp_path, batches, key):

@@ -16,7 +16,7 @@ from fpatlas.readers.layouts.injections import (
     without_summaries,
 )
 from fpatlas.readers.source import MOST_PEAKS, Source
-from fpatlas.readers.tables.headers import per_minute, wavelength
+from fpatlas.readers.tables.headers import Heading, per_minute, wavelength
 from fpatlas.readers.tables.list_headings import by_parts
 from fpatlas.readers.tables.table import Table, note_code_page, note_layout, runs_of
 
@@ -112,11 +112,19 @@ def _tell(table: Table, runs: list[Run], used: set[int | None], size: int) -> No
     used |= {i for meaning in _MEASURES for i in table.all(meaning)[:1]} | set(table.all("peak"))
     left = [head for i, head in enumerate(table.headings) if i not in used and any(table.body.texts(i))]
     for head in left:
-        if head.meaning in ("mass", "role"):
+        if head.meaning in ("mass", "role") or _changes_contents(table, head):
             table.source.note("warn.belongs_in_list", name=head.text)
     left_out = [head.text or "?" for head in left if head.meaning not in ("replicate", "injection")]
     names = {run.name for run in runs}
     note_layout(table.source, "peaks", left_out + table.left_out, "list", n=len(names), size=size)
+
+
+def _changes_contents(table: Table, head: Heading) -> bool:
+    """Instruments write a dilution of 1 where none was entered."""
+    if (head.meaning or by_parts(head.text)[0]) not in ("volume", "dilution", "moisture"):
+        return False
+    texts = table.body.texts(table.headings.index(head))
+    return not all(re.fullmatch(r"1?([.,]0*)?", text) for text in texts)
 
 
 def _peaks(

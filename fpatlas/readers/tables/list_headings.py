@@ -33,6 +33,10 @@ _ABOUT_SOMETHING_ELSE = re.compile(
     r"|date|time|temp|temperature|by|balance|id|no|activity)\b"
 )
 _OF_A_STANDARD = re.compile(r"对照|标准品|\b(?:standard|std|reference|ref|rs)\b")
+_OTHER_SUBSTANCE = re.compile(
+    r".{0,8}(?:内标|对照品|标准品)物?(?:溶液|储备液)?的?(?:信息|配制|制备|称量)?"
+    r"|(?:internal |reference )?(?:standard|std|istd|substance)s?(?: solutions?| preparation)?"
+)
 _SUGGESTS_A_FACTOR = re.compile(
     r"称|样量|质量$|重量?$|体积|容|稀释|倍|因子|系数|水|干燥|纯|进样量|移取|吸取|量取|折"
     r"|weigh|mass|\bvol|dil|factor|moist|water|\bdry|purity|aliquot|multipl|\binj|amount"
@@ -42,6 +46,7 @@ _OF_PURITY = re.compile(r"含量|纯|因子|系数|purity|assay|content|potency|
 # What laboratories list beside an assay, and that no content is calculated from.
 _OTHER_MEASUREMENTS = re.compile(
     r"灰分|浸出物|杂质|湿度|二氧化硫|挥发油|批量|数量|库存|规格|限度|标准规定|偏差|回收率|相似度|(?<!水分)(?<!水)含量|年|海拔"
+    r"|日期|时间|编号|批号|天平|温|功率|频率|\b(?:date|time|id|no|temp|temperature|year|balance)\b"
     r"|\b(?:ash|extractives?|foreign|humidity|rh|stock|limits?|spec|rsd|recovery|similarity|assay|result)\b"
     r"|(?<!water )(?<!moisture )content|(?:batch|lot|pack) size"
 )
@@ -52,7 +57,8 @@ class _Rule:
     """How the headings of one column are written. The patterns are for text in lower case, without its unit.
 
     ``anywhere`` settles the meaning, whatever else the heading says. ``alone`` settles it only if the rest of
-    the heading is about the sample. ``symbol`` does so only beside one of the ``units``.
+    the heading is about the sample. ``symbol`` does so only beside one of the ``units``. A heading with
+    ``unless`` in it is about another step, or about a figure derived from this one.
     """
 
     meaning: str
@@ -60,13 +66,14 @@ class _Rule:
     alone: str = ""
     symbol: str = ""
     units: tuple[str, ...] = ()
+    unless: str = ""
 
 
 # The first rule that fits is taken: 进样体积 is not the flask's volume, and 减失重量 is not the mass.
 _RULES = (
     _Rule(
         "injection_volume",
-        r"(?:进样|注入|注射|上样)(?:量|体积)|\binj[a-z]* ?(?:vol|amount|size)"
+        r"(?:进样|注入|注射)(?:量|体积)|\binj[a-z]* ?(?:vol|amount|size)"
         r"|\bvol[a-z]* (?:of )?inj|\bv ?inj\b",
         symbol=r"进样|inj|injection|injected|v进样?",
         units=tuple(VOLUME_UNITS),
@@ -74,9 +81,11 @@ _RULES = (
     _Rule(
         "moisture",
         r"水[分份]|含水[量率]|失重|减失|干燥减[量重]"
-        r"|moisture|water content|loss on drying|drying loss|karl fischer",
+        r"|moisture|water content|loss on drying|(?:drying|weight|mass) loss|karl fischer",
         symbol=r"lod|water|h2o|kf|mc|水",
         units=tuple(PERCENT_UNITS),
+        unless=r"因子|系数|校正|折|扣|称|量瓶|稀释|含量以|按|\b(?:1|100)\b|factor|correct|basis|free"
+        r"|(?:weight|mass)(?! loss)",
     ),
     # With a compound's name, a purity would hold for only part of a mixed standard.
     _Rule(
@@ -88,7 +97,7 @@ _RULES = (
     _Rule("yield", r"出膏率|[浸干]膏得?率|extract(?:ion)? yield", r"yield|得率|收率"),
     _Rule(
         "dilution",
-        r"稀释(?:倍|因子|系数|度|比)|\bdil[a-z]* ?(?:factor|fold|ratio|times)",
+        r"稀释(?:倍|因子|系数)|\bdil[a-z]* ?(?:factor|fold|times)",
         r"稀释|dilution|diln?|df",
     ),
     _Rule(
@@ -98,6 +107,7 @@ _RULES = (
         r"|(?:final|extract|extraction|solvent|extractionsolvent)?vol(?:ume)?v?",
         r"v",
         tuple(VOLUME_UNITS),
+        unless=r"[二再续2]|稀释|[移吸量]取|[重号]|次数|second|dilut|aliquot|weigh|mass",
     ),
     _Rule(
         "mass",
@@ -105,6 +115,7 @@ _RULES = (
         r"(?:质量|重量?|用?量|净重|取样)[mw]?|(?:net)?(?:mass|weight|wt|wgt)[mw]?",
         r"[mw]s?|amount|quantity|qty|size|",
         tuple(MASS_UNITS),
+        unless=r"水[分份]|灰分|浸出物|失重|干|折|瓶|皿|纸|次数|moisture|\b(?:dry|dried|lod|ash)\b",
     ),
 )
 _WHOLE_HEADINGS = {
@@ -134,10 +145,7 @@ def by_parts(text: str, unit_elsewhere: str = "") -> tuple[str, str]:
 
 def is_about_something_else(text: str) -> bool:
     """Does this heading, over a group of columns, say that they are not the sample's?"""
-    words = words_and_unit(text)[0]
-    return bool(re.search(r"内标|\bistd\b|\binternal\b", words) or _OF_A_STANDARD.search(words)) and not (
-        re.search("供试|样品|sample", words)
-    )
+    return _OTHER_SUBSTANCE.fullmatch(words_and_unit(text)[0]) is not None
 
 
 def may_bear_on_contents(text: str, units: Collection[str], of_standards: bool) -> bool:
@@ -177,6 +185,8 @@ def words_and_unit(text: str) -> tuple[str, str]:
 
 def _fits(rule: _Rule, words: str, rest: str, unit: str) -> bool:
     if unit and rule.meaning in ("moisture", "mass") and unit not in rule.units:
+        return False
+    if rule.unless and re.search(rule.unless, words):
         return False
     if re.search(rule.anywhere, words) or (rule.alone and re.fullmatch(rule.alone, rest)):
         return True

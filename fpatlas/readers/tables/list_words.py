@@ -24,11 +24,12 @@ _WHAT = (
 )
 _FOOTER = re.compile(
     rf"(?:{_WHO}|{_WHAT})(?:\s*[/(]?\s*(?:{_WHO}|{_WHAT})\)?)*\s*(?::.*|_*)"
-    r"|\(?以下空白\)?|第\s*\d+\s*页.*|page \d+ of \d+|[\d\s]*年[\d\s]*月[\d\s]*日"
+    r"|\(?以下空白\)?|第\s*\d+\s*页.*|page \d+ of \d+|\d*\s*年\s*月\s*日"
     r"|平均值?|均值|mean|average|rsd\s*[(/]?%?\)?",
     re.DOTALL,
 )
-_FURTHER_NOTE = re.compile(r"(?:\(\d\)|\d[.、)](?!\d)).{6,}|\d{4}[-/.]\d\d?[-/.]\d\d?")
+_TITLE = re.compile(r"(?i)记录|記錄|台账|图谱|[表单]$|\b(?:record|sheet|worksheet|table|list|log)s?\b")
+_FURTHER_NOTE = re.compile(r"(?:\(\d\)|\d[.、)](?!\d)).{6,}|\d{4}[-/.年]\d\d?[-/.月]\d\d?日?")
 
 
 def list_heading(text: str, unit_elsewhere: str = "") -> Heading:
@@ -58,8 +59,20 @@ def is_unit_label(text: str) -> bool:
     return squeeze(text) in ("单位", "單位", "unit", "units")
 
 
-def is_footer(text: str, follows_footer: bool = False) -> bool:
+def is_title(text: str) -> bool:
+    return _TITLE.search(text) is not None
+
+
+def is_footer(text: str) -> bool:
     """Does a row that begins with this cell hold signatures, a remark or a mean?"""
+    return _FOOTER.fullmatch(_plain(text)) is not None
+
+
+def continues_footer(text: str) -> bool:
+    """Is this a numbered note or a date, as may stand under a remark or a signature?"""
+    return _FURTHER_NOTE.fullmatch(_plain(text)) is not None
+
+
+def _plain(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text[:200]).casefold()
-    plain = re.sub(r"(?<=[\u4e00-\u9fff])\s+(?=[\u4e00-\u9fff])", "", plain)
-    return bool(_FOOTER.fullmatch(plain) or (follows_footer and _FURTHER_NOTE.fullmatch(plain)))
+    return re.sub(r"(?<=[\u4e00-\u9fff])\s+(?=[\u4e00-\u9fff])", "", plain)

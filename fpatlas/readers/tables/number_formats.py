@@ -14,8 +14,8 @@ _BUILT_IN = {"9": "0%", "10": "0.00%"}
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]{0,200})>")
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})["']""")
 _STYLE = re.compile(rb"""\bs=["'](\d{1,7})["']""")
-# Text in quotes, an escaped character, what only colours or pads, or any other character.
-_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|G/通用格式|General|[eE][-+]|(.)')
+# Text in quotes, an escaped character, what only colours or pads, a code letter, or the rest.
+_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|G/通用格式|[A-Za-z]|(.)')
 
 
 def formats_of(source: Source, sheet: str) -> Formats:
@@ -43,7 +43,8 @@ def _unit_in(code: str) -> tuple[str, bool]:
             break
         is_percent = is_percent or plain == "%"
         unit += quoted + escaped + plain.strip("0#?.,@")
-    return unit.strip(), is_percent
+    # Brackets, signs and currency symbols are no unit.
+    return unit.strip() if re.search(r"[^\W\d_]|%", unit) else "", is_percent
 
 
 def _xlsx_formats(archive: Archive, sheet: str) -> Formats:

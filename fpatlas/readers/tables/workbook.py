@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from fpatlas.readers.source import Source
+from fpatlas.readers.source import MOST_BYTES, Source
 from fpatlas.readers.tables.cells import Broken, Exact
 from fpatlas.readers.tables.number_formats import as_shown, formats_of
 from fpatlas.readers.tables.workbook_checks import MOST_SHEET_CELLS, inspect
@@ -48,7 +48,7 @@ def sheets_as_shown(source: Source) -> dict[str, Sheet]:
 
 
 def _sheets(source: Source) -> dict[str, Sheet]:
-    errors = inspect(source)
+    errors = inspect(source, MOST_BYTES)
     with parsing(source):
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]

@@ -3,7 +3,7 @@
 import html
 import re
 
-from fpatlas.readers.source import MOST_BYTES, Source
+from fpatlas.readers.source import Source
 from fpatlas.readers.tables.workbook_parts import Archive, cell_name, column_number, open_xls
 
 Errors = dict[str, list[tuple[int, int]]]
@@ -17,12 +17,15 @@ _NO_RESULT = re.compile(rb"<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>|(?<=/>))(?:<v ?/>|
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
 
 
-def inspect(source: Source) -> Errors:
-    """The row and column, from 0, of each sheet's cells that would wrongly read as empty."""
+def inspect(source: Source, most_bytes: int) -> Errors:
+    """The row and column, from 0, of each sheet's cells that would wrongly read as empty.
+
+    ``most_bytes`` limits what the file unpacks to.
+    """
     if not source.data.startswith(b"PK"):
         return _xls(source)
     archive = Archive(source)
-    source.limit(archive.size, MOST_BYTES, "limit.bytes")
+    source.limit(archive.size, most_bytes, "limit.bytes")
     if archive.has("content.xml"):
         return _ods(source, archive.read("content.xml"))
     return _xlsx(source, archive) if archive.has("xl/workbook.xml") else {}
