@@ -16,7 +16,8 @@ from fpatlas.data import Array
 RISK = 0.05  # Of stopping a good batch, and of stopping any member of a sound reference.
 FEWEST = 3  # Two spectra have one distance, which has no spread.
 WIDEST_LIMIT = 0.32  # Shapes with a cosine of 0.95. No reference is varied enough to excuse more.
-_NARROWEST_LIMIT = 0.05  # Noise and another point spacing reach this; close species are three times as far.
+_NARROWEST_LIMIT = 0.025  # Repeated measurements make too tight a reference. Good batches reach this.
+_NARROWEST_FOR_MEMBERS = 0.05  # A member put out for less would take a source of variation with it.
 _NO_DISTANCE = 1e-3  # Nearer shapes are copies, and must not reach a logarithm or a divisor as zero.
 _RIDGE = 0.3  # Of a member's usual squared distance from the middle. Less would allow wild blends.
 _USUAL_SPREAD = 0.3  # The SD of log distances: 0.24 to 0.31 in two coffees and in saw palmetto.
@@ -80,7 +81,9 @@ class IdentityModel:
 
     def limit(self, tries: int = 1) -> float:
         """For each of several spectra that are no members. A tiny reference stops only the grossly unlike."""
-        return _limit(self.distances[self.sound], RISK / tries) if self.enough else WIDEST_LIMIT
+        if not self.enough:
+            return WIDEST_LIMIT
+        return _limit(self.distances[self.sound], RISK / tries, _NARROWEST_LIMIT)
 
     def member_limit(self, member: int) -> float:
         """From the other members alone, and wider, since every member is put to the test."""
@@ -89,12 +92,12 @@ class IdentityModel:
         return _limit(others, RISK / count) if count >= FEWEST else WIDEST_LIMIT
 
 
-def _limit(distances: Array, risk: float) -> float:
+def _limit(distances: Array, risk: float, narrowest: float = _NARROWEST_FOR_MEMBERS) -> float:
     logs, count = np.log(np.maximum(distances, _NO_DISTANCE)), len(distances)
     degrees = count - 1 + _USUAL_SPREAD_WEIGHT
     variance = (count * logs.var() + _USUAL_SPREAD_WEIGHT * _USUAL_SPREAD**2) / degrees
     limit = np.exp(logs.mean() + stdtrit(degrees, 1 - risk) * np.sqrt(variance * (1 + 1 / count)))
-    return float(np.clip(limit, _NARROWEST_LIMIT, WIDEST_LIMIT))
+    return float(np.clip(limit, narrowest, WIDEST_LIMIT))
 
 
 def identity_model(shapes: Array) -> IdentityModel:

@@ -10,11 +10,13 @@ from fpatlas.evaluation.json_file import Stored
 class LookAlikePeaks(Stored):
     """One sample of a known wrong material, with its replicates averaged.
 
-    ``group`` is the material's name. ``peak`` has the reference's peak that each of its own is, or -1 where
-    the reference lacks it. ``time`` is on the reference's time axis.
+    ``group`` is the material's name. Only a sample without one has its own ``name`` stored. ``peak`` has the
+    reference's peak that each of its own is, or -1 where the reference lacks it. ``time`` is on the
+    reference's time axis.
     """
 
     group: str
+    name: str = ""
     peak: list[Annotated[int, Field(ge=-1)]]
     time: list[float]
     area: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=1)]

@@ -9,20 +9,28 @@ from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation.assay.results import AssayResult, evaluate_assay
 from fpatlas.evaluation.chromatography import comparisons, warnings
-from fpatlas.evaluation.chromatography.batch import Batch, Replicate, Specification
+from fpatlas.evaluation.chromatography.batch import Batch, Replicate
 from fpatlas.evaluation.chromatography.control_charts import followed
+from fpatlas.evaluation.chromatography.look_alike_trials import (
+    look_alike_replicates,
+    specificity,
+    with_look_alikes,
+)
+from fpatlas.evaluation.chromatography.look_alikes import about_kinds
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
+from fpatlas.evaluation.chromatography.specification import Specification
 from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.limit_checks import limits_set
 from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.sequences.measured import StudySequences
+from fpatlas.evaluation.specificity import Specificity
 from fpatlas.evaluation.verdict import Check, all_met, attempt
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
@@ -61,10 +69,13 @@ class Chromatography:
     history: History | None
     assay: AssayResult | None
     replicates: list[Agreement]
+    specificity: Specificity | None
 
 
 def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     folder, runs = study.folder, measure_and_match(study, workers)
+    look_alikes = look_alike_replicates(runs)
+    runs = replace(runs, reference=with_look_alikes(runs.reference, look_alikes))
     reference, settings, count = runs.reference, runs.settings, len(runs.reference.time)
     if settings.characteristic.peaks and settings.peaks.marker is None and not runs.origin:
         raise InputError.at(folder.settings_file, "check.needs_marker")
@@ -82,6 +93,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     batches = [specification.judge(replicates[name]) for name in names]
     check_masses(folder, reference.mass, [one.sample.entry for batch in batches for one in batch.replicates])
     folder.notes.extend(warnings.about_reference(reference))
+    folder.notes.extend(about_kinds(reference))
     folder.notes.extend(warnings.about_edges([batch.measured for batch in batches], settings.peaks))
     folder.notes.extend(note for batch in batches for note in batch.warnings)
 
@@ -134,6 +146,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         history=history(folder, batches, figures),
         assay=assay,
         replicates=[batch.agreement for batch in batches],
+        specificity=specificity(specification, look_alikes),
     )
 
 
@@ -190,8 +203,11 @@ def _with_assay(batch: Batch, assay: AssayResult) -> Batch:
     reviews = batch.reviews + assay.reviews(batch.name, passes)
     if not all_met(checks):
         # A content out of its limits fails the batch, whichever way a doubt about the fingerprint goes.
+        about_fingerprint = ("doubtful_", "unusual_amount")
         reviews = [
-            replace(r, either_way=False) if r.reason.startswith("doubtful_") and r in batch.reviews else r
+            replace(r, either_way=False)
+            if r.reason.startswith(about_fingerprint) and r in batch.reviews
+            else r
             for r in reviews
         ]
     return replace(batch, checks=batch.checks + checks, reviews=reviews)

@@ -7,14 +7,13 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.evaluation.infrared.preparation import Prepared
 from fpatlas.evaluation.infrared.reference_file import InfraredReference
-from fpatlas.evaluation.infrared.shapes import ShapeAxis
+from fpatlas.evaluation.infrared.shapes import FEWEST_POINTS, ShapeAxis
 from fpatlas.evaluation.verdict import Check, Review
 from fpatlas.methods._identity import FEWEST, WIDEST_LIMIT, IdentityModel, identity_model
 from fpatlas.wording import Message
 
 ADVISED = 15  # Reference spectra. With these, one coffee species in a hundred passes for the other.
 _FEW = 5  # With no more than these, a third or more does.
-_FEWEST_POINTS = 10
 _LEAST_FEATURES = 0.75  # Of the reference's squared slopes. On half, coffee species begin to pass as one.
 _ODD_REPLICATE = 1.5  # Times its best sibling's distance, which shows what mere noise does.
 
@@ -63,7 +62,7 @@ class IdentityTest:
     def _on(self, known: Array) -> tuple[ShapeAxis, IdentityModel | None]:
         if (key := known.tobytes()) not in self._models:
             axis = ShapeAxis(self._reference.grid, self._reference.stretch, known)
-            enough = len(axis.points) >= _FEWEST_POINTS
+            enough = len(axis.points) >= FEWEST_POINTS
             self._models[key] = axis, identity_model(axis.shapes(self._reference.spectra)) if enough else None
         return self._models[key]
 

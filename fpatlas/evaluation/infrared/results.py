@@ -1,7 +1,7 @@
 """An infrared study to its results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,13 +9,15 @@ from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation.history import Figure, History, history, left_out_cosines
 from fpatlas.evaluation.infrared.identity import Identity, IdentityTest, consequences
+from fpatlas.evaluation.infrared.look_alikes import SpectralLookAlikes, about_kinds
 from fpatlas.evaluation.infrared.preparation import Prepared, absorbances, prepared, reference_grid
-from fpatlas.evaluation.infrared.reference_file import InfraredReference, read_infrared
+from fpatlas.evaluation.infrared.reference_file import InfraredReference, LookAlikeSpectrum, read_infrared
 from fpatlas.evaluation.infrared.validation import RATIO_FLOOR, ValidationRuns, validation_runs
 from fpatlas.evaluation.json_file import Origin
 from fpatlas.evaluation.limit_checks import PatternFigures, limit_checks, limits_set
 from fpatlas.evaluation.masses import check_masses, mass_factor, mean_mass
 from fpatlas.evaluation.replicates import Agreement, agreement, disagreement
+from fpatlas.evaluation.specificity import LookAlikeTrial, Resemblance, Specificity, look_alike_review
 from fpatlas.evaluation.verdict import BatchResult, all_met, attempt, pm_of, require_batches
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._infrared import COMPOSITES, Clusters, InfraredIndices, index_clusters, infrared_indices
@@ -46,6 +48,7 @@ class InfraredBatch(BatchResult):
     indices: InfraredIndices | Message
     identity: Identity
     replicates: Agreement
+    resemblance: Resemblance | None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Infrared:
     cautions: list[Message]
     bands: dict[str, float]
     validation: list[ValidationRuns]
+    specificity: Specificity | None
 
 
 @dataclass(frozen=True)
@@ -78,14 +82,17 @@ class _Target:
     spectrum: Array
     slope: Array
     test: IdentityTest
+    look_alikes: SpectralLookAlikes | None
 
 
 def evaluate_infrared(study: Study) -> Infrared:
     folder = study.folder
     shared = read_infrared(folder)
     settings = shared.settings if shared else folder.settings
-    by_batch, by_role = _sorted_out(folder, study.samples)
-    measured = absorbances(folder, [s for runs in (*by_batch.values(), *by_role.values()) for s in runs])
+    by_batch, by_look_alike = _by_name(study.samples, "batch"), _by_name(study.samples, "look-alike")
+    by_role = _validation_runs(folder, study.samples)
+    used = (*by_batch.values(), *by_look_alike.values(), *by_role.values())
+    measured = absorbances(folder, [sample for runs in used for sample in runs])
     own_limits = [declared for declared, _ in limits_set(folder.settings.limits)]
     if unusable := [limit.key for limit in own_limits if not limit.applies_to("infrared")]:
         raise InputError.at(folder.settings_file, "check.peak_limits", names=unusable)
@@ -103,8 +110,17 @@ def evaluate_infrared(study: Study) -> Infrared:
         shared.reference if shared else _reference(axis, [spectra[name] for name in members], settings)
     )
     check_masses(folder, mean_mass(reference.masses), [run for one in spectra.values() for run in one.runs])
+    look_alikes = [prepared(runs, measured, settings.infrared, *axis) for runs in by_look_alike.values()]
+    reference = _with_look_alikes(reference, look_alikes)
     spectrum = _reference_spectrum(reference)
-    target = _Target(reference, spectrum, first_derivative(*axis, spectrum), IdentityTest(reference))
+    target = _Target(
+        reference,
+        spectrum,
+        first_derivative(*axis, spectrum),
+        IdentityTest(reference),
+        SpectralLookAlikes(reference) if reference.look_alikes else None,
+    )
+    folder.notes.extend(about_kinds(reference))
     cautions = target.test.cautions(settings.reference.pinned)
     folder.notes.extend(cautions)
     batches = [_judge(folder, settings, target, one, members.get(name)) for name, one in spectra.items()]
@@ -129,21 +145,49 @@ def evaluate_infrared(study: Study) -> Infrared:
             validation_runs(role, prepared(runs, measured, settings.infrared, *axis), settings)
             for role, runs in by_role.items()
         ],
+        specificity=_specificity(folder, settings, target, look_alikes),
     )
 
 
-def _sorted_out(
-    folder: Folder, samples: Sequence[Sample]
-) -> tuple[dict[str, list[Sample]], dict[str, list[Sample]]]:
-    """The runs of each batch, and those of each role that validates the method."""
-    by_batch: dict[str, list[Sample]] = {}
+def _by_name(samples: Sequence[Sample], role: str) -> dict[str, list[Sample]]:
+    """The replicates of each sample that has this role."""
+    found: dict[str, list[Sample]] = {}
     for sample in samples:
-        if sample.entry.role == "batch":
-            by_batch.setdefault(sample.name, []).append(sample)
+        if sample.entry.role == role:
+            found.setdefault(sample.name, []).append(sample)
+    return found
+
+
+def _validation_runs(folder: Folder, samples: Sequence[Sample]) -> dict[str, list[Sample]]:
+    """The runs of each role that validates the method."""
     by_role = {role: [s for s in samples if s.entry.role == role] for role in VALIDATION_ROLES}
-    if unused := [s.label for s in samples if s.entry.role not in ("batch", *VALIDATION_ROLES)]:
+    if unused := [s.label for s in samples if s.entry.role not in ("batch", "look-alike", *VALIDATION_ROLES)]:
         folder.notes.append(Message("warn.role_unused", {"names": unused}))
-    return by_batch, {role: runs for role, runs in by_role.items() if runs}
+    return {role: runs for role, runs in by_role.items() if runs}
+
+
+def _with_look_alikes(reference: InfraredReference, own: Sequence[Prepared]) -> InfraredReference:
+    """The study's own come after any that a shared reference brings."""
+    added = [
+        LookAlikeSpectrum(one.entry.group, "" if one.entry.group else one.entry.name, one.spectrum)
+        for one in own
+    ]
+    return replace(reference, look_alikes=(*reference.look_alikes, *added))
+
+
+def _specificity(
+    folder: Folder, settings: Settings, target: _Target, own: Sequence[Prepared]
+) -> Specificity | None:
+    if target.look_alikes is None:
+        return None
+    trials = []
+    for place, one in enumerate(own, len(target.reference.look_alikes) - len(own)):
+        judged = _judge(folder, settings, target, one, None, place)
+        stopped_on_identity = judged.identity.passed is False and settings.limits.identity is None
+        meets_limits = all_met(judged.checks) and not stopped_on_identity
+        trials.append(LookAlikeTrial(judged, meets_limits, judged.resemblance))
+    herb = target.reference.grid, target.spectrum
+    return Specificity(target.look_alikes.materials(target.spectrum), trials, herb)
 
 
 def _reference(
@@ -186,8 +230,14 @@ def _bands_in_range(folder: Folder, settings: Settings, reference: InfraredRefer
 
 
 def _judge(
-    folder: Folder, settings: Settings, target: _Target, batch: Prepared, member: int | None
+    folder: Folder,
+    settings: Settings,
+    target: _Target,
+    batch: Prepared,
+    member: int | None,
+    look_alike: int | None = None,
 ) -> InfraredBatch:
+    """``member`` or ``look_alike`` is the sample's place among the reference's, if it is one of them."""
     name, mass, spectrum = batch.entry.name, batch.entry.mass, batch.spectrum
     grid, stretch = target.reference.grid, target.reference.stretch
     partial = Message("warn.partial_spectrum", {"name": name, "percent": 100 * batch.covered})
@@ -213,6 +263,11 @@ def _judge(
         meets_limits=all_met(checks),
     )
     replicates = agreement(name, [run.replicate for run in batch.runs], batch.rows[:, known])
+    own_row = member if look_alike is None else len(target.reference.names) + look_alike
+    resemblance = target.look_alikes.of(spectrum, own_row) if target.look_alikes else None
+    reviews = outcome.reviews + disagreement(replicates, settings.replicates)
+    if all_met(checks + outcome.checks):
+        reviews += look_alike_review(name, resemblance)
     return InfraredBatch(
         entry=batch.entry,
         file=batch.file,
@@ -222,7 +277,7 @@ def _judge(
         grade=graded,
         checks=checks + outcome.checks,
         warnings=warnings + outcome.warnings,
-        reviews=outcome.reviews + disagreement(replicates, settings.replicates),
+        reviews=reviews,
         origin=batch.origin,
         spectrum=spectrum,
         slope=slope,
@@ -234,4 +289,5 @@ def _judge(
         ),
         identity=identity,
         replicates=replicates,
+        resemblance=resemblance,
     )

@@ -8,6 +8,9 @@ from scipy.ndimage import gaussian_filter1d
 from fpatlas.data import Array
 from fpatlas.processing.spectra import parts_of
 
+FEWEST_POINTS = 10
+"""A shape with fewer points says nothing."""
+
 # Gaussian SDs in cm⁻¹, so that the point spacing does not matter. They keep the bands of solids and
 # liquids, and remove noise and the lines of water vapour. Near-infrared bands are broader.
 _BLUR, _NEAR_INFRARED_BLUR = 10.0, 25.0

@@ -79,15 +79,21 @@ def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
 
 
 def _foreign(w: Writer, study: Chromatography, batch: Batch) -> list[Inline]:
-    """A large peak that the reference lacks belongs in the first sentence, whatever the limits."""
+    """Large foreign area belongs in the first sentence, whatever the limits."""
     told: list[Inline] = []
+    reference = study.reference
     for peak, percent in batch.foreign[:_MOST_FOREIGN]:
-        if percent >= LARGE_FOREIGN:
-            own, key = (
-                batch.matched.peaks.time[batch.peak == peak],
-                "batch.foreign" if study.reference.timed else "batch.foreign_untimed",
-            )
-            told += w.rich(key, peak=peaks.peak_link(w, study, peak), time=own[0], percent=percent)
+        if percent < LARGE_FOREIGN:
+            continue
+        link = peaks.peak_link(w, study, peak)
+        own_times = batch.matched.peaks.time[batch.peak == peak]
+        is_usual = peak < len(reference.time) and 2 * reference.frequency[peak] > len(reference.members)
+        # A peak that is known only as part of a sum has no time of its own.
+        if is_usual or not len(own_times):
+            told += w.rich("batch.foreign_excess", peak=link, percent=percent)
+        else:
+            key = "batch.foreign" if reference.timed else "batch.foreign_untimed"
+            told += w.rich(key, peak=link, time=own_times[0], percent=percent)
     return told
 
 

@@ -191,6 +191,8 @@ class Limits(Model):
         LimitTest("consistent", reason="consistency", on_amounts=True, own_column=False),
     ] = False
 
+    unusual_amount: Annotated[bool, Setting(kinds=_CHROMATOGRAPHY)] = True
+
     identity: Annotated[
         bool | None, Setting(kinds=("infrared",), example="true"), LimitTest("identity", own_column=False)
     ] = None

@@ -143,7 +143,7 @@ def test_a_large_foreign_peak_is_in_the_first_sentence_without_a_limit(tmp_path)
 
 
 def test_consistency_decides_only_when_asked(tmp_path):
-    others, reference = {"G": HERB, "W": HERB * 3}, members(count=10, spread=0.08)
+    others, reference = {"G": HERB, "W": HERB * 1.8}, members(count=10, spread=0.08)
     assert verdicts(pinned(tmp_path, others, "", reference)) == {"G": "conforms", "W": "conforms"}
     found = both_ways(tmp_path, others, "[limits]\nconsistent = true", reference)
     assert (found["G"].verdict, found["W"].verdict, found["W"].reasons) == (

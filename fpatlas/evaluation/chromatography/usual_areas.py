@@ -1,0 +1,134 @@
+"""What the reference batches make plausible: a batch's strength, and each peak's area at that strength."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fpatlas.data import Array
+from fpatlas.evaluation.chromatography.comparison import Comparison
+from fpatlas.evaluation.chromatography.reference import Reference
+from fpatlas.methods._statistics import column_mean, column_sd
+
+_LEVEL = 0.995  # Each end of a prediction interval.
+_STRENGTH_SD, _PEAK_SD, _PRIOR_DEGREES = 0.2, 0.25, 4
+"""A few batches say little of a spread. So the SD of their logarithms is pooled with one that is usual for
+herbs, which counts for this many degrees of freedom."""
+_LEAST_FACTOR = 2.0  # Good lots of a herb differ in strength by so much, however alike the reference's are.
+_NEIGHBOURS = 1.5  # Peak widths. Integration can move area between peaks that are nearer.
+_MAIN_PEAKS, _MAIN_SHARE = 10, 0.015  # Main peaks are among so many largest, with this share of the area.
+_MISSING = 0.2  # Of its usual area. What is left in a missing peak's place is a minor compound.
+
+
+@dataclass(frozen=True)
+class UsualAreas:
+    """``areas`` has a row for each reference batch that a batch is judged by, at the mean sample mass."""
+
+    reference: Reference
+    areas: Array
+
+    @cached_property
+    def _median(self) -> Array:
+        return np.median(self.areas, axis=0)
+
+    @cached_property
+    def _measures_strength(self) -> Array:
+        """The common peaks. Where the reference has too few, those that half of its batches have."""
+        present = np.intersect1d(np.flatnonzero(self._median > 0), self._counted)
+        common = np.intersect1d(self.reference.common, present)
+        return common if 2 * len(common) >= len(present) else present
+
+    @cached_property
+    def _counted(self) -> Array:
+        """All peaks but those that the analyst left out."""
+        reference = self.reference
+        return reference.compared if reference.foreign_compared else np.flatnonzero(self.areas.any(axis=0))
+
+    def strength(self, areas: Array) -> float:
+        """The median of the peaks' areas over their usual ones, which a few added markers do not move.
+
+        If most are absent it is that of the others, and NaN without any.
+        """
+        ratios = areas[self._measures_strength] / self._median[self._measures_strength]
+        if not ratios.any():
+            return np.nan
+        return float(np.median(ratios) or np.median(ratios[ratios > 0]))
+
+    @cached_property
+    def _strengths(self) -> Array:
+        return np.nan_to_num([self.strength(row) for row in self.areas], nan=1.0)
+
+    @cached_property
+    def strength_range(self) -> tuple[float, float]:
+        logs = np.log(self._strengths)
+        factor = max(float(np.exp(_reach(logs[:, None], _STRENGTH_SD)[0])), _LEAST_FACTOR)
+        return float(np.exp(logs.mean()) / factor), float(np.exp(logs.mean()) * factor)
+
+    @cached_property
+    def _at_unit_strength(self) -> Array:
+        return self.areas / self._strengths[:, None]
+
+    @cached_property
+    def _usual(self) -> Array:
+        return np.median(self._at_unit_strength, axis=0)
+
+    @cached_property
+    def _most(self) -> Array:
+        """The upper prediction limit of each peak's area, from the batches that have it."""
+        rows = self._at_unit_strength
+        logs = np.log(np.where(rows > 0, rows, np.nan))
+        return np.fmax(np.exp(column_mean(logs) + _reach(logs, _PEAK_SD)), rows.max(axis=0))
+
+    def _near(self, peak: int) -> Array:
+        reference = self.reference
+        near = np.abs(reference.time - reference.time[peak]) <= _NEIGHBOURS * reference.known_width[peak]
+        near[peak] = False
+        return near & reference.timed
+
+    def _unit_areas(self, found: Comparison) -> tuple[Array, float]:
+        """The batch's areas at a strength of 1, and its strength as it was injected."""
+        strength = self.strength(found.areas)
+        if np.isnan(strength):
+            strength = found.total / self.areas.sum(axis=1).mean() or 1.0
+        return found.areas / strength, strength
+
+    def excess(self, found: Comparison) -> Array:
+        """The foreign area in each of the reference's peaks.
+
+        A peak far beyond its limit is foreign but for its usual area. Just beyond the limit, twice the
+        overshoot counts, so that the figure has no jump. What its neighbours lack is not foreign.
+        """
+        areas, strength = self._unit_areas(found)
+        lacking, excess = np.maximum(self._usual - areas, 0), np.zeros(len(areas))
+        for peak in np.flatnonzero(areas > self._most).tolist():
+            own = areas[peak] - (lacking[self._near(peak)].sum() if self._usual[peak] else 0)
+            excess[peak] = max(min(own - self._usual[peak], 2 * (own - self._most[peak])), 0)
+        return strength * excess
+
+    @cached_property
+    def main_peaks(self) -> Array:
+        """The largest common peaks, largest first. The total is without the first, a possible solvent."""
+        usual = self._usual[self._counted]
+        order = np.argsort(-usual, kind="stable")[:_MAIN_PEAKS]
+        main = self._counted[order[usual[order] >= _MAIN_SHARE * (usual.sum() - usual.max())]]
+        return main[np.isin(main, self.reference.common) & self.areas[:, main].all(axis=0)]
+
+    def missing_main_peaks(self, found: Comparison) -> list[int]:
+        """Those far smaller than in any reference batch, unless a neighbour has taken up their area."""
+        areas, _ = self._unit_areas(found)
+        least, surplus = self._at_unit_strength.min(axis=0), np.maximum(areas - self._usual, 0)
+        return [
+            peak
+            for peak in self.main_peaks.tolist()
+            if areas[peak] < min(_MISSING * self._usual[peak], least[peak] / 2)
+            and surplus[self._near(peak)].sum() < least[peak] / 2
+        ]
+
+
+def _reach(logs: Array, prior_sd: float) -> Array:
+    """Half the width of the prediction interval for each column of logarithms, which may have gaps."""
+    count = np.maximum(np.isfinite(logs).sum(axis=0), 1)
+    degrees = count - 1 + _PRIOR_DEGREES
+    variance = ((count - 1) * np.nan_to_num(column_sd(logs)) ** 2 + _PRIOR_DEGREES * prior_sd**2) / degrees
+    return stdtrit(degrees, _LEVEL) * np.sqrt(variance * (1 + 1 / count))

@@ -1,0 +1,119 @@
+"""Telling a herb from known wrong materials, and finding two kinds among its reference batches.
+
+Both work on patterns: rows of length about 1, in which the amount of sample does not show.
+docs/methods/specificity.md has the formulas.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpatlas.data import Array
+
+HERB = 0
+"""The group of the reference batches. Look-alikes have the numbers from 1."""
+
+_RIDGE = 0.5
+"""Every eigenvalue of the pooled covariance is raised by this share of the median one. The median stands for
+the noise, also in spectra, where a few directions hold nearly all of the variance."""
+
+_FEWEST_FOR_KINDS = 4
+_KINDS_APART = 2.0  # The mean distance between two kinds, over that within them.
+_KINDS_ALIKE = 0.98  # Two kinds whose mean patterns have a higher cosine are too alike to matter.
+
+
+def area_patterns(areas: Array, totals: Array) -> Array:
+    """Square roots of the area proportions, which give small peaks a say. ``totals`` has one for each row."""
+    return np.sqrt(areas / np.maximum(totals, np.finfo(float).tiny)[:, None])
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """A pattern's distances from the herb and from the look-alike that it is most like.
+
+    ``row`` is the nearest known pattern of that look-alike. ``difference`` is the look-alike less the herb,
+    and ``telling`` what remains of that without the ways in which samples of one material differ.
+    """
+
+    to_herb: float
+    to_look_alike: float
+    row: int
+    difference: Array
+    telling: Array
+
+    @property
+    def resembles(self) -> bool:
+        return self.to_look_alike < self.to_herb
+
+
+class Discriminant:
+    """Regularised linear discriminant analysis of known ``patterns``, each in one of the ``groups``."""
+
+    def __init__(self, patterns: Array, groups: Array) -> None:
+        self._patterns, self._groups = patterns, groups
+        self._numbers, place = np.unique(groups, return_inverse=True)
+        self._means = np.array([patterns[groups == number].mean(axis=0) for number in self._numbers])
+        _, singular, axes = np.linalg.svd(patterns - self._means[place], full_matrices=False)
+        varies = singular > 1e-9
+        variance = singular[varies] ** 2
+        ridge = _RIDGE * np.median(variance) if varies.any() else 1.0
+        self._axes, self._kept = axes[varies], np.sqrt(ridge / (variance + ridge))
+        self._scaled_patterns, self._scaled_means = self._scaled(patterns), self._scaled(self._means)
+
+    def _scaled(self, rows: Array) -> Array:
+        """Shrunk along the directions in which samples of one material differ.
+
+        Plain distances between scaled rows are Mahalanobis distances, times a constant.
+        """
+        return rows - (rows @ self._axes.T * (1 - self._kept)) @ self._axes
+
+    def nearest(self, pattern: Array) -> Nearest:
+        """By the groups' means or by their single samples, whichever puts it nearer to a look-alike.
+
+        A mean is the steadier, but is a poor centre where one name covers many materials.
+        """
+        scaled, is_herb = self._scaled(pattern), self._groups == HERB
+        to_means = np.linalg.norm(self._scaled_means - scaled, axis=1)
+        to_samples = np.linalg.norm(self._scaled_patterns - scaled, axis=1)
+        group = 1 + int(to_means[1:].argmin())
+        by_means = to_means[HERB], to_means[group]
+        by_samples = to_samples[is_herb].min(), to_samples[~is_herb].min()
+        if np.arctan2(*by_means) >= np.arctan2(*by_samples):
+            distances, centre = by_means, self._means[group]
+            row = int(np.where(self._groups == self._numbers[group], to_samples, np.inf).argmin())
+        else:
+            row = int(np.where(is_herb, np.inf, to_samples).argmin())
+            distances, centre = by_samples, self._patterns[row]
+        return Nearest(float(distances[0]), float(distances[1]), row, *self.contrast(centre))
+
+    def contrast(self, centre: Array) -> tuple[Array, Array]:
+        """A pattern less the herb's mean, and the part of that which tells them apart."""
+        difference = centre - self._means[HERB]
+        return difference, self._scaled(self._scaled(difference))
+
+
+def smaller_kind(patterns: Array) -> Array:
+    """The rows of the smaller of two unlike kinds, by Ward's clustering; none if they are of one kind.
+
+    A single pattern that stands apart is no kind, and is set aside so that it cannot hide one.
+    """
+    from scipy.cluster.hierarchy import fcluster, linkage
+    from scipy.spatial.distance import pdist
+
+    rows = np.arange(len(patterns))
+    while len(rows) >= max(_FEWEST_FOR_KINDS, len(patterns) - 2):
+        distances = pdist(patterns[rows])
+        first = fcluster(linkage(distances, "ward"), 2, "maxclust") == 1
+        smaller = first if 2 * first.sum() < len(rows) else ~first
+        if smaller.sum() == 1:
+            rows = rows[~smaller]
+            continue
+        if not smaller.any():
+            break
+        across = pdist(smaller[:, None].astype(float)) > 0
+        one, other = (patterns[rows[side]].mean(axis=0) for side in (smaller, ~smaller))
+        alike = one @ other >= _KINDS_ALIKE * np.linalg.norm(one) * np.linalg.norm(other)
+        if not alike and distances[across].mean() >= _KINDS_APART * distances[~across].mean():
+            return rows[smaller]
+        break
+    return rows[:0]
