@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.processing.detection import Detection
+from fpatlas.processing.detection import MAD_PER_SD, Detection
 from fpatlas.processing.fitting import LOG_WIDTH, POSITION, SKEW, Fit, Problem, fit_all
 from fpatlas.processing.shape import Shape
 from fpatlas.processing.widths import POINTS
@@ -32,13 +32,13 @@ class DeconvolutionParameters:
     """A larger group is divided at its lowest valleys, where a perpendicular costs least."""
     position_spread: float = 0.2
     """The prior's standard deviation of a position. Half of it, where the reference gives the position."""
-    width_spread: float = 0.05
-    """The least that is assumed for log width. It is more if the run's resolved peaks scatter more."""
+    width_spread: float = 0.2
+    """That of log width is the scatter of the run's n resolved peaks, and at least this over the root of n."""
     skew_spread: float = 30
     """That of skew, as a multiple of the shape's misfit: the less the lone peaks agree, the freer."""
     farthest: float = 0.6
     """A component stays within this distance of where it was seen, or expected."""
-    evidence: float = 6
+    evidence: float = 3
     """The log odds by which a component without a maximum must improve the fit."""
     least_share: float = 0.005
     """A component that only the reference suggests needs this share of its group's area."""
@@ -62,6 +62,10 @@ class Group:
     by_drop: bool = False
 
     @property
+    def is_fused(self) -> bool:
+        return len(self.centres) > 1 and not self.by_drop
+
+    @property
     def positions(self) -> Array:
         return self.span.start + POINTS * self.fit.terms[:, POSITION] if self.fit else self.centres
 
@@ -77,17 +81,16 @@ class Deconvolution:
 
     def groups(self, by_drop: Array, least_area: float) -> list[Group]:
         """Regions that are marked ``by_drop`` are not fitted, nor are groups with less than this area."""
-        groups, regions = [], self.found.regions
-        areas = self.found.area_between(regions[:, 0], regions[:, 2])
-        for members in self._overlapping(by_drop):
-            start, end = regions[members[0], 0], regions[members[-1], 2]
-            dropped = bool(by_drop[members[0]] or areas[members].sum() < least_area or end - start < POINTS)
-            centres = np.concatenate([self._centres[region] for region in members])
-            groups.append(Group(members, slice(start, end + 1), centres, None, dropped))
-        fused = {n: group for n, group in enumerate(groups) if len(group.centres) > 1 and not group.by_drop}
+        groups = self._unfitted(by_drop, least_area)
+        fused = {number: group for number, group in enumerate(groups) if group.is_fused}
         for number, group in self._without_needless_shoulders(fused).items():
             groups[number] = group if len(group.centres) > 1 else replace(group, fit=None)
         return groups
+
+    def first_cost(self, by_drop: Array, least_area: float) -> float:
+        """How badly this shape fits the fused peaks, with every shoulder in place."""
+        fused = [group for group in self._unfitted(by_drop, least_area) if group.is_fused]
+        return sum(self._cost(group) for group in self._fitted(fused))
 
     def with_expected(self, groups: Sequence[Group], missing: Array, matched: Array) -> list[Group]:
         """Try a component wherever a peak of the reference is ``missing``; keep it if the trace bears it out.
@@ -125,6 +128,16 @@ class Deconvolution:
             maxima[first:last] if 1 < last - first <= self.parameters.most_components else np.array([apex])
             for (first, last), apex in zip(limits, self.found.measures.position, strict=True)
         ]
+
+    def _unfitted(self, by_drop: Array, least_area: float) -> list[Group]:
+        groups, regions = [], self.found.regions
+        areas = self.found.area_between(regions[:, 0], regions[:, 2])
+        for members in self._overlapping(by_drop):
+            start, end = regions[members[0], 0], regions[members[-1], 2]
+            dropped = bool(by_drop[members[0]] or areas[members].sum() < least_area or end - start < POINTS)
+            centres = np.concatenate([self._centres[region] for region in members])
+            groups.append(Group(members, slice(start, end + 1), centres, None, dropped))
+        return groups
 
     def _overlapping(self, by_drop: Array) -> list[range]:
         smooth, (start, apex, end) = self.found.smooth, self.found.regions.T
@@ -204,23 +217,25 @@ class Deconvolution:
         ]
 
     @cached_property
-    def _usual_log_width(self) -> tuple[float, float]:
-        """The median and the robust standard deviation among the taller half of the resolved peaks."""
-        seen, resolved = self.found.measures, self.found.resolved & (self.found.measures.width > 0)
-        if resolved.sum() < 3:
-            return 0.0, 4 * self.parameters.width_spread
-        widths = np.log(seen.width[resolved & (seen.height >= np.median(seen.height[resolved]))] / POINTS)
-        middle = float(np.median(widths))
-        return middle, max(float(np.median(np.abs(widths - middle))) / 0.6745, self.parameters.width_spread)
+    def _prior(self) -> tuple[Array, Array]:
+        """The usual terms and their spread. The width is that of the taller half of the resolved peaks."""
+        own, seen = self.parameters, self.found.measures
+        middle, spread = np.zeros(3), np.array([own.position_spread, 0, own.skew_spread * self.shape.misfit])
+        usual = self.found.resolved & (seen.width > 0)
+        if usual.any():
+            usual &= seen.height >= np.median(seen.height[usual])
+            log_widths = np.log(seen.width[usual] / POINTS)
+            middle[LOG_WIDTH] = np.median(log_widths)
+            spread[LOG_WIDTH] = np.median(np.abs(log_widths - middle[LOG_WIDTH])) / MAD_PER_SD
+        # The scatter of few peaks says little, so more is assumed.
+        spread[LOG_WIDTH] = max(spread[LOG_WIDTH], own.width_spread / np.sqrt(max(usual.sum(), 1)))
+        return middle, spread
 
     def _problem(self, group: Group, sought: int) -> Problem:
         """The last ``sought`` components are where the reference has them."""
-        own, centres, (log_width, scatter) = self.parameters, group.centres, self._usual_log_width
-        prior = np.tile([0, log_width, 0.0], (len(centres), 1))
+        own, centres = self.parameters, group.centres
+        prior, spread = (np.tile(terms, (len(centres), 1)) for terms in self._prior)
         prior[:, POSITION] = (centres - group.span.start) / POINTS
-        spread = np.tile(
-            [own.position_spread, scatter, own.skew_spread * self.shape.misfit], (len(centres), 1)
-        )
         spread[len(centres) - sought :, POSITION] /= 2
 
         # A peak may be a solvent's, overloaded or just broad. Alone above half its height, it starts from
@@ -233,7 +248,7 @@ class Deconvolution:
         alone = on_top.diagonal() & (on_top.sum(axis=1) == 1)
         start[alone, LOG_WIDTH] = np.log(width[alone] / POINTS)
         start[alone, SKEW] = self.shape.skew_of(back[alone] / width[alone])
-        spread = np.maximum(spread, np.abs(start - prior))
+        spread = np.maximum(spread, np.abs(start - prior) / 2)
 
         # Real tails outlast any model of the peak above them, and a rider would be given the difference.
         # The tallest peak therefore gets a second, slower tail if it has riders.

@@ -17,6 +17,9 @@ from fpatlas.data import WIDTH_PER_SIGMA, Array, Trace
 from fpatlas.processing.baseline import BaselineParameters, find_baseline
 from fpatlas.processing.widths import POINTS, WidthAxis, Widths, noise_level
 
+MAD_PER_SD = 0.6745
+"""The median absolute deviation of a normal distribution."""
+
 _TAILING_HEIGHT = 0.05  # Where the pharmacopoeias measure the tailing factor.
 _NEARBY = 2 * POINTS + 1  # Two peak widths.
 _ALIKE_UNSMOOTHED = 1000  # Standard deviations of the noise: the top of so tall a peak needs no smoothing.
@@ -31,7 +34,11 @@ class DetectionParameters:
     least_prominence: float = 5
     """A maximum, of the signal or of its curvature, must stand out by so many times the noise in it."""
     least_valley: float = 0.05
-    """It must also stand out by this share of the signal there, or it is only a flaw in a peak's shape."""
+    """A maximum must also stand out by this share of its height, or it is only a notch in one peak."""
+    least_shoulder: float = 0.2
+    """The same for a maximum of curvature, which flaws in a peak's shape produce more easily."""
+    shoulder_height: float = 25
+    """In standard deviations of the noise: the limit of quantitation. A lower shoulder stays in its peak."""
     closest: float = 0.6
     """Two maxima of curvature that are closer than this, in peak widths, are one."""
     end_height: float = 0.2
@@ -87,8 +94,8 @@ class Detection:
     def curvature_maxima(self) -> Array:
         """One for each peak, be it a maximum or a shoulder."""
         own, on_baseline = self.parameters, np.abs(self.curvature[self.free])
-        noise = max(float(np.median(on_baseline)) / 0.6745 if len(on_baseline) else 0.0, 2 * self.noise)
-        least = np.maximum(own.least_valley * self.smooth, own.least_prominence * noise)
+        noise = max(float(np.median(on_baseline)) / MAD_PER_SD if len(on_baseline) else 0.0, 2 * self.noise)
+        least = np.maximum(own.least_shoulder * self.smooth, own.least_prominence * noise)
         found = find_peaks(self.curvature, prominence=least, distance=own.closest * POINTS, wlen=2 * _NEARBY)[
             0
         ]
@@ -97,7 +104,7 @@ class Detection:
             *(maximum_filter1d(self.smooth, _NEARBY, origin=side * POINTS) for side in (1, -1))
         )
         fills_valley = (self.smooth > own.least_valley * beside) & (self.smooth < beside / 2)
-        shown = (self.curvature > least / 2) | (fills_valley & (self.smooth > least))
+        shown = ((self.curvature > 0) | fills_valley) & (self.smooth > own.shoulder_height * self.noise)
         return np.asarray(found[(shown & ~self.saturated)[found]])
 
     @cached_property

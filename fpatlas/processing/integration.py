@@ -98,9 +98,7 @@ def integrate(
     saturated = saturated_points(trace, parameters.saturation)
     found = detect(trace, widths, saturated, parameters.baseline, parameters.detection)
 
-    profiles = lone_profiles(found, parameters.shape)
-    too_few = len(profiles) < FEWEST_PROFILES
-    shape = reference.shape if reference and too_few else median_shape(profiles, parameters.shape)
+    shapes = _shapes(found, reference, parameters.shape)
     least_area = disregard_limit(found.area_between(*found.regions[:, ::2].T), parameters.reporting)
 
     found = edited(found, edits)
@@ -109,8 +107,19 @@ def integrate(
     for start, end in edits.drop:
         by_drop |= (found.axis.time[apex] >= start) & (found.axis.time[apex] <= end)
     spectra = Spectra(dad, found) if dad else None
-    model = Deconvolution(found, shape, parameters.deconvolution, spectra.at if spectra else None)
+    models = [Deconvolution(found, shape, parameters.deconvolution, spectra.at if spectra else None) for shape in shapes]
+    model = min(models, key=lambda one: one.first_cost(by_drop, least_area)) if len(models) > 1 else models[0]
     return Integration(model, model.groups(by_drop, least_area), spectra, saturated, edits, parameters)
+
+
+def _shapes(found: Detection, reference: MethodScales | None, parameters: ShapeParameters) -> list[Shape]:
+    """The peak shapes to choose from. One or two lone peaks may be unlike the others, or be fused pairs."""
+    profiles = lone_profiles(found, parameters)
+    if len(profiles) >= FEWEST_PROFILES:
+        return [median_shape(profiles, parameters)]
+    if reference:
+        return [reference.shape]
+    return [median_shape(some, parameters) for some in [[], *profiles[:, None]]]
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ ACROSS = np.arange(-3 * POINTS, 5 * POINTS + 1) / POINTS
 """Where a profile has its values, in widths from the apex."""
 
 FEWEST_PROFILES = 3
-"""With fewer, a fused pair or a solvent's peak could be the median."""
+"""Fewer cannot show how well they agree."""
 
 MOST_SKEW = 10
 """Skew 0 is the profile itself. Each step up or down lengthens its tail or front about equally visibly."""
@@ -42,7 +42,7 @@ class ShapeParameters:
     least_misfit: float = 0.007
     """No peak is assumed to follow the profile more closely than this, as a share of the signal."""
     most_misfit: float = 0.04
-    """Nor less closely. This is also assumed of a Gaussian, where too few peaks stand alone."""
+    """Nor less closely. This is also assumed where too few peaks stand alone to show it."""
 
 
 @dataclass(frozen=True)
@@ -118,14 +118,14 @@ def lone_profiles(found: Detection, parameters: ShapeParameters) -> Array:
 
 
 def median_shape(profiles: Sequence[Array] | Array, parameters: ShapeParameters) -> Shape:
-    """A Gaussian if there are too few profiles."""
-    if len(profiles) < FEWEST_PROFILES:
+    """A Gaussian if there are no profiles."""
+    if not len(profiles):
         return Shape(np.exp(-((ACROSS * WIDTH_PER_SIGMA) ** 2) / 2).round(5), parameters.most_misfit)
     middle = np.maximum(np.median(profiles, axis=0), 0)
     top = int(middle.argmax())
     middle = np.r_[np.minimum.accumulate(middle[top::-1])[:0:-1], np.minimum.accumulate(middle[top:])]
     errors = ((profiles - middle) / misfit_scale(middle))[:, middle > parameters.highest_valley]
-    misfit = np.median(np.sqrt((errors**2).mean(axis=1)))
+    misfit = np.median(np.sqrt((errors**2).mean(axis=1))) if len(profiles) >= FEWEST_PROFILES else np.inf
     return Shape(
         middle.round(5), round(float(np.clip(misfit, parameters.least_misfit, parameters.most_misfit)), 5)
     )

@@ -18,7 +18,7 @@ POINTS = 16
 """Per peak width, on the width axis."""
 
 _AXIS_POINTS = (32, 200_000)  # The fewest and the most, whatever width was typed.
-_GROWTHS = np.geomspace(1 / 4, 64, 25)  # The lines that are tried: the last peak's width over the first's.
+_GROWTHS = np.geomspace(1 / 2, 64, 22)  # The lines that are tried: the last peak's width over the first's.
 _QUIETEST, _QUIETEST_BIAS = 0.1, 0.8  # In white noise, that quantile of stretches has 0.8 of the true SD.
 _STRETCHES = 200  # Until the width is known, the noise is measured in so many stretches of the run.
 _RESOLUTION = 1e-6  # Of a trace's range: the least noise that is assumed, as for a calculated trace.
@@ -36,6 +36,8 @@ class WidthParameters:
     """A maximum that is so many times broader than a taller one is a swell of the baseline."""
     spike_points: float = 3
     """A maximum that is narrower than so many data points may be a spike, and has little weight."""
+    outlier: float = 1.8
+    """A peak that is further from the line than this factor counts as if it were only that far."""
     growth_penalty: float = 0.03
     """By how much a sloping line must lower the mean error of log width, for each unit of log growth."""
 
@@ -98,7 +100,7 @@ def width_line(prominent: Sequence[Array], parameters: WidthParameters) -> Width
     along = (time - time.min()) / np.ptp(time)
     first_widths = np.log(width / (1 + (_GROWTHS[:, None] - 1) * along))
     level = np.quantile(first_widths, 1 / 2, axis=1, weights=weight, method="inverted_cdf")
-    error = np.average(np.abs(first_widths - level[:, None]), axis=1, weights=weight)
+    error = np.average(np.minimum(np.abs(first_widths - level[:, None]), np.log(parameters.outlier)), axis=1, weights=weight)
     best = int((error + parameters.growth_penalty * np.abs(np.log(_GROWTHS))).argmin())
     first = float(np.exp(level[best]))
     return Widths((float(time.min()), float(time.max())), (first, first * float(_GROWTHS[best])))
