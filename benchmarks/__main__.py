@@ -8,6 +8,7 @@ _PARTS = {
     "accuracy": ("accuracy", "report"),
     "verdicts": ("verdicts", "report"),
     "integration": ("integration", "report"),
+    "sensitivity": ("sensitivity", "report"),
     "false-alarms": ("false_alarms", "report"),
     "infrared": ("infrared", "report"),
     "identification": ("identification", "report"),

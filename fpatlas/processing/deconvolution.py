@@ -33,7 +33,7 @@ class DeconvolutionParameters:
     position_spread: float = 0.2
     """The prior's standard deviation of a position. Half of it, where the reference gives the position."""
     width_spread: float = 0.2
-    """That of log width is the scatter of the run's n resolved peaks, and at least this over the root of n."""
+    """That of log width is the scatter of the run's n resolved peaks, but at least this over root n."""
     skew_spread: float = 30
     """That of skew, as a multiple of the shape's misfit: the less the lone peaks agree, the freer."""
     farthest: float = 0.6

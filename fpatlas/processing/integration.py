@@ -107,7 +107,10 @@ def integrate(
     for start, end in edits.drop:
         by_drop |= (found.axis.time[apex] >= start) & (found.axis.time[apex] <= end)
     spectra = Spectra(dad, found) if dad else None
-    models = [Deconvolution(found, shape, parameters.deconvolution, spectra.at if spectra else None) for shape in shapes]
+    models = [
+        Deconvolution(found, shape, parameters.deconvolution, spectra.at if spectra else None)
+        for shape in shapes
+    ]
     model = min(models, key=lambda one: one.first_cost(by_drop, least_area)) if len(models) > 1 else models[0]
     return Integration(model, model.groups(by_drop, least_area), spectra, saturated, edits, parameters)
 

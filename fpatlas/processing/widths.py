@@ -100,7 +100,9 @@ def width_line(prominent: Sequence[Array], parameters: WidthParameters) -> Width
     along = (time - time.min()) / np.ptp(time)
     first_widths = np.log(width / (1 + (_GROWTHS[:, None] - 1) * along))
     level = np.quantile(first_widths, 1 / 2, axis=1, weights=weight, method="inverted_cdf")
-    error = np.average(np.minimum(np.abs(first_widths - level[:, None]), np.log(parameters.outlier)), axis=1, weights=weight)
+    error = np.average(
+        np.minimum(np.abs(first_widths - level[:, None]), np.log(parameters.outlier)), axis=1, weights=weight
+    )
     best = int((error + parameters.growth_penalty * np.abs(np.log(_GROWTHS))).argmin())
     first = float(np.exp(level[best]))
     return Widths((float(time.min()), float(time.max())), (first, first * float(_GROWTHS[best])))
