@@ -1,4 +1,4 @@
-"""Where the templates and the theme are: inside the wheel, or beside the package in a checkout."""
+"""Where the templates, theme and monographs are: inside the wheel, or beside the package in a checkout."""
 
 from pathlib import Path
 
@@ -6,3 +6,4 @@ PACKAGE = Path(__file__).parent
 _ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 TEMPLATES = _ROOT / "templates"
 SITE = _ROOT / "site"
+MONOGRAPHS = _ROOT / "monographs"

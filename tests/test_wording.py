@@ -29,7 +29,8 @@ def test_every_wording_that_the_code_names_exists():
     assert {
         key
         for key in named - english.keys()
-        if not key.endswith((".toml", ".json", ".html", ".txt", ".csv", ".ch", ".uv"))
+        if not key.startswith(("text.color", "text.parse_math"))  # matplotlib's settings.
+        and not key.endswith((".toml", ".json", ".html", ".txt", ".csv", ".ch", ".uv"))
     } == set()
 
 

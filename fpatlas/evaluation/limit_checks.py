@@ -11,8 +11,9 @@ from fpatlas.data import Array
 from fpatlas.evaluation.verdict import Check, pm_of
 from fpatlas.methods._grades import Grade
 from fpatlas.methods._similarity import cosine
+from fpatlas.study.settings import Settings
 from fpatlas.study.settings.declaration import Declared, declarations
-from fpatlas.study.settings.limits import Figures, Limits, is_set
+from fpatlas.study.settings.limits import Figures, Limits, is_set, needs_reference
 from fpatlas.wording import Message
 
 
@@ -64,6 +65,13 @@ def limit_checks(
             figure = test.measure(batch, peak) if peak else test.measure(batch)
             checks.append(Check(test.figure, figure, low, high, peak and spelled(peak), rounding))
     return checks
+
+
+def compares_with_reference(settings: Settings) -> bool:
+    """False if each batch is judged on its own, and the reference only describes the batches."""
+    return settings.reference.pinned or any(
+        needs_reference(limit) for limit, _ in limits_set(settings.limits)
+    )
 
 
 def rests_on_amounts(limits: Limits) -> bool:

@@ -1,7 +1,7 @@
 """What chromatographic and infrared batches have in common: limits, reviews and the verdict."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
@@ -24,6 +24,8 @@ WITHOUT_NUMBER = ("not_detected", "not_measured", "not_assayed")
 """The marks of a content that has no value to show."""
 
 _ROUNDING = 1e-12
+_VOIDS_EVERY_TEST = ("no_peaks", "suitability", "replicates")
+"""Reasons to doubt the injections themselves, and so whatever was found in them."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,21 @@ class BatchResult:
     @property
     def pm(self) -> float:
         return pm_of(self.grade)
+
+
+B = TypeVar("B", bound=BatchResult)
+
+
+def with_test(batch: B, checks: Sequence[Check], reviews: Sequence[Review]) -> B:
+    """The batch with one more test. If it surely fails any test, no doubt about another can save it."""
+    tests = ((batch.checks, batch.reviews), (checks, reviews))
+    surely_fails = any(not all_met(own) and not any(r.either_way for r in doubts) for own, doubts in tests)
+    every_review = [*batch.reviews, *reviews]
+    if surely_fails:
+        every_review = [
+            one if one.reason in _VOIDS_EVERY_TEST else replace(one, either_way=False) for one in every_review
+        ]
+    return replace(batch, checks=[*batch.checks, *checks], reviews=every_review)
 
 
 def attempt(method: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T | Message:

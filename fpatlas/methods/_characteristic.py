@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import linear_sum_assignment
 
 from fpatlas.data import Array
 
@@ -40,7 +39,8 @@ def check_characteristic(
 
     ``specified`` are relative retention times and ``tolerance`` is in percent of each. ``known`` maps
     a specified peak to the batch's peak that is known to be it (-1 if absent). Each of the others
-    takes the nearest free peak within its tolerance; no peak serves twice.
+    takes the nearest free peak within its tolerance. No peak serves twice, and where windows overlap the
+    peaks keep the specified order.
     """
     t, a, wanted = (np.asarray(values, float) for values in (time, area, specified))
     allowed = np.broadcast_to(np.asarray(tolerance, float) / 100 + _ROUNDING, wanted.shape)
@@ -53,8 +53,32 @@ def check_characteristic(
         miss = np.abs(t[None, :] / wanted[rows, None] - 1)
         possible = (miss <= allowed[rows, None]) & ~np.isin(np.arange(len(t)), peak)
         possible[:, marker] &= np.abs(wanted[rows] - 1) < _ROUNDING
-        for row, index in zip(*linear_sum_assignment(np.where(possible, miss, 1e6)), strict=True):
-            peak[rows[row]] = index if possible[row, index] else -1
+        order = np.argsort(wanted[rows], kind="stable")
+        by_time = np.argsort(t, kind="stable")
+        chosen = assign_in_order(np.where(possible, -miss, -np.inf)[order][:, by_time])
+        peak[rows[order]] = np.where(chosen >= 0, by_time[chosen], -1)
     retention, share = np.r_[t, np.nan][peak], np.r_[a, np.nan][peak]
     in_limits = (share >= np.asarray(min_area) - _ROUNDING) & (share <= np.asarray(max_area) + _ROUNDING)
     return Characteristic(peak, retention, share, np.abs(retention / wanted - 1) <= allowed, in_limits)
+
+
+def assign_in_order(score: Array) -> Array:
+    """A column for each row, or -1, such that later rows have later columns.
+
+    As many rows as possible get one, and among those choices the sum of the scores is greatest. A score of
+    minus infinity rules a pair out. This is the dynamic programme of sequence alignment.
+    """
+    rows, columns = score.shape
+    finite = score[np.isfinite(score)]
+    for_one_more = 1 + 2 * rows * np.abs(finite).max(initial=0)
+    best = np.zeros((rows + 1, columns + 1))
+    for row in range(rows):
+        paired = np.r_[0, best[row, :-1] + for_one_more + score[row]]
+        best[row + 1] = np.maximum.accumulate(np.maximum(best[row], paired))
+    chosen, column = np.full(rows, -1), columns
+    for row in reversed(range(rows)):
+        column = int(np.argmax(best[row + 1, : column + 1]))
+        if best[row + 1, column] > best[row, column]:
+            column -= 1
+            chosen[row] = column
+    return chosen

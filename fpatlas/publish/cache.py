@@ -25,7 +25,7 @@ from fpatlas.publish.disk import remove
 from fpatlas.publish.outputs import LEDGER
 from fpatlas.render.study import Options, Rendered
 from fpatlas.report.sections.provenance import versions
-from fpatlas.resources import PACKAGE, SITE, TEMPLATES
+from fpatlas.resources import MONOGRAPHS, PACKAGE, SITE, TEMPLATES
 from fpatlas.study.collection import Collection
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import Inputs
@@ -123,6 +123,8 @@ def program() -> str:
         with suppress(metadata.PackageNotFoundError):
             libraries[name] = metadata.version(name)
     digest = hashlib.sha256(json.dumps(libraries).encode())
-    for path in sorted([*PACKAGE.rglob("*.py"), *TEMPLATES.rglob("*.*"), *SITE.rglob("*.*")]):
+    for path in sorted(
+        [*PACKAGE.rglob("*.py"), *TEMPLATES.rglob("*.*"), *SITE.rglob("*.*"), *MONOGRAPHS.rglob("*.*")]
+    ):
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -31,6 +31,11 @@ _EXPECTED = {
 
 
 def read_toml(source: Source, model: type[M], newest: int) -> M:
+    return validated(model, toml_content(source, newest), source.name)
+
+
+def toml_content(source: Source, newest: int) -> dict[str, Any]:
+    """Numbers keep the digits that they were written with."""
     try:
         content = tomllib.loads(source.text, parse_float=Written)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -43,7 +48,7 @@ def read_toml(source: Source, model: type[M], newest: int) -> M:
     if source.decoded[1]:
         source.note("note.code_page", name=source.decoded[1])
     refuse_newer(content, newest, source.name)
-    return validated(model, content, source.name)
+    return content
 
 
 def _unquoted_name(line: str) -> str:

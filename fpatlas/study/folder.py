@@ -10,13 +10,16 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Hints, Source
 from fpatlas.study.change_log import is_change_log
-from fpatlas.study.documents import read_toml
+from fpatlas.study.documents import nearest, toml_content, validated
 from fpatlas.study.instrument_files import instrument_files, is_instrument_file, results_of_injections
+from fpatlas.study.monograph.file import Monograph, read_monograph, shipped_monographs
+from fpatlas.study.monograph.merging import with_monograph
 from fpatlas.study.saving import complete_interrupted_save
 from fpatlas.study.settings import FORMAT, Reference, Settings
 from fpatlas.wording import Message
@@ -193,11 +196,38 @@ class Folder:
         self.ignored[entry] = Message(key)
 
     @cached_property
-    def settings(self) -> Settings:
+    def own_content(self) -> dict[str, Any]:
+        """What study.toml itself says."""
         if self.named("study.toml", (".txt",)):
             raise InputError.at(self.called("study.toml.txt"), "settings.txt_ending")
         entry = self.named("study", (".toml",))
-        own = read_toml(self.source(entry), Settings, FORMAT) if entry else Settings()
+        return toml_content(self.source(entry), FORMAT) if entry else {}
+
+    @cached_property
+    def monograph(self) -> Monograph | None:
+        """One that comes with fpatlas is named by its id, and any other by its file."""
+        written = validated(Settings, self.own_content, self.settings_file).monograph
+        if written is None or self.given.only:
+            return None
+        shipped = shipped_monographs()
+        if path := shipped.get(written.casefold()):
+            return read_monograph(Source(path, written), written)
+        if not written.casefold().endswith(".toml"):
+            closest = nearest(written, shipped)
+            raise InputError.at(self.settings_file, "specification.unknown", name=written, nearest=closest)
+        return read_monograph(self.source(self.find(written, self.settings_file)), written)
+
+    @cached_property
+    def settings(self) -> Settings:
+        """The study's own, with its monograph's filled in."""
+        if self.monograph:
+            own, _ = with_monograph(self.own_content, self.monograph, self.settings_file)
+        else:
+            own = validated(Settings, self.own_content, self.settings_file)
+        return self.as_given(own)
+
+    def as_given(self, own: Settings) -> Settings:
+        """These settings, with what the command line says in their place."""
         data = own.data.model_copy(update=self.given.data)
         if self.given.only:
             # Of the study that the file lies in, only the way to read it counts.

@@ -149,7 +149,7 @@ def evaluate_assay(study: StudySequences, runs: StudyRuns) -> AssayResult | None
         return _with_contents(study, calibrated, result)
     if any(sample.entry.role == "recovery" for sample in study.samples):
         raise InputError.at(folder.name, "assay.recovery_needs_calibration")
-    if folder.settings.assay.model_fields_set - {"order"}:
+    if set(folder.own_content.get("assay", ())) - {"order"} and not folder.given.only:
         folder.notes.append(Message("warn.no_calibration"))
     return result if result.suitability or specified.untested else None
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fpatlas.data import Array
+from fpatlas.evaluation.characteristic.judging import RunOutcome
 from fpatlas.evaluation.chromatography.comparison import Comparison
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.specificity import Resemblance
 from fpatlas.evaluation.verdict import BatchResult
-from fpatlas.methods._characteristic import Characteristic
 from fpatlas.methods._moments import Moments
 from fpatlas.study.loading import Sample
 
@@ -53,5 +53,5 @@ class Batch(BatchResult):
     moments: Moments
     tqsms: float
     shortfall: Array
-    characteristic: Characteristic | None
     resemblance: Resemblance | None
+    characteristic: RunOutcome | None = None

@@ -12,6 +12,7 @@ from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
+from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.evaluation.sequences.naming import Runs, calibrated_peaks
 from fpatlas.evaluation.standard.identification import Unknown, identify, spectral_likeness
 from fpatlas.evaluation.standard.standard_file import read_standard
@@ -61,14 +62,19 @@ def with_names(
         names = _with_calibrated(folder, settings, reference, names, runs, every=False)
         names = _from_standard(folder, settings.standard, reference, names) | names
     names = _with_calibrated(folder, settings, reference, names, runs, every=True)
-    for name, message in unplaced.items():
+    # Where each run's peaks are found by its own sequence, these names only label the figures.
+    only_labels = not compares_with_reference(folder.settings) or (
+        folder.monograph is not None and not folder.settings.reference.pinned
+    )
+    for name, message in unplaced.items() if not only_labels else ():
         if name.casefold() in map(str.casefold, names.values()):
             continue
         if name in (settings.marker, *folder.settings.limits.areas):
             raise InputError(replace(message, file=folder.settings_file))
         folder.notes.append(message)
     reference = replace(reference, names=dict(sorted(names.items())))
-    if settings.marker is not None:
+    is_named = str(settings.marker).casefold() in map(str.casefold, names.values())
+    if settings.marker is not None and (is_named or not only_labels):
         return replace(reference, marker=find_peak(folder, reference, settings.marker, "[peaks] marker"))
     if reference.marker < 0 and len(reference.common):
         return replace(

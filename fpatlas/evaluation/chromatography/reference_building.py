@@ -93,8 +93,11 @@ def completed(
 
     notes, reference, peaks = len(folder.notes), named(-1), settings.peaks
     changed = peaks.internal_standard is not None and len(own) > len(reference.members)
+    # An assignment to a peak that only the characteristic chromatogram names is for that test alone.
+    only_specified = settings.characteristic.names - {name.casefold() for name in reference.names.values()}
     for label, one in placed.items():
-        if pairs := [pair for edit in jobs[label].edits for pair in edit.assign]:
+        pairs = [pair for edit in jobs[label].edits for pair in edit.assign]
+        if pairs := [(time, peak) for time, peak in pairs if str(peak).casefold() not in only_specified]:
             columns = [
                 (time, -1 if _is_none(wanted) else column(wanted, "[[peaks.edits]] assign"))
                 for time, wanted in pairs

@@ -8,6 +8,7 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation.assay.results import AssayResult, evaluate_assay
+from fpatlas.evaluation.characteristic.results import with_characteristic, with_specified_names
 from fpatlas.evaluation.chromatography import comparisons, warnings
 from fpatlas.evaluation.chromatography.batch import Batch, Replicate
 from fpatlas.evaluation.chromatography.control_charts import followed
@@ -21,17 +22,19 @@ from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.evaluation.chromatography.reference_material import against_own_material
 from fpatlas.evaluation.chromatography.reviews import doubtful_match
-from fpatlas.evaluation.chromatography.runs import StudyRuns, measure_and_match
+from fpatlas.evaluation.chromatography.runs import StudyRuns, materials_of, measure_and_match
 from fpatlas.evaluation.chromatography.specification import Specification
+from fpatlas.evaluation.chromatography.without_reference import held_if_untested, without_comparison
 from fpatlas.evaluation.history import History, arrival, history
 from fpatlas.evaluation.json_file import Origin
-from fpatlas.evaluation.limit_checks import limits_set
+from fpatlas.evaluation.limit_checks import compares_with_reference, limits_set
 from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.sequences.measured import StudySequences
 from fpatlas.evaluation.specificity import Specificity
-from fpatlas.evaluation.verdict import Check, all_met, attempt
+from fpatlas.evaluation.verdict import Check, all_met, attempt, with_test
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
@@ -73,57 +76,36 @@ class Chromatography:
 
 
 def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
-    folder, runs = study.folder, measure_and_match(study, workers)
-    look_alikes = look_alike_replicates(runs)
-    runs = replace(runs, reference=with_look_alikes(runs.reference, look_alikes))
-    reference, settings, count = runs.reference, runs.settings, len(runs.reference.time)
-    if settings.characteristic.peaks and settings.peaks.marker is None and not runs.origin:
-        raise InputError.at(folder.settings_file, "check.needs_marker")
-    limited = {
-        name: find_peak(folder, reference, name, declared.written)
-        for declared, value in limits_set(settings.limits)
-        if declared.test and declared.test.measure and isinstance(value, dict)
-        for name in value
-    }
-    if reference.internal in limited.values():
-        raise InputError.at(folder.settings_file, "check.standard_limited")
-    specification = Specification(reference, settings, limited, runs.origin is None)
-    replicates, kin, new_times = _numbered(runs)
-    names = [name for name in dict.fromkeys(sample.name for sample in study.samples) if name in replicates]
-    batches = [specification.judge(replicates[name]) for name in names]
-    check_masses(folder, reference.mass, [one.sample.entry for batch in batches for one in batch.replicates])
-    folder.notes.extend(warnings.about_reference(reference))
-    folder.notes.extend(about_kinds(reference))
-    folder.notes.extend(warnings.about_edges([batch.measured for batch in batches], settings.peaks))
-    folder.notes.extend(note for batch in batches for note in batch.warnings)
+    folder = study.folder
+    fingerprints = _compare_fingerprints(workers, study)
+    runs, batches = fingerprints.runs, fingerprints.batches
+    reference, settings, names = runs.reference, runs.settings, [batch.name for batch in batches]
+    batches = against_own_material(study, batches, lambda part: _compare_fingerprints(workers, part).batches)
+    if not compares_with_reference(settings):
+        batches = without_comparison(batches)
+    _warn_about_fingerprints(folder, runs, batches)
 
-    time = np.r_[reference.time, new_times]
-    areas, amounts, times = np.zeros((3, len(batches), len(time)))
-    times[:] = np.nan
-    for row, batch in enumerate(batches):
-        areas[row, batch.peak], times[row, batch.peak] = batch.matched.peaks.area, batch.matched.peaks.time
-        amounts[row, :count], amounts[row, batch.comparison.new] = (
-            batch.comparison.areas,
-            batch.comparison.foreign,
-        )
-        amounts[row] *= batch.correction
+    time = np.r_[reference.time, fingerprints.new_times]
+    areas, times, amounts = _peak_tables(batches, len(reference.time), len(time))
+    matched = {sample.label: run for sample, _, run in runs.runs} if runs.origin else {}
+    sequences = StudySequences(folder, study.samples, settings, reference, matched, workers)
+    batches = with_characteristic(folder, runs, sequences, batches)
     consistency = comparisons.class_test(reference, settings, names, amounts[:, reference.common])
     if settings.limits.consistent:
         batches = _with_consistency(batches, consistency, reference)
         if isinstance(consistency.result, Message):
             folder.notes.append(Message("warn.no_consistency", {"reason": consistency.result}))
-    if settings.reference.batches and (
-        unlike := [b.name for b in batches if b.in_reference and not b.passed]
-    ):
-        folder.notes.append(Message("warn.unsound_reference", {"names": unlike}))
-    matched = {sample.label: run for sample, _, run in runs.runs} if runs.origin else {}
-    sequences = StudySequences(folder, study.samples, settings, reference, matched, workers)
     if assay := evaluate_assay(sequences, runs):
         batches = [_with_assay(batch, assay) for batch in batches]
+    batches = held_if_untested(batches)
+
+    if not compares_with_reference(settings) or materials_of(study):
+        reference = with_specified_names(reference, settings, batches)
+    limited = fingerprints.specification.limited
     area_limits = {limited[name]: pair for name, pair in settings.limits.areas.items()}
-    figures = followed(reference, settings.limits, batches, amounts, area_limits) + (
-        assay.followed(names) if assay else []
-    )
+    figures = followed(reference, settings.limits, batches, amounts, area_limits)
+    figures += assay.followed(names) if assay else []
+    count, new = len(reference.time), len(fingerprints.new_times)
     return Chromatography(
         folder=folder,
         settings=settings,
@@ -131,12 +113,12 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         origin=runs.origin,
         batches=batches,
         runs=runs.runs,
-        labels=[str(n + 1) for n in range(count)] + [f"X{n + 1}" for n in range(len(new_times))],
+        labels=[str(n + 1) for n in range(count)] + [f"X{n + 1}" for n in range(new)],
         time=time,
         areas=areas,
         times=times,
         amounts=amounts,
-        between=_between(reference, batches, amounts, kin),
+        between=_between(reference, batches, amounts, fingerprints.kin),
         families=attempt(
             comparisons.compare_families, reference, time, areas, [batch.matched for batch in batches]
         ),
@@ -146,8 +128,67 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         history=history(folder, batches, figures),
         assay=assay,
         replicates=[batch.agreement for batch in batches],
-        specificity=specificity(specification, look_alikes),
+        specificity=specificity(fingerprints.specification, look_alike_replicates(runs)),
     )
+
+
+@dataclass(frozen=True)
+class _Fingerprints:
+    """The batches against the reference alone. ``new_times`` and ``kin`` are as ``_numbered`` gives them."""
+
+    runs: StudyRuns
+    specification: Specification
+    batches: list[Batch]
+    new_times: Array
+    kin: dict[str, Array]
+
+
+def _compare_fingerprints(workers: Workers, study: Study) -> _Fingerprints:
+    runs = measure_and_match(study, workers)
+    runs = replace(runs, reference=with_look_alikes(runs.reference, look_alike_replicates(runs)))
+    limited = _limited_peaks(study.folder, runs)
+    specification = Specification(runs.reference, runs.settings, limited, runs.origin is None)
+    replicates, kin, new_times = _numbered(runs)
+    names = dict.fromkeys(sample.name for sample in study.samples)
+    batches = [specification.judge(replicates[name]) for name in names if name in replicates]
+    return _Fingerprints(runs, specification, batches, new_times, kin)
+
+
+def _limited_peaks(folder: Folder, runs: StudyRuns) -> dict[str, int]:
+    """The reference's peak for each name that a limit is set on."""
+    limited = {
+        name: find_peak(folder, runs.reference, name, declared.written)
+        for declared, value in limits_set(runs.settings.limits)
+        if declared.test and declared.test.measure and isinstance(value, dict)
+        for name in value
+    }
+    if runs.reference.internal in limited.values():
+        raise InputError.at(folder.settings_file, "check.standard_limited")
+    return limited
+
+
+def _warn_about_fingerprints(folder: Folder, runs: StudyRuns, batches: Sequence[Batch]) -> None:
+    reference, settings = runs.reference, runs.settings
+    check_masses(folder, reference.mass, [one.sample.entry for batch in batches for one in batch.replicates])
+    if compares_with_reference(settings):
+        folder.notes.extend(warnings.about_reference(reference))
+        folder.notes.extend(about_kinds(reference))
+    folder.notes.extend(warnings.about_edges([batch.measured for batch in batches], settings.peaks))
+    folder.notes.extend(note for batch in batches for note in batch.warnings)
+    unlike = [batch.name for batch in batches if batch.in_reference and not batch.passed]
+    if settings.reference.batches and unlike:
+        folder.notes.append(Message("warn.unsound_reference", {"names": unlike}))
+
+
+def _peak_tables(batches: Sequence[Batch], in_reference: int, count: int) -> tuple[Array, Array, Array]:
+    """The areas, times and amounts of ``Chromatography``: batches by the study's peaks."""
+    areas, amounts, times = np.zeros((3, len(batches), count))
+    times[:] = np.nan
+    for row, batch in enumerate(batches):
+        areas[row, batch.peak], times[row, batch.peak] = batch.matched.peaks.area, batch.matched.peaks.time
+        amounts[row, :in_reference] = batch.correction * batch.comparison.areas
+        amounts[row, batch.comparison.new] = batch.correction * batch.comparison.foreign
+    return areas, times, amounts
 
 
 def _numbered(runs: StudyRuns) -> tuple[dict[str, list[Replicate]], dict[str, Array], Array]:
@@ -199,15 +240,4 @@ def _with_consistency(
 
 
 def _with_assay(batch: Batch, assay: AssayResult) -> Batch:
-    passes, checks = all_met(batch.checks), assay.checks(batch.name)
-    reviews = batch.reviews + assay.reviews(batch.name, passes)
-    if not all_met(checks):
-        # A content out of its limits fails the batch, whichever way a doubt about the fingerprint goes.
-        about_fingerprint = ("doubtful_", "unusual_amount")
-        reviews = [
-            replace(r, either_way=False)
-            if r.reason.startswith(about_fingerprint) and r in batch.reviews
-            else r
-            for r in reviews
-        ]
-    return replace(batch, checks=batch.checks + checks, reviews=reviews)
+    return with_test(batch, assay.checks(batch.name), assay.reviews(batch.name, all_met(batch.checks)))

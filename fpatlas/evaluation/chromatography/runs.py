@@ -44,6 +44,13 @@ class StudyRuns:
     runs: list[tuple[Sample, MeasuredRun, MatchedRun]]
 
 
+def materials_of(study: Study) -> set[str]:
+    """The reference herbs or extracts that make the reference, where the study fixes no other."""
+    if study.folder.settings.reference.pinned:
+        return set()
+    return {sample.name for sample in study.samples if sample.entry.role == "reference-material"}
+
+
 def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
     folder = study.folder
     shared = read_chromatography(folder)
@@ -92,8 +99,8 @@ def _plan(study: Study, shared: Shared[Reference] | None) -> _Sequence:
     folder, samples = study.folder, study.samples
     settings = shared.settings if shared else folder.settings
     batches = [sample.name for sample in samples if sample.entry.role == "batch"]
-    members = set() if shared else set(settings.reference.batches or batches)
-    require_batches(folder, sorted(members), batches, "[reference] batches")
+    members = set() if shared else materials_of(study) or set(settings.reference.batches or batches)
+    require_batches(folder, settings.reference.batches or [], batches, "[reference] batches")
     known = [name for sample in samples for name in (sample.name, sample.label)]
     require_batches(folder, [edit.batch for edit in settings.peaks.edits], known, "[[peaks.edits]]")
     jobs = jobs_of(folder, samples, settings.peaks, shared.reference if shared else None, members)

@@ -26,14 +26,12 @@ from fpatlas.evaluation.masses import mass_factor, mean_mass
 from fpatlas.evaluation.replicates import disagreement
 from fpatlas.evaluation.specificity import look_alike_review
 from fpatlas.evaluation.verdict import Check, Review, all_met, attempt
-from fpatlas.methods._characteristic import Characteristic, check_characteristic
 from fpatlas.methods._grades import Grade, grade
 from fpatlas.methods._moments import tqsms
 from fpatlas.methods._similarity import correlation, cosine, shortfall
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
 
-_UNSEEN = 0.5  # With this relative error, a fitted peak may not be there at all.
 _MOST_LEFT_OUT = 50  # Of more reference batches, a fiftieth is left out at a time.
 _UNKNOWN = (np.nan, np.nan)
 
@@ -107,11 +105,9 @@ class Specification:
         found = compare(reference, injections)
         matched, peak = averaged_run(reference, replicates)
         member = self.members.get(name) if len(reference.members) > 1 else None
-        characteristic = self._characteristic(matched, False)
 
         def checks_of(comparison: Comparison, firm_only: bool) -> list[Check]:
-            specified = self._characteristic(matched, True) if firm_only else characteristic
-            return self._checks(comparison, correction, specified, member)
+            return self._checks(comparison, correction, member)
 
         checks = checks_of(found, False)
         labels = [one.sample.label for one in replicates]
@@ -162,7 +158,6 @@ class Specification:
             moments=matched.moments,
             tqsms=_moments_similarity(matched, reference),
             shortfall=_shortfall(found),
-            characteristic=characteristic,
             resemblance=resemblance,
         )
 
@@ -206,9 +201,7 @@ class Specification:
             values = {"name": name, "peak": reviews.peak_called(self.reference, peak)}
             yield Review("summed_peak", Message("review.summed_peak", values), either_way=others_pass)
 
-    def _checks(
-        self, found: Comparison, correction: float, characteristic: Characteristic | None, member: int | None
-    ) -> list[Check]:
+    def _checks(self, found: Comparison, correction: float, member: int | None) -> list[Check]:
         figures = _PeakFigures(
             compared=found.compared,
             grading=partial(_grade, found, correction),
@@ -217,20 +210,12 @@ class Specification:
             peaks=self.limited,
             foreign=partial(self._foreign, found, member),
         )
-        checks = limit_checks(
+        return limit_checks(
             self.settings.limits,
             figures,
             "chromatography",
             lambda name: self.reference.names[self.limited[name]],
         )
-        if specified := len(self.settings.characteristic.peaks):
-            met = (
-                (characteristic.retention_passed & characteristic.area_passed).sum()
-                if characteristic
-                else np.nan
-            )
-            checks.append(Check("characteristic", met if np.isnan(met) else int(met), specified, None))
-        return checks
 
     def _foreign(self, found: Comparison, member: int | None) -> list[tuple[int, float]]:
         """The peaks that the reference lacks, and what its own peaks have beyond any plausible area."""
@@ -240,27 +225,6 @@ class Specification:
             (int(numbers[at]), float(100 * areas[at] / (found.total or 1)))
             for at in np.argsort(-areas, kind="stable")
         ]
-
-    def _characteristic(self, run: MatchedRun, firm_only: bool) -> Characteristic | None:
-        specified, reference = self.settings.characteristic.peaks, self.reference
-        if not specified or not reference.timed:
-            return None
-        own = {
-            int(slot): at
-            for at, slot in enumerate(run.slot)
-            if slot >= 0 and not (firm_only and (run.doubtful[at] or run.peaks.error[at] > _UNSEEN))
-        }
-        named = {name: own.get(slot, -1) for slot, name in reference.names.items()}
-        return check_characteristic(
-            run.peaks.time,
-            run.peaks.area,
-            own.get(reference.marker, -1),
-            [peak.relative_retention for peak in specified],
-            [peak.tolerance or self.settings.characteristic.tolerance for peak in specified],
-            [peak.min_area or 0 for peak in specified],
-            [peak.max_area or np.inf for peak in specified],
-            {row: named[peak.name] for row, peak in enumerate(specified) if peak.name in named},
-        )
 
 
 def _grade(found: Comparison, correction: float) -> Grade | Message:

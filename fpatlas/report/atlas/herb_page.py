@@ -157,7 +157,7 @@ def _history(w: Writer, overview: Overview, studies: Sequence[Summary]) -> Secti
     digits = numbers.similarity_digits([batch.cosine for batch in batches])
 
     def cosine(row: int) -> str:
-        return numbers.fixed(batches[row].cosine, digits, [rows[row][1].settings["limits"]["similarity"]])
+        return numbers.fixed(batches[row].cosine, digits, [rows[row][1].settings["limits"].get("similarity")])
 
     links = {study.name: overview.study_link(study) for study in studies}
     groups = [batch.group for batch in batches]

@@ -15,7 +15,6 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
-from fpatlas.report import numbers
 from fpatlas.report.atlas.outline import outline_of, thumbnail
 from fpatlas.report.atlas.summary import PeakLine, Summary
 from fpatlas.report.blocks import Facts, Figure, Link, Report
@@ -24,6 +23,7 @@ from fpatlas.report.figures import traces
 from fpatlas.report.figures.traces import Curve
 from fpatlas.report.layout import laid_out
 from fpatlas.report.sections import verdicts
+from fpatlas.report.sections.specification import characteristic_requirements
 from fpatlas.report.writer import Writer
 
 
@@ -53,21 +53,13 @@ def portray(w: Writer, results: Results, report: Report, summary: Summary) -> No
 
 
 def _limits(w: Writer, results: Chromatography | Infrared) -> Iterator[tuple[str, str]]:
-    specified = results.settings.characteristic
     unit = results.assay.content_unit if isinstance(results, Chromatography) and results.assay else ""
     for check in results.batches[0].limits:
         if check.figure != "characteristic":
             limit = w.limit(check.low, check.high) or w("monograph.decides")
             yield verdicts.check_label(w, check), f"{limit} {unit}" if check.figure == "content" else limit
             continue
-        for peak in specified.peaks:
-            retention, tolerance = (
-                numbers.plain(peak.relative_retention),
-                peak.tolerance or specified.tolerance,
-            )
-            said = w("monograph.retention", value=retention, percent=numbers.plain(tolerance))
-            area = w.limit(peak.min_area, peak.max_area)
-            yield peak.name, w("monograph.and_area", retention=said, limit=area) if area else said
+        yield from characteristic_requirements(w, results.settings)
 
 
 def _figure(w: Writer, report: Report, name: str) -> Figure | None:

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.report.blocks import Card, Cards, Column, Section, Text
 from fpatlas.report.chromatography import consistency, peaks
 from fpatlas.report.chromatography.batch_page import LARGE_FOREIGN, chief_peaks
@@ -33,7 +34,7 @@ def summary_section(w: Writer, study: Chromatography) -> Section:
         grades.grades_card(w, batches),
         consistency.consistency_card(w, study),
     ]
-    members = [member.name for member in reference.members]
+    compared, monograph = compares_with_reference(study.settings), study.folder.monograph
     return w.section(
         "summary",
         w.paragraph(
@@ -42,12 +43,25 @@ def summary_section(w: Writer, study: Chromatography) -> Section:
             style="lead",
         ),
         *verdicts.review_lines(w, batches),
-        _foreign(w, study),
+        _foreign(w, study) if compared else None,
         *provenance.warnings(w, study.folder),
-        Cards(cards),
-        verdicts.reference_note(w, study.settings, reference.method, members, study.origin),
+        Cards(cards if compared else cards[:1]),
+        w.note("specification.basis", title=monograph.title) if monograph else None,
+        reference_note(w, study),
         Text(chosen, "note") if (chosen := peaks.compared_peaks(w, study)) else None,
     )
+
+
+def reference_note(w: Writer, study: Chromatography) -> Text:
+    """What the batches are compared with."""
+    members = [member.name for member in study.reference.members]
+    if not compares_with_reference(study.settings):
+        return w.note("specification.alone")
+    if not study.settings.reference.pinned and any(
+        s.entry.role == "reference-material" for s, _, _ in study.runs
+    ):
+        return w.note("specification.material", names=members)
+    return verdicts.reference_note(w, study.settings, study.reference.method, members, study.origin)
 
 
 def _foreign(w: Writer, study: Chromatography) -> Text | None:

@@ -9,13 +9,16 @@ from fpatlas.data import INTEGRATED, ORIGINS
 from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
+from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.report import numbers
 from fpatlas.report.assay.sections import batch_assay_sections
 from fpatlas.report.blocks import Block, Cards, Inline, Page, Table
-from fpatlas.report.chromatography import consistency, moments, peaks, specification
+from fpatlas.report.chromatography import consistency, moments, peaks
+from fpatlas.report.chromatography.characteristic import batch_characteristic
 from fpatlas.report.chromatography.close_ups import fused_figure, purity_figure
 from fpatlas.report.figures import traces
 from fpatlas.report.sections import grades, verdicts
+from fpatlas.report.sections.specification import basis_blocks
 from fpatlas.report.writer import Writer, shown_only
 
 _MOST_DIFFERING = 8
@@ -44,35 +47,41 @@ def chief_peaks(study: Chromatography, batch: Batch) -> list[int]:
 
 def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
     batch = study.batches[row]
-    cards = [
-        *verdicts.check_cards(w, batch),
+    compared = compares_with_reference(study.settings)
+    advice = [
         *grades.grade_verdict(w, batch),
         consistency.consistency_card(w, study, row),
         moments.moments_verdict(w, study, batch),
     ]
+    cards = verdicts.check_cards(w, batch) + (advice if compared else [])
     chief = (
         []
         if batch.passed or batch.verdict == "review"
         else [peaks.peak_link(w, study, peak) for peak in chief_peaks(study, batch)]
     )
     because = w.rich("summary.because", peaks=chief) if chief else []
-    found = consistency.finding(w, study, row)
+    found = consistency.finding(w, study, row) if compared else []
     sections = [
         w.section(
             "summary",
-            w.paragraph(verdicts.batch_verdict(w, batch, _foreign(w, study, batch)), because, style="lead"),
+            w.paragraph(
+                verdicts.batch_verdict(w, batch, _foreign(w, study, batch) if compared else []),
+                because,
+                style="lead",
+            ),
             *verdicts.warnings(w, batch),
-            *_sums(w, study, batch),
+            *basis_blocks(w, study.folder.monograph),
+            *(_sums(w, study, batch) if compared else ()),
             Cards(cards),
             None if batch.verdict == "review" else verdicts.disagreement(w, cards),
             w.paragraph(found) if found else None,
             verdicts.batch_facts(w, batch),
         ),
         w.section("against_reference", *_batch_figures(w, study, batch)),
-        w.section("differences", _differing_table(w, study, row), printed=False),
+        w.section("differences", _differing_table(w, study, row), printed=False) if compared else None,
         *batch_assay_sections(w, study, batch),
-        specification.batch_characteristic(w, study, batch),
-        grades.batch_grade_section(w, batch),
+        batch_characteristic(w, batch),
+        grades.batch_grade_section(w, batch) if compared else None,
         w.section("own_peaks", *_edits(w, study, batch), _peak_table(w, study, batch), printed=False),
     ]
     return Page(w.pages[batch.name], batch.name, [section for section in sections if section])

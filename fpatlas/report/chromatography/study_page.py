@@ -1,13 +1,17 @@
 """The sections of a chromatography study, in order, and its files."""
 
+from dataclasses import replace
+
 from fpatlas.evaluation.chromatography.reference_file import write_chromatography
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.json_file import Origin
+from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.report.assay.sections import assay_sections
-from fpatlas.report.blocks import Page, Report
-from fpatlas.report.chromatography import consistency, moments, peaks, specification
+from fpatlas.report.blocks import Column, Page, Report
+from fpatlas.report.chromatography import consistency, moments, peaks, validation
 from fpatlas.report.chromatography.answer import more_similarities, summary_section
 from fpatlas.report.chromatography.batch_page import batch_page
+from fpatlas.report.chromatography.characteristic import characteristic_section
 from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
@@ -16,6 +20,7 @@ from fpatlas.report.sections import grades, provenance, verdicts
 from fpatlas.report.sections.history import history_section
 from fpatlas.report.sections.replicates import replicates_section
 from fpatlas.report.sections.similarity import similarity_section
+from fpatlas.report.sections.specification import monograph_section
 from fpatlas.report.writer import Writer
 
 
@@ -29,16 +34,21 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         consistency.consistency_column(w, study),
         grades.grade_column(w, batches),
     )
+
+    def shown(column: Column | None) -> Column | None:
+        """A comparison with the mean of the batches must not stand beside verdicts that ignore it."""
+        return column if column is None or compares_with_reference(settings) else replace(column, label=None)
+
     sections = [
         summary_section(w, study),
         peaks.fingerprints_section(w, study),
-        w.section("batches", verdicts.batch_table(w, batches, *columns)),
+        w.section("batches", verdicts.batch_table(w, batches, *map(shown, columns))),
         similarity_section(w, batches, study.between, more_similarities(w, study), "similarity"),
         peaks.peaks_section(w, study),
         composition_section(w, study),
         replicates_section(w, study.replicates, settings.replicates),
         *assay_sections(w, study),
-        specification.characteristic_section(w, study),
+        characteristic_section(w, study),
         grades.grades_section(
             w,
             batches,
@@ -50,7 +60,8 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         families_section(w, study),
         dad_section(w, study),
         history_section(w, batches, study.history, settings.reference.pinned),
-        specification.validation_section(w, study),
+        validation.validation_section(w, study),
+        monograph_section(w, study.folder.monograph),
         provenance.conditions_section(w, settings, *described),
         provenance.provenance_section(w, study.folder, settings, "chromatography", checksums),
     ]

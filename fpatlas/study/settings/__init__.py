@@ -8,11 +8,12 @@ from fpatlas.study.settings.appendix import Appendix
 from fpatlas.study.settings.assay import Assay, Replicates, Suitability
 from fpatlas.study.settings.characteristic import Characteristic
 from fpatlas.study.settings.data import Data
-from fpatlas.study.settings.declaration import Declared, Setting, declarations
+from fpatlas.study.settings.declaration import Declared, Setting, all_declarations, declarations
 from fpatlas.study.settings.infrared import Infrared
 from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Text
 from fpatlas.study.settings.limits import Limits
 from fpatlas.study.settings.peaks import Peaks
+from fpatlas.study.settings.record import Record
 
 FORMAT = 1
 Kind = Literal["chromatography", "infrared", "standard"]
@@ -82,6 +83,7 @@ class Settings(Model):
     title: Text = ""
     source: Text = ""
     simulated: bool = False
+    monograph: Annotated[str | None, Setting(in_editor=False, local=True)] = None
     conditions: dict[str, Text] = {}
     data: Data = Data()
     peaks: Annotated[Peaks, _WITH_PEAKS] = Peaks()
@@ -98,6 +100,7 @@ class Settings(Model):
     suitability: Annotated[Suitability, _CHROMATOGRAPHY] = Suitability()
     replicates: Annotated[Replicates, _WITH_BATCHES] = Replicates()
     appendix: Appendix = Appendix()
+    record: Record = Record()
 
 
 SECTIONS_OF_KIND = {
@@ -112,7 +115,7 @@ def section_settings() -> list[Declared]:
     return [setting for section in declarations(Settings) for setting in section.type.fields]
 
 
-LIMIT_TESTS = {setting.test.figure: setting.test for setting in section_settings() if setting.test}
+LIMIT_TESTS = {setting.test.figure: setting.test for setting in all_declarations(Settings) if setting.test}
 """How each limit is tested and shown, by the figure that it is on."""
 
 

@@ -174,6 +174,21 @@ def peak_names_in(value: Any, value_type: ValueType) -> Iterator[tuple[str, Valu
             yield from peak_names_in(inner, inner_type)
 
 
+def with_peak_names(value: Any, value_type: ValueType | None, renamed: Callable[[str], str]) -> Any:
+    """The content of a settings file, with each name of a peak passed through ``renamed``."""
+    if value_type is None:
+        return value
+    if isinstance(value, list):
+        return [with_peak_names(one, value_type.inside(at), renamed) for at, one in enumerate(value)]
+    if isinstance(value, dict):
+        key_type = value_type.parts[0] if value_type.kind == "table" else None
+        return {
+            with_peak_names(key, key_type, renamed): with_peak_names(inner, value_type.inside(key), renamed)
+            for key, inner in value.items()
+        }
+    return renamed(value) if value_type.kind == "peak" and isinstance(value, str) else value
+
+
 _PLAIN_TYPES = {
     float: ValueType("number"),
     int: ValueType("whole"),

@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Protocol, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from fpatlas.data import Array
-from fpatlas.study.settings.declaration import LimitTest, Setting
+from fpatlas.study.settings.declaration import Declared, LimitTest, Setting
 from fpatlas.study.settings.kinds import (
     AtMostPercent,
     LeastShareOrOff,
@@ -204,6 +204,11 @@ class Limits(Model):
         Setting(kinds=_CHROMATOGRAPHY, evidence=("contents", "calibration")),
         LimitTest("content"),
     ] = {}
+
+
+def needs_reference(limit: Declared) -> bool:
+    """Is this limit on a comparison with the reference? One on a content is not."""
+    return limit.test is not None and limit.key != "contents"
 
 
 def is_set(value: object) -> bool:

@@ -9,8 +9,8 @@ from fpatlas.evaluation.history import MarkedValues, history
 from fpatlas.render.figures import drawn
 from fpatlas.report.atlas.formula import formula_section
 from fpatlas.report.blocks import Figure, Table
+from fpatlas.report.chromatography.characteristic import characteristic_section
 from fpatlas.report.chromatography.composition import composition_section
-from fpatlas.report.chromatography.specification import characteristic_section
 from fpatlas.report.figures.look import Style
 from fpatlas.report.sections.history import history_section
 from fpatlas.report.writer import Writer

@@ -1,0 +1,199 @@
+"""One run against the specified peaks and ratios.
+
+If a peak's identity is uncertain, the result is calculated both ways. If they differ, the run needs review.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fpatlas.data import PeakTable
+from fpatlas.evaluation.characteristic.finding import ABSENT, Found, Wanted, find_peaks
+from fpatlas.evaluation.verdict import Check, Review, all_met
+from fpatlas.study.settings.characteristic import Ratio
+from fpatlas.wording import Message
+
+_ROUNDING = 1e-9
+_TRACE_OF_MARKER = 0.01  # A peak found by its window alone, with less of the S peak's area, may be any peak.
+_TRACE_OF_MATERIAL = 0.1  # Likewise one with less than this of its share in the reference material.
+_MINOR_MARKER = 0.05  # An S peak with less of the area of the largest peak among the specified is suspect.
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What is known of a named peak in one run, without its relative retention.
+
+    ``expected`` is its time in the reference substance or material, and ``share`` its part of the specified
+    peaks' area in that material. ``doubt`` says why it may be another compound. ``lacking`` says what the
+    study would need to find it at all. A ``confirmed`` peak was assigned by the analyst, or matched to a
+    reference's.
+    """
+
+    found: Found = Found()
+    expected: float = np.nan
+    share: float = np.nan
+    doubt: Review | None = None
+    lacking: Message | None = None
+    confirmed: bool = False
+
+
+@dataclass(frozen=True)
+class PeakOutcome:
+    """``outcome`` is passes, absent, retention, area, height or not_tested. What is unknown is NaN."""
+
+    wanted: Wanted
+    time: float
+    expected: float
+    relative_retention: float
+    relative_area: float
+    relative_height: float
+    in_time: bool
+    outcome: str
+
+
+@dataclass(frozen=True)
+class RunOutcome:
+    """``checks`` are the number of peaks that pass, if any are specified, and then the ``ratios``."""
+
+    label: str
+    peaks: list[PeakOutcome]
+    ratios: list[Ratio]
+    checks: list[Check]
+    reviews: list[Review]
+
+    @property
+    def passed(self) -> bool:
+        return all_met(self.checks)
+
+
+@dataclass(frozen=True)
+class RunTest:
+    """``identities`` are by folded name. They include the S peaks, and the peaks that only a ratio names."""
+
+    label: str
+    peaks: PeakTable
+    wanted: Sequence[Wanted]
+    ratios: Sequence[Ratio]
+    identities: Mapping[str, Identity]
+    rounding: str
+
+    def judged(self) -> RunOutcome:
+        given = {key: one.found.peak for key, one in self.identities.items()}
+        found = find_peaks(self.wanted, self.peaks, given)
+        chosen = given | {key: one.peak for key, one in found.items()}
+        outcome = self._outcome(chosen)
+        # Peaks that cannot be sought decide nothing, so only a failure among the others is certain.
+        lacking = [one.lacking for one in self.identities.values() if one.lacking]
+        certain = any(peak.outcome not in ("passes", "not_tested") for peak in outcome.peaks)
+        certain_by_time = any(peak.outcome in ("absent", "retention") for peak in outcome.peaks)
+        reviews = [Review("no_standard", message, not certain) for message in lacking]
+        reviews += self._rival_reviews(outcome, given, found, chosen)
+        reviews += self._saturation_reviews(chosen, not certain_by_time)
+        if outcome.passed:
+            reviews += [one.doubt for one in self.identities.values() if one.doubt]
+            reviews += self._trace_reviews(outcome, chosen)
+        return replace(outcome, reviews=reviews)
+
+    def _outcome(self, chosen: Mapping[str, int]) -> RunOutcome:
+        peaks = [self._peak_outcome(one, chosen) for one in self.wanted]
+        passing = sum(peak.outcome == "passes" for peak in peaks)
+        checks = [Check("characteristic", passing, len(peaks), None)] if peaks else []
+        for ratio in self.ratios:
+            value = self._ratio(ratio.by, ratio.of.casefold(), ratio.to.casefold(), chosen)
+            name = f"{ratio.of} / {ratio.to}"
+            checks.append(Check(f"{ratio.by}_ratio", value, ratio.min, ratio.max, name, self.rounding))
+        return RunOutcome(self.label, peaks, list(self.ratios), checks, [])
+
+    def _value(self, column: str, key: str, chosen: Mapping[str, int]) -> float:
+        peak = chosen.get(key, ABSENT)
+        return np.nan if peak == ABSENT else float(getattr(self.peaks, column)[peak])
+
+    def _ratio(self, column: str, of: str, to: str, chosen: Mapping[str, int]) -> float:
+        denominator = self._value(column, to, chosen)
+        return self._value(column, of, chosen) / denominator if denominator > 0 else np.nan
+
+    def _peak_outcome(self, one: Wanted, chosen: Mapping[str, int]) -> PeakOutcome:
+        specified, identity = one.specified, self.identities.get(one.key, Identity())
+        time = self._value("time", one.key, chosen)
+        retention, area, height = (
+            self._ratio(c, one.key, one.marker, chosen) for c in ("time", "area", "height")
+        )
+        deviations = [retention / specified.relative_retention - 1] if specified.relative_retention else []
+        deviations += [time / identity.expected - 1] if identity.expected > 0 else []
+        in_time = all(abs(deviation) <= one.tolerance / 100 + _ROUNDING for deviation in deviations)
+        lacks_marker = specified.needs_marker and self.identities.get(one.marker, Identity()).lacking
+        if identity.lacking or lacks_marker:
+            outcome = "not_tested"
+        elif np.isnan(time) or (specified.needs_marker and chosen.get(one.marker, ABSENT) == ABSENT):
+            outcome = "absent"
+        elif not in_time:
+            outcome = "retention"
+        elif not _within(area, specified.min_area, specified.max_area):
+            outcome = "area"
+        else:
+            outcome = "passes" if _within(height, specified.min_height, None) else "height"
+        return PeakOutcome(one, time, identity.expected, retention, area, height, in_time, outcome)
+
+    def _rival_reviews(
+        self, outcome: RunOutcome, given: dict[str, int], found: Mapping[str, Found], chosen: dict[str, int]
+    ) -> Iterator[Review]:
+        """Each rival in turn takes the place of the peak that was chosen."""
+        markers = {one.marker for one in self.wanted if one.specified.relative_retention}
+        for key, one in ({key: one.found for key, one in self.identities.items()} | dict(found)).items():
+            # Where the other peaks all stand at their relative retentions, they confirm the S peak.
+            if key in markers and outcome.passed:
+                continue
+            for rival in one.rivals:
+                other = chosen | {key: rival}
+                if key in markers:
+                    again = find_peaks(self.wanted, self.peaks, given | {key: rival})
+                    other |= {name: own.peak for name, own in again.items()}
+                if self._outcome(other).passed != outcome.passed:
+                    time, other_time = self.peaks.time[[one.peak, rival]]
+                    yield self._review("rival_peak", key, time, True, other=other_time)
+                    break
+
+    def _saturation_reviews(self, chosen: Mapping[str, int], either_way: bool) -> Iterator[Review]:
+        """A saturated peak is larger than it was measured, so no limit on its size can be decided."""
+        sized = [one for one in self.wanted if one.specified.limits_size]
+        keys = [key for one in sized for key in (one.key, one.marker)]
+        keys += [name.casefold() for ratio in self.ratios for name in (ratio.of, ratio.to)]
+        for key in dict.fromkeys(keys):
+            if self._value("saturated", key, chosen) == 1:
+                review = self._review(
+                    "saturated_specified", key, self._value("time", key, chosen), either_way
+                )
+                yield replace(review, reason="saturated")
+
+    def _trace_reviews(self, outcome: RunOutcome, chosen: Mapping[str, int]) -> Iterator[Review]:
+        """In a crowded chromatogram some small peak lies in every window, so a small one proves little."""
+        total = sum(self._value("area", one.key, chosen) for one in self.wanted)
+        for peak in outcome.peaks:
+            one, identity = peak.wanted, self.identities.get(peak.wanted.key)
+            if one.specified.min_area or one.specified.min_height or (identity and identity.confirmed):
+                continue
+            if identity is None and peak.relative_area < _TRACE_OF_MARKER:
+                yield self._review("trace_peak", one.key, peak.time, percent=100 * peak.relative_area)
+            share = self._value("area", one.key, chosen) / total
+            if identity and share < _TRACE_OF_MATERIAL * identity.share:
+                yield self._review("weak_peak", one.key, peak.time, percent=100 * share / identity.share)
+        times = [self.peaks.time[peak] for peak in chosen.values() if peak != ABSENT]
+        for key in sorted({one.marker for one in self.wanted if one.specified.relative_retention}):
+            among = (self.peaks.time >= min(times)) & (self.peaks.time <= max(times))
+            share = self._value("area", key, chosen) / self.peaks.area[among].max()
+            if share < _MINOR_MARKER and not self.identities[key].confirmed:
+                yield self._review("minor_marker", key, self._value("time", key, chosen), percent=100 * share)
+
+    def _review(self, wording: str, key: str, time: float, either_way: bool = False, **more: float) -> Review:
+        names = [one.specified.name for one in self.wanted]
+        names += [name for one in self.wanted if (name := one.specified.marker)]
+        names += [name for ratio in self.ratios for name in (ratio.of, ratio.to)]
+        peak = next((name for name in names if name.casefold() == key), "S")
+        message = Message(f"review.{wording}", {"name": self.label, "peak": peak, "time": time, **more})
+        return Review("doubtful_match", message, either_way, float(time))
+
+
+def _within(value: float, least: float | None, most: float | None) -> bool:
+    above = least is None or value >= least - _ROUNDING
+    return above and (most is None or value <= most + _ROUNDING)
