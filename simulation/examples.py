@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fpatlas.data import Array
+from simulation import routine
 from simulation.files import write_andi, write_pda, write_table
 from simulation.signals import chromatogram, drifted, peak_shapes, uv_spectra
 
@@ -334,8 +335,15 @@ def standard(root: Path) -> None:
     )
 
 
+def honeysuckle(root: Path) -> None:
+    title = "Three days' sequences against a monograph"
+    routine.write_routine(
+        _study(root, "honeysuckle-routine", "chromatography", "Honeysuckle", title, routine.SETTINGS)
+    )
+
+
 def main(root: Path) -> None:
-    for write in (danshen, tablet, formula, ginkgo, standard):
+    for write in (danshen, honeysuckle, tablet, formula, ginkgo, standard):
         write(root)
 
 
