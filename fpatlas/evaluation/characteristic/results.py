@@ -1,5 +1,6 @@
 """The characteristic chromatogram of every batch of a study."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,6 +22,8 @@ from fpatlas.evaluation.verdict import Check, Review, with_test
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Message
+
+_ONLY_A_NUMBER = re.compile(r"(?i)(peak|峰)?\s*\d+")  # Beside the figure's own numbers it would confuse.
 
 
 def with_characteristic(
@@ -135,7 +138,7 @@ def with_specified_names(reference: Reference, settings: Settings, batches: Sequ
                 votes[int(batch.matched.slot[own]), peak.wanted.specified.name] += 1
     names: dict[int, str] = {}
     for slot, name in [*sorted(votes, key=lambda vote: (-votes[vote], vote)), *reference.names.items()]:
-        if not name.isdecimal() and name.casefold() not in map(str.casefold, names.values()):
+        if not _ONLY_A_NUMBER.fullmatch(name) and name.casefold() not in map(str.casefold, names.values()):
             names.setdefault(slot, name)
     slots = {name.casefold(): slot for slot, name in names.items()}
     marker = slots.get(str(settings.peaks.marker).casefold(), reference.marker)

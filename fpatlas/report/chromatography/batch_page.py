@@ -14,7 +14,7 @@ from fpatlas.report import numbers
 from fpatlas.report.assay.sections import batch_assay_sections
 from fpatlas.report.blocks import Block, Cards, Inline, Page, Table
 from fpatlas.report.chromatography import consistency, moments, peaks
-from fpatlas.report.chromatography.characteristic import batch_characteristic
+from fpatlas.report.chromatography.characteristic import batch_characteristic, unmet_peaks
 from fpatlas.report.chromatography.close_ups import fused_figure, purity_figure
 from fpatlas.report.figures import traces
 from fpatlas.report.sections import grades, verdicts
@@ -67,13 +67,14 @@ def batch_page(w: Writer, study: Chromatography, row: int) -> Page:
             w.paragraph(
                 verdicts.batch_verdict(w, batch, _foreign(w, study, batch) if compared else []),
                 because,
+                unmet_peaks(w, batch),
                 style="lead",
             ),
             *verdicts.warnings(w, batch),
             *basis_blocks(w, study.folder.monograph),
             *(_sums(w, study, batch) if compared else ()),
             Cards(cards),
-            None if batch.verdict == "review" else verdicts.disagreement(w, cards),
+            None if batch.verdict == "review" or not compared else verdicts.disagreement(w, cards),
             w.paragraph(found) if found else None,
             verdicts.batch_facts(w, batch),
         ),

@@ -71,6 +71,17 @@ def _ratio_checks(outcome: RunOutcome) -> list[Check]:
     return outcome.checks[len(outcome.checks) - len(outcome.ratios) :]
 
 
+def unmet_peaks(w: Writer, batch: Batch) -> list[Inline]:
+    """A sentence that names the specified peaks which a batch fails, each with the cause."""
+    peaks = batch.characteristic.peaks if batch.characteristic else []
+    told = [
+        w(f"characteristic.peak_{peak.outcome}", name=peak.wanted.specified.name)
+        for peak in peaks
+        if peak.outcome != "passes"
+    ]
+    return w.rich("characteristic.unmet", peaks=told) if told else []
+
+
 def batch_characteristic(w: Writer, batch: Batch) -> Section | None:
     """The ratios are among the batch's limits, at the top of its page."""
     if batch.characteristic is None or not batch.characteristic.peaks:

@@ -80,14 +80,17 @@ def check_cards(w: Writer, batch: BatchResult) -> list[Card]:
     ]
 
 
+def _in_a_sentence(w: Writer, check: Check, similarity_digits: int) -> str:
+    if check.figure == "characteristic" and math.isfinite(check.value):
+        return w("characteristic.count", good=check.value, n=check.low)
+    value = check_result(w, check, similarity_digits)
+    return w("page.check", label=check_label(w, check), value=value, limit=check_limit(w, check))
+
+
 def batch_verdict(w: Writer, batch: BatchResult, more: Sequence[Inline] = ()) -> list[Inline]:
     """One sentence. ``more`` are clauses that belong in it."""
     digits, all_met = numbers.similarity_digits(batch.cosine), all(check.passed for check in batch.checks)
-    told = [
-        w("page.check", label=check_label(w, c), value=check_result(w, c, digits), limit=check_limit(w, c))
-        for c in batch.limits
-        if all_met or not c.passed
-    ]
+    told = [_in_a_sentence(w, check, digits) for check in batch.limits if all_met or not check.passed]
     said = outcome(batch)
     if said in decisions.DECIDED:
         key = f"decision.batch_{said}" if all_met else f"decision.batch_{said}_unmet"
