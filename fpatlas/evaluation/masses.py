@@ -9,8 +9,8 @@ from fpatlas.study.batch_list import Entry
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
 
-MadeUp = tuple[float | None, float | None]
-"""The volume that a sample was made up to, and its dilution."""
+MadeUp = tuple[float | None, float | None, float | None]
+"""The volume that a sample was made up to, its dilution, and the volume injected."""
 
 _MASS_RATIO = 100
 
@@ -42,17 +42,16 @@ def usual_make_up(entries: Sequence[Entry], volume: float | None) -> MadeUp:
     """``volume`` stands in where a row gives none."""
     volumes = [own for entry in entries if (own := entry.volume or volume)]
     dilution = float(np.median([entry.dilution or 1 for entry in entries]))
-    return float(np.median(volumes)) if volumes else None, dilution
+    injected = [own for entry in entries if (own := entry.volume_injected)]
+    return _median(volumes), dilution, _median(injected)
+
+
+def _median(values: Sequence[float]) -> float | None:
+    return float(np.median(values)) if values else None
 
 
 def dilution_factor(usual: MadeUp, entry: Entry) -> float:
-    """What brings a run's areas to the usual volume and dilution. What a row does not state is as usual."""
-    return float(
-        np.prod(
-            [
-                own / theirs
-                for own, theirs in zip((entry.volume, entry.dilution), usual, strict=True)
-                if own and theirs
-            ]
-        )
-    )
+    """What brings a run's areas to the usual volumes and dilution. What a row does not state is as usual."""
+    volume, dilution, injected = usual
+    ratios = ((entry.volume, volume), (entry.dilution, dilution), (injected, entry.volume_injected))
+    return float(np.prod([above / below for above, below in ratios if above and below]))

@@ -53,6 +53,13 @@ class Entry:
     purity: float | None = None
     source_batch: str = ""
     yield_percent: float | None = None
+    injection_volume_in_file: float | None = None
+
+    @property
+    def volume_injected(self) -> float | None:
+        """In µL. The list goes before the data file."""
+        return self.injection_volume or self.injection_volume_in_file
+
     name_recurs: bool = False
     mass_has_unit: bool = field(default=True, compare=False)
 

@@ -87,6 +87,9 @@ def load_study(folder: Folder, workers: Workers) -> Study:
         folder, set(files.values()), bool(entries) and len(files) == len(entries), hints, workers
     )
     samples = join(folder, readings, files, runs, list_name)
+    samples = [
+        replace(s, entry=replace(s.entry, injection_volume_in_file=s.run.injection_volume)) for s in samples
+    ]
     if folder.given.mass:
         samples = [replace(s, entry=replace(s.entry, mass=folder.given.mass)) for s in samples]
     if not any(sample.entry.role == "batch" for sample in samples):

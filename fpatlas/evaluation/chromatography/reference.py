@@ -58,7 +58,7 @@ class Reference:
     timed: bool = True
     scales: MethodScales | None = None
     unresolved: bool = False
-    made_up: MadeUp = (None, None)
+    made_up: MadeUp = (None, None, None)
     common_in: float = 1.0
     internal: int = -1
     chosen: tuple[int, ...] | None = None

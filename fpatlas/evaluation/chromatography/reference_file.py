@@ -119,6 +119,7 @@ class _Format2(_Common):
     unresolved: bool
     timed: bool
     made_up: tuple[Positive | None, Positive | None]
+    injection_volume: Positive | None = None
 
 
 class _Format3(_Format2):
@@ -166,7 +167,8 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
         measuring=measuring,
         unresolved=reference.unresolved,
         timed=reference.timed,
-        made_up=reference.made_up,
+        made_up=reference.made_up[:2],
+        injection_volume=reference.made_up[2],
         peaks=_Peaks(**{column: listed(getattr(template, column)) for column in _Peaks.model_fields}),
         batches=batches,
         trace=_Trace(start=trace.time[0], end=trace.time[-1], unit=trace.unit, signal=listed(trace.signal))
@@ -225,7 +227,9 @@ def _chromatography(stored: _Format1 | _Format2) -> Reference:
         marker=stored.marker,
         timed=isinstance(stored, _Format1) or stored.timed,
         scales=scales,
-        made_up=(None, None) if isinstance(stored, _Format1) else stored.made_up,
+        made_up=(None, None, None)
+        if isinstance(stored, _Format1)
+        else (*stored.made_up, stored.injection_volume),
         unresolved=stored.integration == "fpatlas" if isinstance(stored, _Format1) else stored.unresolved,
         look_alikes=tuple(stored.look_alikes) if isinstance(stored, _Format3) else (),
     )

@@ -26,8 +26,7 @@ class InjectionSequence:
 
 
 def injection_volume(sample: Sample) -> float | None:
-    """In µL. The list goes before the file."""
-    return sample.entry.injection_volume or sample.run.injection_volume
+    return sample.entry.volume_injected
 
 
 def sequences_of(samples: Iterable[Sample]) -> list[InjectionSequence]:
