@@ -80,7 +80,13 @@ class Layout:
             return self._by_row(columns)
         columns = self._value_columns()
         listing = self._compound_column(columns)
-        return self._by_column(columns) if listing is None else self._by_line(listing, columns)
+        found = self._by_column(columns) if listing is None else self._by_line(listing, columns)
+        compounds = {series.compound for series in found}
+        for column in self.table.all("purity"):
+            # A run's purity holds for all its compounds, which one under a compound's name does not.
+            if len(compounds) > 1 and (head := self.table.headings[column]).owner in compounds:
+                raise self.table.source.error("amounts.unclear_column", self.table.line, name=head.text)
+        return found
 
     def is_unit(self, text: str) -> bool:
         other = text.strip() in ("%", "g", "mg", "μg", "µg", "ug", "ng", self.unit)

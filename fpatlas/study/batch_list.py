@@ -119,14 +119,13 @@ def entries_of(table: Table, name_column: int, date_order: str | None, is_assay:
     replicates = _replicates(table)
     batches = _batches(table, name_column, replicates, roles)
     sequences_of_name = Counter(name for name, _ in set(batches))
-    mass_is_usual = list_columns.has_usual_heading(table, table.find("mass"))
     of_each_run: dict[str, Sequence[Any]] = {
         "name": [name for name, _ in batches],
         "name_recurs": [sequences_of_name[name] > 1 for name, _ in batches],
         "replicate": replicates,
         "line": table.body.lines,
         "file": _texts(table, "file"),
-        "mass": _numbers(table, "mass", is_assay or mass_is_usual),
+        "mass": _masses(table, roles, is_assay),
         "mass_has_unit": _have_units(table, "mass"),
         "injection_volume": _numbers(table, "injection_volume", is_assay),
         "sequence": _texts(table, "sequence"),
@@ -171,6 +170,20 @@ def _details(table: Table, name_column: int, batches: list[_Batch], is_assay: bo
 
 def _texts(table: Table, meaning: str) -> list[str]:
     return [as_typed(cell) for cell in table.texts(meaning)]
+
+
+def _masses(table: Table, roles: list[str], is_assay: bool) -> list[float | None]:
+    """Outside an assay, a column under a less usual heading counts only if every batch has a number there."""
+    column = table.find("mass")
+    if column is None or is_assay or list_columns.has_usual_heading(table, column):
+        return quantities(table, "mass")
+    masses = _numbers(table, "mass", False)
+    if any(masses) and any(
+        mass is None and role == "batch" for mass, role in zip(masses, roles, strict=True)
+    ):
+        table.source.note("warn.near_heading", name=table.headings[column].text, meant="mass")
+        return [None] * len(masses)
+    return masses
 
 
 def _have_units(table: Table, meaning: str) -> list[bool]:

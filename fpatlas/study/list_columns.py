@@ -70,8 +70,10 @@ def _under_upper_heading(head: Heading, meaning: str, unit: str) -> tuple[str, s
     if not head.owner:
         return meaning, unit
     above, joined = by_parts(head.owner), by_parts(f"{head.owner} {head.text}", unit)
-    if meaning in ("", "purity") or joined[0] == "injection_volume":
+    if not meaning or joined[0] == "injection_volume":
         return joined
+    if meaning == "purity":
+        return meaning, unit
     weighed_for_moisture = meaning in ("mass", "volume") and above[0] == "moisture"
     if weighed_for_moisture or is_about_something_else(head.owner):
         return "", unit

@@ -21,13 +21,14 @@ ROLE_WORDS = {
     "look-alike": "lookalike adulterant 混伪品 混偽品 伪品 偽品 混淆品",
 }
 _ROLE_OF = {word: role for role, words in ROLE_WORDS.items() for word in words.split()}
+_TYPE = re.compile(r"(?:sample|injection|inj|run|solution|样品|樣品|进样|溶液)?(?:type|类型|類型|类别)")
 _KINDS_OF_MATERIAL = ("batch", "reference-material", "look-alike")
 
 
 def find_role_column(table: Table) -> None:
     """A column headed Type that says standard or blank is the role column by another name."""
     for i, head in enumerate(table.headings):
-        is_type = head.meaning == "type" or re.fullmatch(r".*(type|类型|類型|类别)", squeeze(head.text))
+        is_type = head.meaning == "type" or _TYPE.fullmatch(squeeze(head.text))
         if not is_type or table.all("role"):
             continue
         roles = {_ROLE_OF.get(_word(cell)) for cell in table.body.texts(i) if cell}

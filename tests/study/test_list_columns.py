@@ -50,3 +50,24 @@ def test_purity_is_in_percent(tmp_path):
     assert read(tmp_path, "批号,用途,对照品纯度(%)\nC1,标准曲线,98.5")[0].purity == 98.5
     with pytest.raises(InputError, match="like a fraction"):
         read(tmp_path, "批号,用途,纯度\nC1,标准曲线,0.985")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("药材重量(kg)", ("50", "80")),
+        ("净重(g)", ("500", "250")),
+        ("粉末重(g)", ("0.5", "")),
+        ("Pack type", ("standard", "large")),
+    ],
+)
+def test_free_text_that_resembles_a_column_of_ours_stays_free_text(tmp_path, heading, cells):
+    entries = read(tmp_path, f"batch,{heading}\nA,{cells[0]}\nB,{cells[1]}", is_assay=False)
+    assert [(e.role, e.mass, e.details) for e in entries] == [
+        ("batch", None, {heading: cell}) for cell in cells
+    ]
+
+
+def test_a_purity_under_a_wider_heading(tmp_path):
+    (entry,) = read(tmp_path, "批号,用途,对照品信息\n,,纯度(%),厂家\nC1,标准曲线,98.5,中检院")
+    assert entry.purity == 98.5

@@ -112,9 +112,9 @@ _RULES = (
     _Rule(
         "mass",
         r"称样|取样[量重质]|称[取量重]|取用量|\bweighed|\bweigh ?in\b",
-        r"(?:质量|重量?|用?量|净重|取样)[mw]?|(?:net)?(?:mass|weight|wt|wgt)[mw]?",
-        r"[mw]s?|amount|quantity|qty|size|",
-        tuple(MASS_UNITS),
+        r"(?:质量|重量?|量|取样)[mw]?|(?:mass|weight|wt|wgt)[mw]?",
+        r"[mw]s?|amount|",
+        tuple(unit for unit in MASS_UNITS if unit != "kg"),  # Kilograms are the lot's.
         unless=r"水[分份]|灰分|浸出物|失重|干|折|瓶|皿|纸|次数|moisture|\b(?:dry|dried|lod|ash)\b",
     ),
 )

@@ -30,8 +30,8 @@ __all__ = ["NAMING", "ListTable", "Place", "is_row_numbers", "read_run_list"]
 
 _MOST_BYTES = 2**26
 _MOST_COLUMNS = 2000
-# Titles, signatures and headings repeated on each page do not count towards the limit on batches.
-_MOST_ROWS = 2 * MOST_BATCHES
+# With titles, signatures, spare rows and headings repeated on each page. A longer list is refused unread.
+_MOST_ROWS = 4 * MOST_BATCHES
 
 
 @dataclass(frozen=True)
@@ -138,9 +138,8 @@ def _table(grid: Grid, row: int, key: int) -> ListTable:
     first, last = first_heading_row(grid, row, key), last_heading_row(grid, row, key)
     cells.refuse_broken(grid.source, (text for own in grid.rows[first : last + 1] for text in own))
     labels = labels_of(grid, first, last)
-    grid.source.limit(
-        sum(bool(cell_at(own, key)) for own in grid.rows[row + 1 :]), _MOST_ROWS, "limit.batches"
-    )
+    if len(grid.rows) > _MOST_ROWS:
+        raise grid.source.error("limit.batches", size=len(grid.rows) - last - 1, most=MOST_BATCHES)
     headings = headings_of(labels)
     body, footer = _body(grid, first, last, key, headings)
     body.refuse_wider_than(len(headings))
