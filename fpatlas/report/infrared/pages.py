@@ -21,6 +21,7 @@ from fpatlas.report.sections import grades, provenance, verdicts
 from fpatlas.report.sections.history import history_section
 from fpatlas.report.sections.replicates import replicates_section
 from fpatlas.report.sections.similarity import similarity_section
+from fpatlas.report.sections.specificity import specificity_section
 from fpatlas.report.writer import Writer
 
 
@@ -38,6 +39,7 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
         spectra_section(w, study),
         w.section("batches", verdicts.batch_table(w, batches, *columns)),
         identity_section(w, study),
+        specificity_section(w, study),
         _replicates(w, study),
         grades.grades_section(w, batches, basis, all(reference.masses) and bool(batches[0].entry.mass)),
         similarity_section(
