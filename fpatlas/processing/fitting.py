@@ -7,7 +7,7 @@ components are solved side by side, which is many times faster.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ _STRIDE = 2  # Every second point is enough.
 _INDEPENDENT = 3 * _STRIDE / POINTS  # Errors of shape are smooth: about three to a width are independent.
 _DEGREES_OF_FREEDOM = 4  # The priors are Student's t, since a solvent's peak may be far outside them.
 _LARGEST_STEP = np.array([0.3, 0.35, 2.5])
+_TAILING_START = np.array([0, 0.2, 3])
 _MOST_STEPS = 14
 _CONVERGED = 0.05  # In log probability.
 _TINY = 1e-300
@@ -73,6 +74,22 @@ class _State(NamedTuple):
 
 
 def fit_all(problems: Sequence[Problem], shape: Shape) -> list[Fit]:
+    """Where a problem has several starts, the best fit is kept."""
+    started = [[replace(problem, start=start) for start in _starts(problem)] for problem in problems]
+    fits = iter(_solved([one for own in started for one in own], shape))
+    return [min([next(fits) for _ in own], key=lambda fit: fit.cost) for own in started]
+
+
+def _starts(problem: Problem) -> list[Array]:
+    """A tail under the next peak is easily taken for part of it. Spectra can tell, given a start near it."""
+    if problem.data.shape[1] == 1:
+        return [problem.start]
+    tailing = np.minimum(problem.start + _TAILING_START, [np.inf, np.inf, MOST_SKEW])
+    is_last = problem.start[:, POSITION] == problem.start[:, POSITION].max()
+    return [problem.start, tailing, np.where(is_last[:, None], problem.start, tailing)]
+
+
+def _solved(problems: Sequence[Problem], shape: Shape) -> list[Fit]:
     by_size: dict[int, list[int]] = {}
     for number, problem in enumerate(problems):
         by_size.setdefault(len(problem.prior), []).append(number)
