@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from fpatlas.data import Array, DadRun, Trace
+from fpatlas.processing.diode_array import unit_rows
 from fpatlas.processing.integration import DEFAULTS, MeasuringParameters, integrate
 from fpatlas.processing.thresholds import Thresholds
 from simulation.signals import peak_shapes, uv_spectra
@@ -20,6 +21,7 @@ __all__ = ["CASES", "DEFAULTS", "TIME", "WIDTH", "Case", "peaks", "score", "scor
 TIME = np.linspace(0, 40, 3000)
 WIDTH, NOISE = 0.2, 0.015
 SEEDS = range(4)
+_WAVELENGTHS, _WAVELENGTH = np.arange(210, 330, 4.0), 266
 _SIGMA = WIDTH / 2.6
 _OTHERS = np.array([2.5, 5, 7.5, 10, 31, 33.5, 36, 38])  # Lone peaks, on either side of what a case is about.
 
@@ -30,7 +32,8 @@ Rng = np.random.Generator
 class Case:
     """Each peak must be found, not doubtful, and with its area right to the ``tolerance``.
 
-    If the peaks are ``complete``, no other may be reported. ``expected`` are the times that a reference has.
+    If the peaks are ``complete``, no other may be reported. ``expected`` are the times that a reference has,
+    and ``library`` the times and the spectra of its pure compounds.
     """
 
     signal: Array
@@ -41,6 +44,7 @@ class Case:
     expected: Sequence[float] = ()
     saturated: Sequence[float] = ()
     dad: DadRun | None = None
+    library: tuple[Array, Array] | None = None
 
     def plus(self, signal: Array) -> "Case":
         return replace(self, signal=self.signal + signal)
@@ -86,7 +90,7 @@ def filled_valleys(rng: Rng) -> Case:
 
 
 def crowded(rng: Rng) -> Case:
-    times = 1 + np.cumsum(rng.uniform(1.2, 3.5, 75)) * WIDTH
+    times = 1 + np.cumsum(1.2 + rng.exponential(2, 75)) * WIDTH
     case = _empty(rng, 0.05).plus(_bell(20, 8, 80))
     for time in times[times < 39]:
         area = rng.lognormal(5.5, 0.9)
@@ -178,16 +182,44 @@ def saturated(rng: Rng) -> Case:
     return replace(case.with_peaks([15], [60 * np.trapezoid(seen, TIME)], seen), saturated=[15])
 
 
+def _with_spectra(
+    rng: Rng, times: Sequence[float], areas: Sequence[float], parts: list[Array], maxima: Sequence[float]
+) -> Case:
+    others, spectra = _plain(rng, 0.05), uv_spectra(_WAVELENGTHS, [*maxima, 265])
+    spectra /= spectra[:, _WAVELENGTHS == _WAVELENGTH]
+    cube = np.array([*parts, others.signal]).T @ spectra + rng.normal(
+        0, NOISE, (len(TIME), len(_WAVELENGTHS))
+    )
+    return replace(
+        others.with_peaks(times, areas, np.sum(parts, axis=0)), dad=DadRun(TIME, _WAVELENGTHS, cube)
+    )
+
+
+def _with_library(case: Case, times: Sequence[float], maxima: Sequence[float]) -> Case:
+    return replace(case, library=(np.array(times), unit_rows(uv_spectra(_WAVELENGTHS, maxima))))
+
+
 def diode_array(rng: Rng) -> Case:
     """A pair of unlike shapes, which only their spectra tell apart."""
-    wavelengths, times = np.arange(210, 330, 4.0), [20, 20 + WIDTH]
-    parts = [peaks(times[:1], [900], 1, 1.6), peaks(times[1:], [600], 1.2)]
-    others = _plain(rng, 0.05)
-    spectra = uv_spectra(wavelengths, [240, 290, 265])
-    spectra /= spectra[:, [14]]
-    cube = np.array([*parts, others.signal]).T @ spectra + rng.normal(0, NOISE, (len(TIME), len(wavelengths)))
-    case = others.with_peaks(times, [900, 600], parts[0] + parts[1])
-    return replace(case, dad=DadRun(TIME, wavelengths, cube))
+    parts = [peaks([20], [900], 1, 1.6), peaks([20.2], [600], 1.2)]
+    return _with_spectra(rng, [20, 20.2], [900, 600], parts, [240, 290])
+
+
+def known_spectra(rng: Rng) -> Case:
+    """A pair that looks like one peak. The library has both, a little wrong, and a third that is absent."""
+    case = _with_spectra(
+        rng, [20, 20.06], [900, 600], [peaks([20], [900]), peaks([20.06], [600])], [240, 290]
+    )
+    return _with_library(case, [20, 20.06, 20.25], [240, 289.9, 315])
+
+
+def misleading_spectra(rng: Rng) -> Case:
+    """Three pairs that the library must leave to the fit: too alike, one unknown, and in the other order."""
+    times = [14, 14.3, 20, 20.3, 26, 26.3]
+    areas = rng.uniform(500, 900, 6).tolist()
+    parts = [peaks([time], [area]) for time, area in zip(times, areas, strict=True)]
+    case = _with_spectra(rng, times, areas, parts, [250, 251, 240, 275, 240, 290])
+    return _with_library(case, [*times[:4], 26.5, 26.0], [250.3, 251.5, 240, 290, 240, 290])
 
 
 CASES: dict[str, Callable[[Rng], Case]] = {
@@ -195,7 +227,7 @@ CASES: dict[str, Callable[[Rng], Case]] = {
     for make in (
         filled_valleys, crowded, hump, steep_gradient, wash, negative_peaks, broad_peak, overloaded, rider,
         shoulders, flawed_peaks, hidden_partner, small_noisy_peaks, traces_of_no_interest, single_standard,
-        isocratic, saturated, diode_array,
+        isocratic, saturated, diode_array, known_spectra, misleading_spectra,
     )
 }  # fmt: skip
 
@@ -213,6 +245,8 @@ def _faults(case: Case, parameters: MeasuringParameters) -> int:
         found = found.looking_for(
             np.array(case.expected)[~matched], found.peaks.time[apart.argmin(axis=0)[matched]]
         )
+    if case.library:
+        found = found.unmixed(case.library[0], _WAVELENGTHS, case.library[1], _WAVELENGTH)
     reported = found.peaks.take(found.reported(Thresholds()))
     if not len(reported):
         return len(case.times)

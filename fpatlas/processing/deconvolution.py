@@ -251,10 +251,11 @@ class Deconvolution:
         spread = np.maximum(spread, np.abs(start - prior) / 2)
 
         # Real tails outlast any model of the peak above them, and a rider would be given the difference.
-        # The tallest peak therefore gets a second, slower tail if it has riders.
+        # The tallest peak therefore gets a second, slower tail if only riders follow it.
         height = self.found.smooth[centres.astype(int)]
         tallest, host = int(height.argmax()), None
-        if alone[tallest] and (height[centres > centres[tallest]] < own.rider_height * height[tallest]).any():
+        later = height[centres > centres[tallest]]
+        if alone[tallest] and len(later) and later.max() < own.rider_height * height[tallest]:
             tail, host = start[tallest] * [1, 1, 0] + _SLOW_TAIL, tallest
             prior, start, spread = (
                 np.r_[prior, [tail]],

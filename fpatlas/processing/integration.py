@@ -25,7 +25,7 @@ from fpatlas.processing.thresholds import (
     disregard_limit,
     reported_by_default,
 )
-from fpatlas.processing.unmixing import Library, unmix
+from fpatlas.processing.unmixing import Library, UnmixingParameters, unmix
 from fpatlas.processing.widths import (
     WidthParameters,
     Widths,
@@ -48,6 +48,7 @@ class MeasuringParameters:
     detection: DetectionParameters = field(default_factory=DetectionParameters)
     shape: ShapeParameters = field(default_factory=ShapeParameters)
     deconvolution: DeconvolutionParameters = field(default_factory=DeconvolutionParameters)
+    unmixing: UnmixingParameters = field(default_factory=UnmixingParameters)
     reporting: ReportingParameters = field(default_factory=ReportingParameters)
 
 
@@ -169,19 +170,15 @@ class Integration:
         peaks = replace(peaks, saturated=saturated_peaks(peaks, self.trace, self.saturated))
         return with_exact_areas(peaks, self.detection, self.edits)
 
-    def reported(self, thresholds: Thresholds, rows: Array | slice = slice(None)) -> Array:
-        """Which of the peaks in these rows are reported unasked. The default limits are the whole run's."""
-        own, found, peaks = (
-            self.parameters.reporting,
-            self.detection,
-            self.peaks.take(np.arange(len(self.peaks))[rows]),
-        )
+    def reported(self, thresholds: Thresholds, in_range: Array | slice = slice(None)) -> Array:
+        """Which peaks are reported unasked. The default limits are the whole run's, whatever the range."""
+        own, found, peaks = self.parameters.reporting, self.detection, self.peaks
         if thresholds == Thresholds():
             wander = noise_level(self.trace.signal, own.wander_length * found.points_wide) / found.noise
-            clear = reported_by_default(self.peaks, wander, own)[rows]
+            clear = reported_by_default(peaks, wander, own)
         else:
             least = thresholds.signal_to_noise or (0 if thresholds.min_height else own.signal_to_noise)
-            clear = thresholds.keep(peaks) & (peaks.signal_to_noise >= least)
+            clear = thresholds.keep(peaks, in_range) & (peaks.signal_to_noise >= least)
         return np.asarray(clear | (peaks.origin == MANUAL))
 
     @cached_property
@@ -220,7 +217,9 @@ class Integration:
         if self.spectra is None or wavelength is None or not wavelengths[0] <= wavelength <= wavelengths[-1]:
             return self
         library = Library(self.detection.axis.index(times), wavelengths, spectra, wavelength)
-        return self._with([unmix(group, self.spectra, library) for group in self.groups])
+        return self._with(
+            [unmix(group, self.spectra, library, self.parameters.unmixing) for group in self.groups]
+        )
 
     def _with(self, groups: list[Group]) -> "Integration":
         same = all(new is old for new, old in zip(groups, self.groups, strict=True))

@@ -25,6 +25,8 @@ class SaturationParameters:
     """
     least_height: float = 100
     """In standard deviations of the noise. The shape of a lower peak's top cannot be judged."""
+    longest: float = 0.125
+    """A plateau that lasts for more than this share of the run is a gradient's wash, unless it is clipped."""
     fewest_points: int = 8
     """Above half height. With fewer, the two explanations cannot be told apart."""
 
@@ -37,7 +39,10 @@ def saturated_points(trace: Trace, parameters: SaturationParameters | None = Non
     if height.max() <= parameters.least_height * np.median(np.abs(np.diff(height))):
         return saturated
     for (span,) in find_objects(label(height > height.max() / 3)[0]):
-        if high[span].any() and _is_cut_off(height[max(span.start - 1, 0) : span.stop + 1], parameters):
+        own = height[max(span.start - 1, 0) : span.stop + 1]
+        is_clipped = (own == own.max()).sum() >= parameters.fewest_points
+        is_wash = len(own) > parameters.longest * len(height) and not is_clipped
+        if high[span].any() and not is_wash and _is_cut_off(own, parameters):
             top = span.start + np.flatnonzero(high[span])
             saturated[top[0] : top[-1] + 1] = True
     # A peak that reaches the ceiling which another one shows is saturated too, however narrow its top.

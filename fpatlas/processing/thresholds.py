@@ -16,9 +16,11 @@ class Thresholds:
     min_area: float | None = None
     min_area_percent: float | None = None
 
-    def keep(self, peaks: PeakTable) -> Array:
-        """Which peaks are large enough. ``signal_to_noise`` does not apply to a vendor's."""
-        smallest = max(self.min_area or 0, (self.min_area_percent or 0) / 100 * np.nansum(peaks.area))
+    def keep(self, peaks: PeakTable, in_range: Array | slice = slice(None)) -> Array:
+        """Which peaks are large enough. A percentage is of the area that is in range."""
+        smallest = max(
+            self.min_area or 0, (self.min_area_percent or 0) / 100 * np.nansum(peaks.area[in_range])
+        )
         return ~(peaks.area < smallest) & ~(peaks.height < (self.min_height or 0))
 
 

@@ -1,4 +1,7 @@
-"""Dividing fused peaks by the spectra that their compounds show where they stand alone."""
+"""Dividing fused peaks by the spectra that their compounds show where they stand alone.
+
+This is classical least squares: the spectrum at each point is a sum of the pure ones. It needs no peak shape.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,10 +13,19 @@ from fpatlas.processing.diode_array import Spectra, on_axis
 from fpatlas.processing.fitting import Fit
 from fpatlas.processing.widths import POINTS
 
-_DISTINCT = 0.1  # The least singular value of the unit spectra: more alike, and noise would decide.
-_UNEXPLAINED = 0.03  # Of the group's spectra: with more left over, it holds a compound that is not known.
 _DIRECTIONS = 8  # Smooth spectra can be wrong in about so many ways, of which one mimics a given compound.
-_TRACE = 0.01  # Of the group: a smaller part is the error of the others' spectra.
+
+
+@dataclass(frozen=True)
+class UnmixingParameters:
+    least_difference: float = 0.1
+    """The least singular value of the unit spectra. If they are more alike, noise would decide."""
+    unexplained: float = 0.03
+    """If more than this share of a group's spectrum is left over, it holds a compound that is not known."""
+    least_share: float = 0.01
+    """A compound with less of the group's area is only the error of the others' spectra."""
+    farthest: float = 1.2
+    """In peak widths. A compound that is found further from its time is another with a like spectrum."""
 
 
 @dataclass(frozen=True)
@@ -26,38 +38,42 @@ class Library:
     wavelength: float
 
 
-def unmix(group: Group, run: Spectra, library: Library) -> Group:
-    """Least squares at every point, which needs no peak shape.
-
-    The group as it is where that cannot work.
-    """
+def unmix(group: Group, run: Spectra, library: Library, parameters: UnmixingParameters) -> Group:
+    """The group with a component for each of the library's compounds; as it is, if they do not explain it."""
     span = group.span
-    known = np.flatnonzero((library.positions > span.start) & (library.positions < span.stop))
-    if len(known) < 2 or group.by_drop or len(known) > len(library.wavelengths) // 2:
+    inside = (library.positions > span.start) & (library.positions < span.stop)
+    spectra, expected = library.spectra[inside], library.positions[inside] - span.start
+    if group.by_drop or not 2 <= len(spectra) <= len(library.wavelengths) // 2:
         return group
-    spectra = library.spectra[known]
-    if np.linalg.svd(spectra, compute_uv=False)[-1] < _DISTINCT:
+    if np.linalg.svd(spectra, compute_uv=False)[-1] < parameters.least_difference:
         return group
-    rows, inverse = on_axis(run.at(span), run.run.wavelengths, library.wavelengths), np.linalg.pinv(spectra)
-    amounts = rows @ inverse
-    left = np.linalg.norm((rows - amounts @ spectra).sum(axis=0)) / np.linalg.norm(rows.sum(axis=0))
+
+    measured, inverse = (
+        on_axis(run.at(span), run.run.wavelengths, library.wavelengths),
+        np.linalg.pinv(spectra),
+    )
+    amounts = measured @ inverse
+    left_over = np.linalg.norm((measured - amounts @ spectra).sum(axis=0))
     response = np.array([np.interp(library.wavelength, library.wavelengths, row) for row in spectra])
     curves = (amounts * response).T
     area = curves.sum(axis=1)
-    there = area > _TRACE * area.sum()
-    if left > _UNEXPLAINED or not there.any() or area.min() < -_UNEXPLAINED * area.sum():
+    present = area > parameters.least_share * area.sum()
+    explained = left_over <= parameters.unexplained * np.linalg.norm(measured.sum(axis=0))
+    if (
+        not explained
+        or area.min() < -parameters.unexplained * area.sum()
+        or present.sum() < (1 if group.fit else 2)
+    ):
         return group
-    curves = np.maximum(curves[there], 0)
-    top = (curves > curves.max(axis=1, keepdims=True) / 2) * curves
-    position = (top**2) @ np.arange(curves.shape[1]) / (top**2).sum(axis=1)
-    width = (top > 0).sum(axis=1) / POINTS
-    # A compound elsewhere than expected is one that is not known.
-    strayed = np.abs(position + span.start - library.positions[known][there]) > 1.2 * POINTS * np.maximum(
-        width, 1
+
+    curves = np.maximum(curves[present], 0)
+    upper_half = (curves > curves.max(axis=1, keepdims=True) / 2) * curves
+    position = upper_half**2 @ np.arange(curves.shape[1]) / (upper_half**2).sum(axis=1)
+    width = (upper_half > 0).sum(axis=1)
+    if (np.abs(position - expected[present]) > parameters.farthest * np.maximum(width, POINTS)).any():
+        return group
+    error = left_over / np.sqrt(_DIRECTIONS) * np.linalg.norm(inverse, axis=0) * response
+    terms = np.column_stack([position / POINTS, np.log(width / POINTS), np.zeros(len(width))])
+    return replace(
+        group, centres=span.start + position, fit=Fit(terms, curves, error[present] / area[present], 0.0)
     )
-    if strayed.any() or (there.sum() == 1 and group.fit is None):
-        return group
-    miss = left * np.linalg.norm(rows.sum(axis=0)) / np.sqrt(_DIRECTIONS)
-    error = (miss * np.linalg.norm(inverse, axis=0) * response)[there] / area[there]
-    terms = np.column_stack([position / POINTS, np.log(width), 0 * width])
-    return replace(group, centres=span.start + position, fit=Fit(terms, curves, error, 0.0))

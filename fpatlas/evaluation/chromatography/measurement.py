@@ -241,16 +241,17 @@ def _check_applied(job: Job, edits: Edits, by_hand: PeakTable) -> None:
 
 def clear_and_faint(job: Job, found: Integration) -> tuple[Array, Array]:
     """The rows of the peaks to report, and of those that count only where the reference has a peak."""
-    rows = np.flatnonzero(_in_range(found.peaks.time, job.settings))
-    peaks = found.peaks.take(rows)
-    clear = found.reported(job.thresholds, rows)
-    allowed = clear | job.thresholds.keep(peaks) & (
+    peaks, inside = found.peaks, _in_range(found.peaks.time, job.settings)
+    clear = found.reported(job.thresholds, inside)
+    allowed = clear | job.thresholds.keep(peaks, inside) & (
         peaks.signal_to_noise >= (job.settings.signal_to_noise or 0)
     )
     for time in (time for edit in job.edits for time in edit.delete):
-        among = np.flatnonzero(allowed & (clear | (snap(peaks.take(allowed & clear), time) is None)))
+        # A time means a faint peak only if no clear one is near.
+        near_clear = snap(peaks.take(allowed & clear), time) is not None
+        among = np.flatnonzero(allowed & clear if near_clear else allowed)
         allowed[among[_to_delete(job, peaks.take(among), time)]] = False
-    return rows[allowed & clear], rows[allowed & ~clear]
+    return np.flatnonzero(inside & allowed & clear), np.flatnonzero(inside & allowed & ~clear)
 
 
 def with_own_peaks(
@@ -291,10 +292,10 @@ def finished(run: MeasuredRun) -> MeasuredRun:
 def _as_given(job: Job, run: MeasuredRun, found: Integration | None) -> MeasuredRun:
     peaks = _complete(job.channel.peaks or PeakTable.of([]))
     table_times = peaks.time if job.matched else None
-    peaks = peaks.take(_in_range(peaks.time, job.settings))
-    peaks = peaks.take(job.thresholds.keep(peaks) & (peaks.area != 0))
+    peaks = peaks.take(job.thresholds.keep(peaks, _in_range(peaks.time, job.settings)) & (peaks.area != 0))
     for time in (time for edit in job.edits for time in edit.delete):
         peaks = peaks.take(np.delete(np.arange(len(peaks)), _to_delete(job, peaks, time)))
+    peaks = peaks.take(_in_range(peaks.time, job.settings))
     if found:
         peaks = replace(peaks, saturated=saturated_peaks(peaks, found.trace, found.saturated))
     run = replace(run, peaks=peaks, table_times=table_times)
