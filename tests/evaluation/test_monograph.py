@@ -246,3 +246,12 @@ def test_the_example_shows_its_simulated_truth_and_a_later_sequence_changes_noth
     earlier = tables(folder)
     for table in ("contents", "characteristic", "ratios"):
         assert earlier[table] == [row for row in found[table] if row["batch"] < "H05"]
+
+
+def test_a_crowded_herb_does_not_conform_by_chance(tmp_path):
+    """Both have 25 peaks in the same places. Only in the right herb are the specified ones its main peaks."""
+    others = np.setdiff1d(np.arange(4.0, 16.1, 0.5), TIMES)
+    sizes = np.random.default_rng(1).permutation(np.geomspace(60, 250, len(others)))
+    runs = {"S": STANDARD, "Right": ([*TIMES, *others], [*AREAS, *sizes])}
+    runs["Unrelated"] = ([*TIMES, *others], [*np.full(5, 150), *sizes])
+    assert verdicts(study(tmp_path, runs)) == {"Right": "conforms", "Unrelated": "review no_pattern"}

@@ -18,7 +18,8 @@ from fpatlas.study.settings import Settings
 from fpatlas.study.settings.characteristic import SpecifiedPeak
 from fpatlas.wording import Message
 
-_MAIN_PEAK = 0.05  # Of a reference material's largest peak: those that must be there, if none are listed.
+_MAIN_PEAK, _MOST_MAIN_PEAKS = 0.1, 8
+"""If no peaks are listed, up to so many must be there, each with this share of the material's largest."""
 _IN_SOLVENT = 0.5  # A peak is the solvent's if a blank or a standard has this much of its area there too.
 
 
@@ -56,7 +57,7 @@ class SequenceTest:
         count = 1
         if self._material:
             areas = self._material.peaks.area[self._from_material]
-            count = max(int((areas >= _MAIN_PEAK * areas.max(initial=0)).sum()), 1)
+            count = int(np.clip((areas >= _MAIN_PEAK * areas.max(initial=0)).sum(), 1, _MOST_MAIN_PEAKS))
         tolerance = self.settings.characteristic.tolerance
         return [Wanted(SpecifiedPeak(name=str(number + 1)), "", tolerance) for number in range(count)]
 

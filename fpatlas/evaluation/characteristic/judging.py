@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fpatlas.data import PeakTable
+from fpatlas.evaluation.characteristic.chance import chance_of_all, chance_of_each
 from fpatlas.evaluation.characteristic.finding import ABSENT, Found, Wanted, find_peaks
 from fpatlas.evaluation.verdict import Check, Review, all_met
 from fpatlas.study.settings.characteristic import Ratio
@@ -17,7 +18,9 @@ from fpatlas.wording import Message
 _ROUNDING = 1e-9
 _TRACE_OF_MARKER = 0.01  # A peak found by its window alone, with less of the S peak's area, may be any peak.
 _TRACE_OF_MATERIAL = 0.1  # Likewise one with less than this of its share in the reference material.
-_MINOR_MARKER = 0.05  # An S peak with less of the area of the largest peak among the specified is suspect.
+_SIGNIFICANCE = 0.05  # The peaks together must be less probable than this by chance.
+_FEWEST_FOR_CHANCE = 3  # Peaks without a reference substance. Fewer cannot reach significance.
+_LIKELY = 0.5  # One peak that chance would supply more often than this gets a warning.
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class RunOutcome:
     ratios: list[Ratio]
     checks: list[Check]
     reviews: list[Review]
+    warnings: Sequence[Message] = ()
 
     @property
     def passed(self) -> bool:
@@ -90,10 +94,12 @@ class RunTest:
         reviews = [Review("no_standard", message, not certain) for message in lacking]
         reviews += self._rival_reviews(outcome, given, found, chosen)
         reviews += self._saturation_reviews(chosen, not certain_by_time)
-        if outcome.passed:
-            reviews += [one.doubt for one in self.identities.values() if one.doubt]
-            reviews += self._trace_reviews(outcome, chosen)
-        return replace(outcome, reviews=reviews)
+        if not outcome.passed:
+            return replace(outcome, reviews=reviews)
+        reviews += [one.doubt for one in self.identities.values() if one.doubt]
+        reviews += self._trace_reviews(outcome, chosen)
+        by_chance, warnings = self._by_chance(outcome, chosen)
+        return replace(outcome, reviews=reviews + by_chance, warnings=warnings)
 
     def _outcome(self, chosen: Mapping[str, int]) -> RunOutcome:
         peaks = [self._peak_outcome(one, chosen) for one in self.wanted]
@@ -178,12 +184,29 @@ class RunTest:
             share = self._value("area", one.key, chosen) / total
             if identity and share < _TRACE_OF_MATERIAL * identity.share:
                 yield self._review("weak_peak", one.key, peak.time, percent=100 * share / identity.share)
-        times = [self.peaks.time[peak] for peak in chosen.values() if peak != ABSENT]
-        for key in sorted({one.marker for one in self.wanted if one.specified.relative_retention}):
-            among = (self.peaks.time >= min(times)) & (self.peaks.time <= max(times))
-            share = self._value("area", key, chosen) / self.peaks.area[among].max()
-            if share < _MINOR_MARKER and not self.identities[key].confirmed:
-                yield self._review("minor_marker", key, self._value("time", key, chosen), percent=100 * share)
+
+    def _by_chance(
+        self, outcome: RunOutcome, chosen: Mapping[str, int]
+    ) -> tuple[list[Review], list[Message]]:
+        """A review if the whole pattern may be chance, and otherwise a warning for each peak that may be."""
+        open_to_chance = [one for one in outcome.peaks if not one.wanted.specified.standard]
+        if len(open_to_chance) < _FEWEST_FOR_CHANCE or any(one.confirmed for one in self.identities.values()):
+            return [], []
+        in_windows = [one for one in outcome.peaks if one.wanted.key not in self.identities]
+        coinciding = sorted({one.found.peak for one in self.identities.values()} - {ABSENT})
+        peaks = [chosen[one.wanted.key] for one in in_windows] + coinciding
+        windows = np.array(
+            [one.time * one.wanted.tolerance / 100 for one in in_windows] + [np.nan] * len(coinciding)
+        )
+        each = chance_of_each(self.peaks, peaks, windows)
+        if chance_of_all(each) > _SIGNIFICANCE:
+            return [Review("no_pattern", Message("review.by_chance", {"name": self.label}))], []
+        weak = [
+            one.wanted.specified.name
+            for one, chance in zip(in_windows, each, strict=False)
+            if chance > _LIKELY and not one.wanted.specified.min_area
+        ]
+        return [], [Message("warn.by_chance", {"name": self.label, "peaks": weak})] if weak else []
 
     def _review(self, wording: str, key: str, time: float, either_way: bool = False, **more: float) -> Review:
         names = [one.specified.name for one in self.wanted]

@@ -45,8 +45,13 @@ def with_characteristic(
             test.label: _with_marker_alias(test).judged() for test in _tests_by_sequence(runs, sequences)
         }
         outcomes = {batch.name: [by_run[one.sample.label] for one in batch.replicates] for batch in batches}
-    judged = [(batch, _of_replicates(batch.name, outcomes[batch.name])) for batch in batches]
-    return [with_test(replace(batch, characteristic=own), own.checks, own.reviews) for batch, own in judged]
+    judged = []
+    for batch in batches:
+        own = _of_replicates(batch.name, outcomes[batch.name])
+        batch = replace(batch, characteristic=own, warnings=[*batch.warnings, *own.warnings])
+        judged.append(with_test(batch, own.checks, own.reviews))
+        folder.notes.extend(own.warnings if batch.entry.role == "batch" else ())
+    return judged
 
 
 def _needs_usual_marker(settings: Settings) -> bool:
