@@ -11,6 +11,8 @@ _PARTS = {
     "sensitivity": ("sensitivity", "report"),
     "false-alarms": ("false_alarms", "report"),
     "infrared": ("infrared", "report"),
+    "panels": ("panels", "report"),
+    "search": ("search", "report"),
     "identification": ("identification", "report"),
     "reading": ("reading", "report"),
     "examples": ("builds", "examples"),

@@ -45,8 +45,11 @@ def _two_digits(value: float) -> str:
     return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
-def missing_main_peaks(name: str, found: Comparison, usual: UsualAreas) -> Iterator[Review]:
-    if missing := usual.missing_main_peaks(found):
+def missing_main_peaks(
+    replicates: Sequence[Replicate], found: Comparison, usual: UsualAreas
+) -> Iterator[Review]:
+    name, from_table = replicates[0].sample.name, replicates[0].sample.run.matched
+    if missing := usual.missing_main_peaks(found, from_table):
         peaks = [peak_called(found.reference, peak) for peak in sorted(missing)]
         message = Message("review.missing_main_peak", {"name": name, "peaks": peaks})
         yield Review("missing_main_peak", message, peak=missing[0])

@@ -11,9 +11,9 @@ from fpatlas.evaluation.assay.results import AssayResult, evaluate_assay
 from fpatlas.evaluation.characteristic.results import with_characteristic, with_specified_names
 from fpatlas.evaluation.chromatography import comparisons, warnings
 from fpatlas.evaluation.chromatography.batch import Batch, Replicate
+from fpatlas.evaluation.chromatography.consistency_limit import with_consistency
 from fpatlas.evaluation.chromatography.control_charts import followed
 from fpatlas.evaluation.chromatography.look_alike_trials import (
-    look_alike_replicates,
     specificity,
     with_look_alikes,
 )
@@ -23,7 +23,6 @@ from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.reference_material import against_own_material
-from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.chromatography.runs import StudyRuns, materials_of, measure_and_match
 from fpatlas.evaluation.chromatography.specification import Specification
 from fpatlas.evaluation.chromatography.without_reference import held_if_untested, without_comparison
@@ -34,7 +33,7 @@ from fpatlas.evaluation.masses import check_masses
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.sequences.measured import StudySequences
 from fpatlas.evaluation.specificity import Specificity
-from fpatlas.evaluation.verdict import Check, all_met, attempt, with_test
+from fpatlas.evaluation.verdict import all_met, attempt, with_test
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.settings import Settings
@@ -92,7 +91,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
     batches = with_characteristic(folder, runs, sequences, batches)
     consistency = comparisons.class_test(reference, settings, names, amounts[:, reference.common])
     if settings.limits.consistent:
-        batches = _with_consistency(batches, consistency, reference)
+        batches = with_consistency(batches, consistency, reference)
         if isinstance(consistency.result, Message):
             folder.notes.append(Message("warn.no_consistency", {"reason": consistency.result}))
     if assay := evaluate_assay(sequences, runs):
@@ -128,7 +127,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         history=history(folder, batches, figures),
         assay=assay,
         replicates=[batch.agreement for batch in batches],
-        specificity=specificity(fingerprints.specification, look_alike_replicates(runs)),
+        specificity=specificity(folder, runs, sequences, fingerprints.specification),
     )
 
 
@@ -145,7 +144,7 @@ class _Fingerprints:
 
 def _compare_fingerprints(workers: Workers, study: Study) -> _Fingerprints:
     runs = measure_and_match(study, workers)
-    runs = replace(runs, reference=with_look_alikes(runs.reference, look_alike_replicates(runs)))
+    runs = replace(runs, reference=with_look_alikes(runs))
     limited = _limited_peaks(study.folder, runs)
     specification = Specification(runs.reference, runs.settings, limited, runs.origin is None)
     replicates, kin, new_times = _numbered(runs)
@@ -217,26 +216,6 @@ def _between(reference: Reference, batches: Sequence[Batch], amounts: Array, kin
                 row[kin.get(one.sample.label, one.peak)] += one.matched.peaks.area
     foreign = np.arange(len(reference.time), rows.shape[1] * reference.foreign_compared)
     return np.asarray(rows[:, np.r_[reference.compared, foreign]])
-
-
-def _with_consistency(
-    batches: Sequence[Batch], test: comparisons.ClassTest, reference: Reference
-) -> list[Batch]:
-    """A test that cannot be made is not met.
-
-    It rests on every common peak, and so on every doubt about one.
-    """
-    met = np.full(len(batches), np.nan) if isinstance(test.result, Message) else test.result.consistent
-    judged = []
-    for batch, one in zip(batches, met, strict=True):
-        doubts = [
-            replace(doubtful_match(run.sample.label, run.matched, at, reference), either_way=False)
-            for run in batch.replicates
-            for at in np.flatnonzero(run.matched.doubtful & np.isin(run.peak, reference.common)).tolist()
-        ]
-        checks = [*batch.checks, Check("consistent", float(one), 1, None)]
-        judged.append(replace(batch, checks=checks, reviews=batch.reviews + doubts))
-    return judged
 
 
 def _with_assay(batch: Batch, assay: AssayResult) -> Batch:

@@ -21,7 +21,12 @@ from fpatlas.evaluation.chromatography.injections import (
 from fpatlas.evaluation.chromatography.look_alikes import PeakLookAlikes
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.usual_areas import UsualAreas
-from fpatlas.evaluation.limit_checks import PatternFigures, limit_checks, rests_on_amounts
+from fpatlas.evaluation.limit_checks import (
+    PatternFigures,
+    compares_with_reference,
+    limit_checks,
+    rests_on_amounts,
+)
 from fpatlas.evaluation.masses import mass_factor, mean_mass
 from fpatlas.evaluation.replicates import disagreement
 from fpatlas.evaluation.specificity import look_alike_review
@@ -113,7 +118,9 @@ class Specification:
         labels = [one.sample.label for one in replicates]
         agreement = agreement_of(reference, replicates, injections)
         known = self.members.get(name) if look_alike is None else len(reference.members) + look_alike
-        resemblance = self.look_alikes.of(replicates, found, known) if self.look_alikes else None
+        resemblance = None
+        if self.look_alikes and compares_with_reference(self.settings):
+            resemblance = self.look_alikes.of(replicates, found, known)
         to_review = [
             *empty_injections(replicates),
             *lacking_internal_standard(reference, replicates, rests_on_amounts(self.settings.limits)),
@@ -188,7 +195,7 @@ class Specification:
             yield from default_reviews.unusual_amount(name, strength, usual, checks)
         if all_met(checks):
             if not reasons & {"no_peaks", "missing_peaks", "one_peak"}:
-                yield from default_reviews.missing_main_peaks(name, found, usual)
+                yield from default_reviews.missing_main_peaks(replicates, found, usual)
             yield from default_reviews.saturated_peaks(replicates, self.reference, [*self.limited.values()])
 
     def _summed_peaks(self, name: str, found: Comparison, checks: Sequence[Check]) -> Iterator[Review]:

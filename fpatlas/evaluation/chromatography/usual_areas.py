@@ -11,14 +11,19 @@ from fpatlas.evaluation.chromatography.comparison import Comparison
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.methods._statistics import column_mean, column_sd
 
-_LEVEL = 0.995  # Each end of a prediction interval.
+_STRENGTH_RISK = 0.005  # Of a good batch beyond either end of the range.
+_SHARE_AT_RISK, _PEAK_RISKS = 1e-4, (0.001, 0.05)
+"""A good peak passes its limit with a risk that, times its share of the area, is the same for all peaks. So
+a main peak has a wide limit, while the many small peaks of an admixture still add up."""
 _STRENGTH_SD, _PEAK_SD, _PRIOR_DEGREES = 0.2, 0.25, 4
 """A few batches say little of a spread. So the SD of their logarithms is pooled with one that is usual for
 herbs, which counts for this many degrees of freedom."""
 _LEAST_FACTOR = 2.0  # Good lots of a herb differ in strength by so much, however alike the reference's are.
-_NEIGHBOURS = 1.5  # Peak widths. Integration can move area between peaks that are nearer.
-_MAIN_PEAKS, _MAIN_SHARE = 10, 0.015  # Main peaks are among so many largest, with this share of the area.
-_MISSING = 0.2  # Of its usual area. What is left in a missing peak's place is a minor compound.
+_NEIGHBOURS = 1.0  # Peak widths. Integration can move area between peaks that are nearer.
+_MAIN_SHARE = 0.02  # Of the area without the largest peak, which may be a solvent.
+_MISSING, _MISSING_IN_TABLE = 0.15, 0.02
+"""A peak is missing under this share of its usual area. In a run, a minor compound may stand in its place.
+In a table of named rows it cannot."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class UsualAreas:
     @cached_property
     def strength_range(self) -> tuple[float, float]:
         logs = np.log(self._strengths)
-        factor = max(float(np.exp(_reach(logs[:, None], _STRENGTH_SD)[0])), _LEAST_FACTOR)
+        factor = max(float(np.exp(_reach(logs[:, None], _STRENGTH_SD, _STRENGTH_RISK)[0])), _LEAST_FACTOR)
         return float(np.exp(logs.mean()) / factor), float(np.exp(logs.mean()) * factor)
 
     @cached_property
@@ -78,7 +83,9 @@ class UsualAreas:
         """The upper prediction limit of each peak's area, from the batches that have it."""
         rows = self._at_unit_strength
         logs = np.log(np.where(rows > 0, rows, np.nan))
-        return np.fmax(np.exp(column_mean(logs) + _reach(logs, _PEAK_SD)), rows.max(axis=0))
+        centre = column_mean(logs)
+        risk = np.clip(_SHARE_AT_RISK * rows.sum(axis=1).mean() / np.exp(centre), *_PEAK_RISKS)
+        return np.fmax(np.exp(centre + _reach(logs, _PEAK_SD, risk)), rows.max(axis=0))
 
     def _near(self, peak: int) -> Array:
         reference = self.reference
@@ -108,27 +115,28 @@ class UsualAreas:
 
     @cached_property
     def main_peaks(self) -> Array:
-        """The largest common peaks, largest first. The total is without the first, a possible solvent."""
+        """The large common peaks, largest first."""
         usual = self._usual[self._counted]
-        order = np.argsort(-usual, kind="stable")[:_MAIN_PEAKS]
+        order = np.argsort(-usual, kind="stable")
         main = self._counted[order[usual[order] >= _MAIN_SHARE * (usual.sum() - usual.max())]]
         return main[np.isin(main, self.reference.common) & self.areas[:, main].all(axis=0)]
 
-    def missing_main_peaks(self, found: Comparison) -> list[int]:
+    def missing_main_peaks(self, found: Comparison, from_table: bool) -> list[int]:
         """Those far smaller than in any reference batch, unless a neighbour has taken up their area."""
         areas, _ = self._unit_areas(found)
+        share = _MISSING_IN_TABLE if from_table else _MISSING
         least, surplus = self._at_unit_strength.min(axis=0), np.maximum(areas - self._usual, 0)
         return [
             peak
             for peak in self.main_peaks.tolist()
-            if areas[peak] < min(_MISSING * self._usual[peak], least[peak] / 2)
+            if areas[peak] < min(share * self._usual[peak], least[peak] / 2)
             and surplus[self._near(peak)].sum() < least[peak] / 2
         ]
 
 
-def _reach(logs: Array, prior_sd: float) -> Array:
+def _reach(logs: Array, prior_sd: float, risk: Array | float) -> Array:
     """Half the width of the prediction interval for each column of logarithms, which may have gaps."""
     count = np.maximum(np.isfinite(logs).sum(axis=0), 1)
     degrees = count - 1 + _PRIOR_DEGREES
     variance = ((count - 1) * np.nan_to_num(column_sd(logs)) ** 2 + _PRIOR_DEGREES * prior_sd**2) / degrees
-    return stdtrit(degrees, _LEVEL) * np.sqrt(variance * (1 + 1 / count))
+    return stdtrit(degrees, 1 - risk) * np.sqrt(variance * (1 + 1 / count))

@@ -28,6 +28,15 @@ def specificity_section(w: Writer, study: Chromatography | Infrared) -> Section:
     for trial in found.trials:
         groups.setdefault(trial.judged.entry.group, []).append(trial)
     few = [group or w("specificity.no_group") for group, own in groups.items() if len(own) < _ADVISED]
+    if not any(batch.resemblance for batch in study.batches):
+        on_limits = sum(trial.meets_limits for trial in found.trials)
+        return w.section(
+            "specificity",
+            w.text("specificity.limits_alone", n=len(found.trials), on_limits=on_limits),
+            _group_table(w, groups) if groups else None,
+            _fingerprints_figure(w, study, found),
+            _material_table(w, found),
+        )
     return w.section(
         "specificity",
         w.paragraph(_about_look_alikes(w, found), _about_batches(w, study.batches)),
