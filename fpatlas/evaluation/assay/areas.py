@@ -9,6 +9,7 @@ from fpatlas.data import PeakTable
 from fpatlas.evaluation.assay.doubts import Doubt
 from fpatlas.evaluation.sequences.measured import MeasuredSequence
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target
+from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
 
 _ERRORS = 3.0  # Standard errors on either side of a fitted area that cannot be trusted.
@@ -18,7 +19,7 @@ _CLEAR_WIDTH = 10  # Signal to noise. A weaker peak's width is mostly noise.
 
 @dataclass(frozen=True)
 class Area:
-    """``value`` is 0 if there is no peak, and NaN if the peak is another compound's too.
+    """``value`` is 0 if there is no peak, and NaN if it cannot be measured.
 
     ``time`` is that of the peak. The bounds of the ``doubts`` are areas.
     """
@@ -49,6 +50,9 @@ def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[s
             for run in runs:
                 others = [width for label, width in widths.items() if label != run.label]
                 area = _area(name, run, locations[run.label], _usual_width(target, others))
+                if not area.value and not _was_recorded(target, run, sequence.study.settings.peaks):
+                    told = {"name": name, "run": run.label, "time": target.time}
+                    area = Area(np.nan, doubts=[Doubt(Message("doubt.not_recorded", told))])
                 if _is_further(target, area, locations[run.label], targets):
                     area = replace(area, value=np.nan)
                 is_internal = name == sequence.study.internal.name
@@ -83,6 +87,14 @@ def _area(name: str, run: Injection, location: Location, usual_width: float) -> 
         spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
         doubts.append(Doubt(Message("doubt.area", told), max(area - spread, 0.0), area + spread))
     return Area(area, time, doubts)
+
+
+def _was_recorded(target: Target, run: Injection, settings: Peaks) -> bool:
+    """A compound is not absent merely because the run ends before it, or the settings leave its time out."""
+    trace = run.measured.trace
+    start, end = trace.time[[0, -1]] if trace else settings.range or (-np.inf, np.inf)
+    left_out = any(first <= target.time <= last for first, last in settings.exclude)
+    return bool(start < target.time < end - np.nan_to_num(target.width)) and not left_out
 
 
 def _is_further(target: Target, area: Area, location: Location, targets: Mapping[str, Target]) -> bool:

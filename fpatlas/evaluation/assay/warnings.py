@@ -37,6 +37,10 @@ def about_inputs(study: StudySequences, unit: str) -> list[Message]:
         notes.append(Message("warn.unit_assumed", {"unit": unit}))
     if assay.purity and not study.folder.settings.assay.purity and not all(e.purity for e in standards):
         notes.append(Message("warn.purity_inherited", {"names": list(assay.purity)}))
+    if any(sample.entry.sequence for sample in study.samples):
+        checks = [*standards, *_entries(study, "blank"), *_entries(study, "suitability")]
+        if loose := [entry.label for entry in checks if not entry.sequence]:
+            notes.append(Message("warn.in_no_sequence", {"names": loose}))
     if diluted := [entry.label for entry in standards if entry.dilution not in (None, 1)]:
         notes.append(Message("warn.standard_dilution", {"names": diluted}))
     light = [entry.label for entry in _entries(study, "batch") if entry.mass and entry.mass < LIGHT]

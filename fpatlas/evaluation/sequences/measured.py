@@ -158,7 +158,8 @@ class MeasuredSequence:
         if channel not in self._standards:
             study, times = self.study, self.study.internal.known | _merged(reversed(self._known_times()))
             if channel is not None:
-                times |= _times(self.standards())
+                on_main = _times(self.standards()).items()
+                times |= {name: time for name, time in on_main if study.channel_of(name) is None}
             earlier = _merged(_times(sequence.standards()) for sequence in self.earlier)
             expected = Expected(times, earlier, study.settings.assay.order, study.internal.name)
             compounds = study.amounts.compounds if study.amounts else []
@@ -261,12 +262,13 @@ def _merged(tables: Iterable[Mapping[str, float]]) -> dict[str, float]:
 def _measure(
     settings: Peaks, main_channel: bool, task: tuple[Sample, Channel, str, tuple[Array, Array, Array] | None]
 ) -> MeasuredRun:
-    """Only the detected peaks and their spectra are kept."""
+    """Only the detected peaks, their spectra and the two ends of the trace are kept."""
     sample, signal, mode, library = task
     run = measure_alone(sample, signal, settings, mode, edits_must_apply=main_channel, pure_spectra=library)
     detected = ~(run.peaks.signal_to_noise < _DETECTED) & (run.peaks.area > 0)
     return MeasuredRun(
         run.peaks.take(detected),
+        trace=run.trace and replace(run.trace, time=run.trace.time[[0, -1]], signal=run.trace.signal[[0, -1]]),
         table_times=run.table_times,
         wavelengths=run.wavelengths,
         spectra=None if run.spectra is None else run.spectra[detected],

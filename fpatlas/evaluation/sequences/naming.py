@@ -45,12 +45,14 @@ def calibrated_peaks(
         for sample, measured, run in runs
     }
 
+    elsewhere = {name.casefold() for name in settings.assay.wavelengths}
+    required = [name for name in amounts.compounds if every and name.casefold() not in elsewhere]
     votes: Counter[tuple[str, int]] = Counter()
     by_time: dict[str, int] = {}
     calibrated = False
     for sequence in sequences_of(sample for sample, _, _ in runs):
         own = [injections[sample.label] for sample in sequence.samples]
-        standards = find_standards(amounts, own, expected, amounts.compounds if every else ())
+        standards = find_standards(amounts, own, expected, required)
         calibrated |= bool(standards.runs)
         earlier = {name.casefold(): target.time for name, target in standards.targets.items()}
         expected = replace(expected, earlier={**expected.earlier, **earlier})
