@@ -24,6 +24,14 @@ def series(name, levels=LEVELS, others=None, shift=0.0):
     return {f"{name}{c}": ({name: c}, peaks_of({name: c}, shift) | (others or {})) for c in levels}
 
 
+def one_level(*responses):
+    """Injections of one standard of A, at 10, each with this share of the usual response."""
+    return {
+        f"Std{n}": ({"A": 10}, peaks_of({"A": 10 * share}, shift=n / 1000))
+        for n, share in enumerate(responses, 1)
+    }
+
+
 def mixed(rows, shift=0.0):
     return {f"M{i}": (held, peaks_of(held, shift)) for i, held in enumerate(rows, 1)}
 

@@ -15,6 +15,7 @@ from fpatlas.wording import Message
 _INTERNAL_RANGE = 1.05, 1.5
 """An area within the first factor of the usual one is never doubted, and beyond the second always."""
 _INTERNAL_CONFIDENCE = 0.99
+_OUTLIER = 6  # Median absolute deviations: four standard deviations of a normal distribution.
 
 
 def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -> dict[str, Area]:
@@ -54,7 +55,9 @@ def _excess(own: float, others: Array, standards: Array) -> float:
 
     least, most = np.log(_INTERNAL_RANGE)
     from_standards = own - float(np.median(standards))
-    sound = others[np.abs(others - np.median(others)) <= most]
+    # A second run that is also amiss must not widen the scatter that this one is judged by.
+    distance = np.abs(others - np.median(others))
+    sound = others[distance <= np.clip(_OUTLIER * np.median(distance), least, most)]
     if len(sound) < 3:
         return from_standards if abs(from_standards) > most else 0.0
     quantile = stdtrit(len(sound) - 1, (1 + _INTERNAL_CONFIDENCE) / 2)

@@ -175,12 +175,17 @@ class CheckedLine:
 
 
 def _polynomial(area: Array, concentration: Array, degree: int, logarithmic: bool) -> Curve:
-    """Least squares in the relative error of the concentration, so that every level counts alike."""
-    if logarithmic:
-        of_logs = np.polynomial.Polynomial.fit(np.log(area), np.log(concentration), degree)
-        return lambda own: float(np.exp(of_logs(np.log(own))))
-    plain = np.polynomial.Polynomial.fit(area, concentration, degree, w=1 / concentration)
-    return lambda own: float(plain(own))
+    """Least squares in the relative error of the area, so that every level counts alike."""
+    scaled = np.log if logarithmic else np.asarray
+    x, y = scaled(concentration), scaled(area)
+    polynomial = np.polynomial.Polynomial.fit(x, y, degree, w=None if logarithmic else 1 / area)
+
+    def concentration_at(own: float) -> float:
+        roots = np.real((polynomial - float(scaled(own))).roots())
+        nearest = roots[np.abs(roots - np.interp(scaled(own), y, x)).argmin()]
+        return float(np.exp(nearest) if logarithmic else nearest)
+
+    return concentration_at
 
 
 def _has_stray_level(levels: Array, response: Array) -> bool:

@@ -78,4 +78,6 @@ class Reader:
 def _stays_out_of_range(line: Line, doubt: Doubt) -> bool:
     """Such a doubt adds nothing to what the value's own mark says."""
     low, high = line.placed(doubt.least), line.placed(doubt.most)
-    return bool(low[0]) and low[1:] == high[1:]
+    # Standards that disagree raise the LOQ, and are then the cause of that mark.
+    raises_loq = doubt.message.key == "doubt.standards_disagree" and low[0] == "below_loq"
+    return bool(low[0]) and low[1:] == high[1:] and not raises_loq

@@ -76,7 +76,7 @@ def _has_limits(settings: assay.Suitability) -> bool:
 def suitability_tests(study: StudySequences) -> list[Suitability]:
     """For each sequence that has suitability runs, or has batches and limits that call for such runs."""
     folder, settings = study.folder, study.settings.suitability
-    from_monograph = bool(getattr(study.settings, "monograph", None)) and _has_limits(settings)
+    from_monograph = folder.monograph is not None and _has_limits(settings)
     required = _has_limits(folder.settings.suitability) and not from_monograph
     if required and not any(sample.entry.role == "suitability" for sample in study.samples):
         raise InputError.at(folder.settings_file, "assay.no_suitability_runs")

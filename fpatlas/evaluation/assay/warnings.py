@@ -19,7 +19,7 @@ def check_names(study: StudySequences, compounds: Sequence[str]) -> None:
     assay, listed = study.folder.settings.assay, study.amounts.compounds if study.amounts else []
     for name in assay.purity:
         known_name(study.folder, name, listed, "[assay] purity")
-    for name in assay.wavelengths if not getattr(study.settings, "monograph", None) else ():
+    for name in assay.wavelengths:
         known_name(study.folder, name, [*compounds, *listed, study.internal.name], "[assay] wavelengths")
 
 

@@ -42,6 +42,16 @@ class Candidates:
         return int((self.peak[candidate] >= 0).sum())
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """One compound in one group of runs. ``width`` and ``scatter``, between runs, are in minutes."""
+
+    target: Target
+    candidates: Candidates
+    width: float
+    scatter: float
+
+
 def spectral_cosines(target: Target, run: Injection) -> Array:
     """Of each of the run's peaks with the standard; NaN where either has no clear spectrum."""
     spectra = spectra_on(run.measured, target.wavelengths)

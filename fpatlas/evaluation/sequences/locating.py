@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.sequences.candidates import candidates_for, spectral_cosines
-from fpatlas.evaluation.sequences.odds import Evidence, probabilities
+from fpatlas.evaluation.sequences.candidates import Evidence, candidates_for, spectral_cosines
+from fpatlas.evaluation.sequences.odds import probabilities
 from fpatlas.evaluation.sequences.pattern import AlignedRuns, align_by_pattern
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 

@@ -19,6 +19,7 @@ from fpatlas.evaluation.sequences.locating import locate
 from fpatlas.evaluation.sequences.standards import Expected, Standards, find_standards
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target, assigned_peaks
 from fpatlas.evaluation.sequences.without_standard import target_without_standard
+from fpatlas.processing.diode_array import unit_rows
 from fpatlas.readers.channels import choose
 from fpatlas.study.amounts import Amounts, read_amounts
 from fpatlas.study.batch_list import as_typed
@@ -29,6 +30,7 @@ from fpatlas.workers import Workers
 
 _DETECTED = 3  # Signal to noise: the pharmacopoeias' limit of detection.
 _STANDARD_ROLES = ("standard", "calibration", "blank")
+_BAND = 30.0  # nm, to either side of a compound's own wavelength.
 _SAME_PEAK = 0.005  # Of the time.
 
 
@@ -266,10 +268,21 @@ def _measure(
     sample, signal, mode, library = task
     run = measure_alone(sample, signal, settings, mode, edits_must_apply=main_channel, pure_spectra=library)
     detected = ~(run.peaks.signal_to_noise < _DETECTED) & (run.peaks.area > 0)
+    if not main_channel and signal.wavelength:
+        run = _near_wavelength(run, signal.wavelength)
     return MeasuredRun(
         run.peaks.take(detected),
-        trace=run.trace and replace(run.trace, time=run.trace.time[[0, -1]], signal=run.trace.signal[[0, -1]]),
+        trace=run.trace
+        and replace(run.trace, time=run.trace.time[[0, -1]], signal=run.trace.signal[[0, -1]]),
         table_times=run.table_times,
         wavelengths=run.wavelengths,
         spectra=None if run.spectra is None else run.spectra[detected],
     )
+
+
+def _near_wavelength(run: MeasuredRun, wavelength: float) -> MeasuredRun:
+    """A compound is given its own wavelength to escape what absorbs elsewhere, so its spectrum is cut too."""
+    if run.wavelengths is None or run.spectra is None:
+        return run
+    band = np.abs(run.wavelengths - wavelength) <= _BAND
+    return replace(run, wavelengths=run.wavelengths[band], spectra=unit_rows(run.spectra[:, band]))

@@ -6,14 +6,13 @@ of it, so the pattern of a mixed standard settles what the time of one peak cann
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.sequences.candidates import Candidates
+from fpatlas.evaluation.sequences.candidates import Evidence
+from fpatlas.evaluation.sequences.elution_order import in_elution_order, window_odds
 from fpatlas.evaluation.sequences.pattern import LARGEST_SHIFT
-from fpatlas.evaluation.sequences.targets import Target
 
 _ABSENT = 0.1  # The prior odds that the samples do not hold a compound.
 _JUMP_SHARE, _JUMP = 0.01, 0.02  # So often, the samples are this far from the standards despite any scatter.
@@ -24,20 +23,9 @@ taken as so many times the scatter between runs, up to this share of the time.""
 _LEAST_SHIFT_SCATTER = 0.1  # Peak widths. The matrix and the load move a peak in the steadiest system.
 _OWN_WIDTHS, _OWN_SCATTER, _OWN_SHIFT = 0.15, 0.3, 0.12
 """A compound departs from the common shift by these shares of its width, its scatter and that shift."""
-_WINDOW_SCATTERS = 4  # A stated window is this many standard deviations to either side.
 _COSINE_STEP = 0.01  # A spectrum whose cosine with the standard's is this much lower has 1/e of the odds.
 _CONTRADICTED = 0.002  # The odds of a peak, where a name or the spectra point to another.
 _SMALLEST_AREA_ODDS = 0.003
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """One compound in one group of runs. ``width`` and ``scatter``, between runs, are in minutes."""
-
-    target: Target
-    candidates: Candidates
-    width: float
-    scatter: float
 
 
 def probabilities(evidence: Sequence[Evidence]) -> list[tuple[Array, Array]]:
@@ -57,7 +45,12 @@ def probabilities(evidence: Sequence[Evidence]) -> list[tuple[Array, Array]]:
         joint = (prior * others) @ (own if number in informative else own / own.sum(axis=1, keepdims=True))
         return np.asarray(joint / joint.sum())
 
-    return [(posterior(n, odds[n]), posterior(n, by_area[n])) for n in range(len(evidence))]
+    with_area = in_elution_order(evidence, [posterior(number, own) for number, own in enumerate(by_area)])
+    # Without a standard the time is too rough to rule a large peak out in favour of a small one.
+    return [
+        (posterior(number, odds[number]) if number in with_standard else own, own)
+        for number, own in enumerate(with_area)
+    ]
 
 
 def _area_odds(evidence: Evidence) -> Array:
@@ -67,11 +60,6 @@ def _area_odds(evidence: Evidence) -> Array:
     usual = target.area if target.standard_times else in_window.max(initial=0)
     shortfall = np.log(np.maximum(usual / areas, 1))
     return np.asarray(np.maximum(np.exp(-0.5 * shortfall**2), _SMALLEST_AREA_ODDS))
-
-
-def _student(deviation: Array, scale: float | Array) -> Array:
-    """The density of Student's t with 4 degrees of freedom: retention times have outliers."""
-    return np.asarray(0.375 / scale * (1 + (deviation / scale) ** 2 / 4) ** -2.5)
 
 
 def _normal(deviation: Array, scale: float | Array) -> Array:
@@ -104,9 +92,7 @@ def _odds(evidence: Evidence, shifts: Array) -> Array:
         odds, absent = _normal(deviation, np.hypot(steady, _OWN_SHIFT * moved)) / peaks_per_minute, _ABSENT
     else:
         # The method says that the compound is a peak within its window, if there is any.
-        odds = _student(deviation / target.window, 1 / _WINDOW_SCATTERS) * (
-            np.abs(deviation) <= target.window
-        )
+        odds = window_odds(deviation, target.window) * (np.abs(deviation) <= target.window)
         absent = _CONTRADICTED**3
     if np.isfinite(candidates.cosine).any():
         # A like spectrum speaks for a peak. An unlike one is reported with the peak, and hides none.

@@ -45,7 +45,7 @@ def _relative_retentions(name: str, settings: Settings) -> list[tuple[str, float
         if own.casefold() == name.casefold() and factor.relative_retention
     ]
     for peak in settings.characteristic.peaks:
-        marker = getattr(peak, "marker", None) or settings.peaks.marker
+        marker = peak.marker or settings.peaks.marker
         if peak.name.casefold() == name.casefold() and peak.relative_retention and isinstance(marker, str):
             stated.append((marker, peak.relative_retention, peak.tolerance or usual))
     return stated

@@ -13,6 +13,7 @@ from fpatlas.report import numbers
 from fpatlas.report.assay.arithmetic import arithmetic
 from fpatlas.report.assay.marks import marked
 from fpatlas.report.assay.sequences import sequence_shown
+from fpatlas.report.assay.system import batch_suitability
 from fpatlas.report.blocks import Badge, Block, Column, Inline, Section, Table, Text, Tone
 from fpatlas.report.writer import Writer, shown_only
 
@@ -156,7 +157,7 @@ def batch_contents_section(w: Writer, assay: AssayResult, batch: str) -> Section
     blocks: list[Block] = [Table(w.csv("contents"), _caption(w, assay, contents), shown_only(*columns))]
     doubts = dict.fromkeys(w.words.say(doubt.message) for own in in_doubt for doubt in own)
     blocks += [Text([doubt], "note") for doubt in doubts]
-    return w.section("contents", *blocks, *arithmetic(w, assay, pairs))
+    return w.section("contents", *blocks, *arithmetic(w, assay, pairs), *batch_suitability(w, assay, batch))
 
 
 def _doubts_to_show(content: Content, check: Check | None) -> list[Doubt]:

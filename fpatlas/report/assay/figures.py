@@ -75,14 +75,3 @@ def calibration_lines(canvas: Canvas, series: Sequence[CalibrationSeries], label
     lines.y_axis(y_label)
     residuals.x_axis(x_label)
     residuals.y_axis(words("head.read_back_deviation"))
-
-
-def calibration_line(
-    canvas: Canvas,
-    fit: Calibration,
-    points: tuple[Array, Array, Array],
-    samples: Array,
-    labels: tuple[str, str],
-) -> None:
-    """For a study of one sequence. ``points`` are the standards' concentrations, areas and deviations."""
-    calibration_lines(canvas, [CalibrationSeries("", fit, *points, samples)], labels)

@@ -96,6 +96,21 @@ def suitability_section(w: Writer, assay: AssayResult) -> Section:
     )
 
 
+def batch_suitability(w: Writer, assay: AssayResult, batch: str) -> list[Text]:
+    """The figures of the batch's own sequences, in a sentence each. A failure is among its reviews."""
+    return [
+        w.note("assay.batch_suitable", figures=[_as_met(w, check) for check in test.limited])
+        for test in assay.suitability
+        if test.sequence in assay.sequences[batch] and test.limited and not test.failed
+    ]
+
+
+def _as_met(w: Writer, check: Check) -> str:
+    figure = w("assay.figure_of", figure=w(f"assay.unmet_{check.figure}"), name=check.name)
+    value = _value(check) + ("\u00a0%" if check.figure == "rsd" else "")
+    return w("assay.figure_met", figure=figure, value=value, limit=w.limit(check.low, check.high))
+
+
 def _suitability_summary(w: Writer, tests: list[Suitability], names: list[str]) -> Text:
     if failed := [test for test in tests if test.failed]:
         keys = {True: "assay.sequence_unsuitable", False: "assay.unsuitable"}
