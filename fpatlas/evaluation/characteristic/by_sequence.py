@@ -20,6 +20,7 @@ from fpatlas.wording import Message
 
 _MAIN_PEAK, _MOST_MAIN_PEAKS = 0.1, 8
 """If no peaks are listed, up to so many must be there, each with this share of the material's largest."""
+_FEWEST_IN_PATTERN = 4  # Peaks: three others must show a shift before it is allowed for.
 _IN_SOLVENT = 0.5  # A peak is the solvent's if a blank or a standard has this much of its area there too.
 
 
@@ -141,6 +142,7 @@ class SequenceTest:
     def _identities(
         self, run: Injection, targets: Mapping[str, Target], located: Mapping[str, Location]
     ) -> dict[str, Identity]:
+        located = _settled_by_pattern(run, targets, located)
         identities = {key: self._identity(run, key, target, located[key]) for key, target in targets.items()}
         for one in self.wanted:
             if assigned := run.assigned_to(one.specified.name):
@@ -179,3 +181,17 @@ class SequenceTest:
             elif one.key not in self._in_material:
                 values = {"name": label, "material": self._material.label, "peak": one.specified.name}
                 yield one.key, Message("review.not_in_material", values)
+
+
+def _settled_by_pattern(
+    run: Injection, targets: Mapping[str, Target], located: Mapping[str, Location]
+) -> dict[str, Location]:
+    """A peak that is shifted as the others are, to within half its width, coincides with its target."""
+    times = {key: run.peaks.time[one.peaks[0]] for key, one in located.items() if one.peaks}
+    stretches = {key: time / targets[key].time for key, time in times.items() if targets[key].standard_times}
+    settled = dict(located)
+    for key in stretches if len(stretches) >= _FEWEST_IN_PATTERN else ():
+        usual = np.median([stretch for other, stretch in stretches.items() if other != key])
+        if abs(times[key] - usual * targets[key].time) <= targets[key].width / 2:
+            settled[key] = replace(located[key], may_be_absent=False)
+    return settled
