@@ -21,6 +21,7 @@ from fpatlas.report.sections.history import history_section
 from fpatlas.report.sections.replicates import replicates_section
 from fpatlas.report.sections.similarity import similarity_section
 from fpatlas.report.sections.specification import monograph_section
+from fpatlas.report.sections.specificity import specificity_section
 from fpatlas.report.writer import Writer
 
 
@@ -45,6 +46,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         w.section("batches", verdicts.batch_table(w, batches, *map(shown, columns))),
         similarity_section(w, batches, study.between, more_similarities(w, study), "similarity"),
         peaks.peaks_section(w, study),
+        specificity_section(w, study),
         composition_section(w, study),
         replicates_section(w, study.replicates, settings.replicates),
         *assay_sections(w, study),
