@@ -1,26 +1,30 @@
-"""Retention drift: a smooth, order-keeping map from one run's times to the reference's."""
+"""The retention shift along a run, as a smooth curve that is fitted to matched peaks.
+
+    shift(t) = offset + stretch * t / last + sum over k of bend_k * sin(k pi x) / k**2
+
+where x runs from 0 at the reference's first peak to 1 at its last. Each term has a normal prior. The sines
+then make the bend a cubic smoothing spline (Rasmussen and Williams, Gaussian Processes for Machine Learning,
+2006: sections 2.1 for the regression, 5.4 for the evidence and the left-out predictions, 6.3 for splines).
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from fpatlas.data import Array
+from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import Scales
 
-Freedom = tuple[float, float, float]
-"""How far a drift may go, in minutes: its offset, its stretch at the last peak, and its bend."""
-
-_WAVES = np.arange(1, 15)  # The bend is a sum of sines, the shorter ones ever smaller, as in a cubic spline.
-_KNOTS = 41
-_TAILS = 3  # Degrees of freedom of the t distribution that retention errors follow.
+_KNOTS = 49
 _REWEIGHTINGS = 3
-_SLOPES = np.array([0.012, 0.06])  # How fast the shift may change along a steady run, and along an aged one.
-_LOOK_BACK = 7  # A chain may skip this many of the run's landmarks, less one.
 
 
 @dataclass(frozen=True)
 class Warp:
-    """``shift`` is added to the measured times at ``knots``; it is constant beyond the ends."""
+    """Maps a run's times to the reference's, by adding ``shift`` at ``knots``.
+
+    The shift is linear between the knots, and constant beyond the ends.
+    """
 
     knots: Array
     shift: Array
@@ -28,6 +32,11 @@ class Warp:
     @classmethod
     def none(cls) -> "Warp":
         return cls(np.zeros(1), np.zeros(1))
+
+    @classmethod
+    def plain(cls, late: float) -> "Warp":
+        """For a run that elutes so many minutes later throughout."""
+        return cls(np.zeros(1), np.full(1, 0.0 - late))
 
     def __call__(self, time: Array) -> Array:
         return time + np.interp(time, self.knots, self.shift)
@@ -37,89 +46,73 @@ class Warp:
 
 
 @dataclass(frozen=True)
-class Drift:
-    """A drift fitted to paired peaks, at each peak of the run.
-
-    ``expected`` and ``variance`` are what the other peaks predict, so no peak vouches for its own shift.
-    ``cost`` is the log odds against a drift so large and so finely tuned.
-    """
+class Curves:
+    """Shift curves that were fitted to the same pairs. Each array has a row for each curve."""
 
     terms: Array
     shift: Array
-    expected: Array
+    """At each of the run's peaks."""
+    predicted: Array
+    """The shift at each peak if the curve is fitted without that peak."""
     variance: Array
-    cost: float
+    """Of ``predicted``."""
+    penalty: Array
+    """Minus the log of the prior probability of a curve this large and this closely determined."""
 
 
-def basis(time: Array, scales: Scales) -> Array:
-    """The offset, the stretch and the waves of the bend, at these times."""
-    along = np.clip((time - scales.first) / scales.span, -0.15, 1.15)
-    stretch = (scales.first + along * scales.span) / (scales.first + scales.span)
-    return np.column_stack([np.ones(len(time)), stretch, np.sin(np.pi * along[:, None] * _WAVES) / _WAVES**2])
+def design_matrix(time: Array, scales: Scales) -> Array:
+    """A column for each term of the curve."""
+    waves = np.arange(1, ALIGNMENT.waves + 1)
+    along = (time - scales.first) / scales.span
+    bends = np.sin(np.pi * along[:, None] * waves) / waves**2
+    return np.column_stack([np.ones(len(time)), time / (scales.first + scales.span), bends])
 
 
-def spreads(freedom: Freedom) -> Array:
-    return np.repeat(freedom, [1, 1, len(_WAVES)])
+def _term_deviations(priors: Array) -> Array:
+    return np.repeat(priors, [1, 1, ALIGNMENT.waves], axis=-1)
 
 
-def fit_drift(terms_at: Array, rows: Array, shift: Array, variance: Array, freedom: Freedom) -> Drift:
-    """Robust Bayesian regression of the ``shift`` of the peaks in ``rows``. ``terms_at`` is the basis."""
-    spread = spreads(freedom)
-    scaled = terms_at * spread
-    paired, weight = scaled[rows], 1 / variance
-    for last in range(_REWEIGHTINGS)[::-1]:
-        precision = (paired.T * weight) @ paired + np.eye(len(spread))
-        covariance = np.linalg.inv(precision)
-        terms = covariance @ (paired.T @ (weight * shift))
-        fitted, unsure = scaled @ terms, ((scaled @ covariance) * scaled).sum(axis=1)
-        rest = np.maximum(1 - unsure[rows] * weight, 1e-9)
-        miss, wider = (shift - fitted[rows]) / rest, unsure[rows] / rest
-        if last:
-            weight = np.minimum((_TAILS + 1) / (_TAILS + miss**2 / (variance + wider)), 1) / variance
-    expected = fitted.copy()
-    expected[rows], unsure[rows] = shift - miss, wider
-    return Drift(
-        terms * spread, fitted, expected, unsure, (terms @ terms + np.linalg.slogdet(precision)[1]) / 2
-    )
+def usual_variance(time: Array, scales: Scales) -> Array:
+    """Of the reference runs' own shifts at these times."""
+    return np.asarray(design_matrix(time, scales) ** 2 @ _term_deviations(np.array(scales.usual)) ** 2)
 
 
-def as_warp(drift: Drift, time: Array, scales: Scales) -> Warp:
-    knots = np.linspace(time.min(), time.max(), _KNOTS)
-    aligned = knots + basis(knots, scales) @ drift.terms
-    rising = aligned[0] + np.r_[0, np.cumsum(np.maximum(np.diff(aligned), np.diff(knots) / 4))]
-    return Warp(knots, rising - knots)
+def fit_curves(design: Array, rows: Array, shift: Array, variance: Array, priors: Array) -> Curves:
+    """Robust Bayesian regression of the ``shift`` of the peaks in ``rows``.
 
-
-def log_density(miss: Array, variance: Array) -> Array:
-    """Of a retention error."""
-    return np.asarray(-1 - 0.5 * np.log(variance) - 2 * np.log1p(miss**2 / variance / _TAILS))
-
-
-def chains(
-    time: Array, rows: Array, columns: Array, shift: Array, variance: Array, reward: Array
-) -> list[Array]:
-    """Proposals of a drift: the order-keeping candidates whose shift changes slowly, for each of _SLOPES.
-
-    Candidates come sorted by row. Each earns its ``reward``, and the log density of its change of shift.
+    For each curve, ``priors`` has a row with the standard deviations of offset, stretch and bend, and
+    ``variance`` a row with the variances of the shifts.
     """
-    if not len(rows):
-        return []
-    starts = np.r_[0, np.flatnonzero(np.diff(rows)) + 1, len(rows)]
-    best, previous = np.tile(reward - 3, (len(_SLOPES), 1)), np.full((len(_SLOPES), len(rows)), -1)
-    for number in range(1, len(starts) - 1):
-        before = slice(starts[max(number - _LOOK_BACK, 0)], starts[number])
-        own = slice(starts[number], starts[number + 1])
-        wander = (_SLOPES[:, None, None] * (time[own.start] - time[before])) ** 2
-        spread = variance[own, None] + variance[before] + wander
-        offers = log_density(shift[own, None] - shift[before], spread) + best[:, None, before]
-        offers[:, columns[own, None] <= columns[before]] = -np.inf
-        value = offers.max(axis=2) + reward[own]
-        previous[:, own] = np.where(value > best[:, own], offers.argmax(axis=2) + before.start, -1)
-        best[:, own] = np.maximum(value, best[:, own])
-    found = []
-    for scores, links in zip(best, previous.tolist(), strict=True):
-        path = [int(scores.argmax())]
-        while links[path[-1]] >= 0:
-            path.append(links[path[-1]])
-        found.append(np.array(path[::-1]))
-    return found
+    deviations = _term_deviations(priors)
+    scaled = design * deviations[:, None, :]
+    paired, weight, freedom = scaled[:, rows], 1 / variance, MATCHING.degrees_of_freedom
+    for _ in range(_REWEIGHTINGS):
+        weighted = paired.transpose(0, 2, 1) * weight[:, None, :]
+        precision = weighted @ paired + np.eye(design.shape[1])
+        covariance = np.linalg.inv(precision)
+        terms = covariance @ (weighted @ shift)[..., None]
+        fit_variance = ((paired @ covariance) * paired).sum(axis=2)
+        others_share = np.maximum(1 - fit_variance * weight, 1e-9)
+        left_out_residual = (shift - (paired @ terms)[..., 0]) / others_share
+        left_out_variance = fit_variance / others_share
+        squared_error = left_out_residual**2 / (variance + left_out_variance)
+        weight = np.minimum((freedom + 1) / (freedom + squared_error), 1) / variance
+
+    fitted, terms = (scaled @ terms)[..., 0], terms[..., 0]
+    predicted, predicted_variance = fitted.copy(), ((scaled @ covariance) * scaled).sum(axis=2)
+    predicted[:, rows], predicted_variance[:, rows] = shift - left_out_residual, left_out_variance
+    penalty = ((terms**2).sum(axis=1) + np.linalg.slogdet(precision)[1]) / 2
+    return Curves(terms * deviations, fitted, predicted, predicted_variance, penalty)
+
+
+def warp_knots(scales: Scales) -> Array:
+    """They reach beyond the reference's peaks, as far as a shifted run's peaks can."""
+    return np.linspace(scales.first - scales.reach, scales.last + scales.reach, _KNOTS)
+
+
+def as_warp(terms: Array, scales: Scales) -> Warp:
+    """The curve as a map that keeps the order of any two times."""
+    knots = warp_knots(scales)
+    aligned = knots + design_matrix(knots, scales) @ terms
+    rising = np.maximum.accumulate(aligned - knots / 2) + knots / 2
+    return Warp(knots, rising - knots)

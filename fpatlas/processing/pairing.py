@@ -1,132 +1,140 @@
-"""Which peaks of a run could be which of the template's, and the best order-keeping choice among them."""
+"""Which peaks of a run could be which of the template's, and the best choice among them.
+
+A pair is scored by the odds that it is one compound and no coincidence, from its times, areas and spectra.
+The pairs with the highest total score that keep the elution order are found by dynamic programming, as in
+Robinson et al., BMC Bioinformatics 8 (2007) 419.
+"""
 
 from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betaln
 
 from fpatlas.data import Array
-from fpatlas.processing.drift import log_density
+from fpatlas.processing.matching_parameters import MATCHING
 from fpatlas.processing.template import PeakList, Template
-
-# A pair is firm, or at least possible, within so many standard deviations or peak widths, whichever is more.
-FIRM = (3.5, 0.5)
-POSSIBLE = (6.0, 1.2)
-_APEX_WANDER = 0.05  # Of a peak's width: no apex is placed better than this.
-_STRAY_SHARE, _STRAY_WIDTHS = 0.1, 0.35  # Compounds that shift on their own, and how far.
-_NEW_PEAKS = 0.1  # The share of a run's peaks expected to be new to the template.
-_CHANGED = 0.2  # The share of true pairs whose sizes are expected to be unrelated.
-_MOST_FOR_SIZE = 1.5  # Log odds: enough to break a tie, and less than a peak in its place earns.
-_LIKE_SPECTRA = 0.9  # A lower cosine is another compound, or a mixture.
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Pairs of a run's peak (``row``) and a template's (``column``) that drift could bring together.
-
-    ``shift`` is the drift that would, and ``variance`` its scatter. ``size`` and ``spectrum`` are log odds.
-    ``density`` is the run's peaks per minute there, which is what chance has to offer.
-    """
+    """Pairs of a run's peak (``row``) and a template's (``column``) that a shift could bring together."""
 
     row: Array
     column: Array
     shift: Array
+    """What must be added to the run's time to make the pair coincide."""
     variance: Array
+    """Of that shift, if the pair is one compound."""
     width: Array
-    density: Array
-    frequency: Array
-    size: Array
-    spectrum: Array
+    likeness: Array
+    """The log odds that the areas and spectra give."""
+    rarity: Array
+    """The log of how often the reference has this peak, over how many peaks it has per minute there."""
     unlike: Array
+    """Marks the pairs whose spectra differ."""
     window: float | None
 
-    def within(self, miss: Array, unsure: Array, limits: tuple[float, float]) -> Array:
-        if self.window is not None:
-            return np.asarray(np.abs(miss) <= self.window + 1e-12)
-        deviations, widths = limits
-        return np.asarray(
-            miss**2 <= np.maximum(deviations**2 * (self.variance + unsure), (widths * self.width) ** 2)
-        )
+    def tolerance(self, added_variance: Array | float = 0.0) -> Array:
+        return tolerance(self.variance + added_variance, self.width, self.window)
 
-    def log_likelihood(self, chosen: Array, miss: Array, unsure: Array | float) -> Array:
-        """Of these pairs' times, against chance."""
-        variance = self.variance[chosen] + unsure
-        stray = variance + (_STRAY_WIDTHS * self.width[chosen]) ** 2
-        density = np.logaddexp(log_density(miss, variance), np.log(_STRAY_SHARE) + log_density(miss, stray))
-        return np.asarray(density + np.log((1 - _STRAY_SHARE) / self.density[chosen]))
+    def odds(self, pairs: Array, residual: Array, variance: Array) -> Array:
+        """That these pairs are one compound each, if their times are ``residual`` apart once aligned."""
+        log_ratio = self.rarity[pairs] + self.likeness[pairs] + log_density(residual, variance)
+        return np.asarray(MATCHING.shared / (1 - MATCHING.shared) * np.exp(log_ratio))
 
-    def choose(self, expected: Array, unsure: Array) -> Array:
-        """The best pairs, given each run peak's expected shift and its variance. Time alone admits a pair."""
-        miss, unsure = self.shift - expected[self.row], unsure[self.row]
-        admitted = self.within(miss, unsure, POSSIBLE)
-        if self.unlike.any():
-            admitted &= ~self.unlike | self.within(miss, unsure, FIRM)
-        near = np.flatnonzero(admitted)
-        odds = self.log_likelihood(near, miss[near], unsure[near]) - np.log(_NEW_PEAKS)
-        odds += self.frequency[near] + self.size[near] + self.spectrum[near]
-        return near[best_in_order(self.row[near], self.column[near], np.logaddexp(odds, 0))]
+    def choose(self, shift: Array, shift_variance: Array, scatter: float = 1.0) -> Array:
+        """The best pairs, given the shift that is predicted for each of the run's peaks.
+
+        Areas and spectra choose among the pairs that are close enough in time; they admit no others.
+        """
+        residual = self.shift - shift[self.row]
+        added_variance = shift_variance[self.row] + (scatter**2 - 1) * self.variance
+        limit = self.tolerance(added_variance)
+        if self.window is None:
+            limit = np.maximum(limit, np.where(self.unlike, 1, MATCHING.uncertain) * self.tolerance())
+        near = np.flatnonzero(np.abs(residual) <= limit)
+        score = np.log1p(self.odds(near, residual[near], (self.variance + added_variance)[near]))
+        return near[best_in_order(self.row[near], self.column[near], score)]
+
+
+def tolerance(variance: Array, width: Array, window: float | None) -> Array:
+    """How far apart, in minutes, two peaks may be for a certain match."""
+    if window is not None:
+        return np.full(len(width), window + 1e-12)
+    return np.asarray(np.maximum(MATCHING.deviations * np.sqrt(variance), MATCHING.least_tolerance * width))
+
+
+def log_density(residual: Array, variance: Array | float) -> Array:
+    """Of Student's t distribution, whose squared scale is ``variance``."""
+    freedom = MATCHING.degrees_of_freedom
+    at_zero = -betaln(freedom / 2, 0.5) - np.log(freedom * variance) / 2
+    return np.asarray(at_zero - (freedom + 1) / 2 * np.log1p(residual**2 / (freedom * variance)))
 
 
 def candidates(run: PeakList, template: Template, reach: float) -> Candidates:
-    scales, theirs = template.scales, template.known_width
-    mine = np.where(run.width > 0, run.width, scales.width)
-    slack = np.maximum(4 * theirs, 10 * template.tolerance) + (scales.window or 0)
-    row, column = np.nonzero(np.abs(template.time - run.time[:, None]) <= reach + slack)
-    own, usual = run.load(scales.overload)[row], template.load[column]
-    change = own - usual
-    # What is unknown of a slope is no licence to pair a main peak with a trace.
-    uncertain = template.slope_error[column] * np.minimum(np.abs(change), 2 * np.minimum(own, usual))
-    # The mean of the two widths counts, but a broad hump does not reach out for every sharp peak near it.
-    width = np.minimum((mine[row] + theirs[column]) / 2, 2 * np.minimum(mine[row], theirs[column]))
-    variance = template.tolerance[column] ** 2 + (_APEX_WANDER * width) ** 2
-    spectrum, unlike = _spectral_odds(run, template, row, column)
-    odds = (template.count + 0.5) / (template.runs - template.count + 1.5)
+    """All pairs that a shift of up to ``reach`` minutes could make a match."""
+    scales, load = template.scales, run.load(template.scales.overload)
+    change = load[:, None] - template.load
+    shift = template.time + template.slope * change - run.time[:, None]
+    slack = MATCHING.uncertain * tolerance(template.tolerance**2, template.known_width, scales.window)
+    row, column = np.nonzero(np.abs(shift) <= reach + slack)
+
+    # An uncertain slope must not let a main peak pair with a trace that is far from it.
+    smaller_load = np.minimum(load[row], template.load[column])
+    overload_error = template.slope_error[column] * np.minimum(np.abs(change[row, column]), 2 * smaller_load)
+    # With the harmonic mean of the two widths, a broad hump does not reach every sharp peak near it.
+    width = 2 / (1 / np.where(run.width > 0, run.width, scales.width)[row] + 1 / template.known_width[column])
+    spectral_odds, unlike = _spectral_odds(run, template, row, column)
     return Candidates(
         row=row,
         column=column,
-        shift=template.time[column] + template.slope[column] * change - run.time[row],
-        variance=variance + uncertain**2,
+        shift=shift[row, column],
+        variance=template.tolerance[column] ** 2 + overload_error**2,
         width=width,
-        density=crowding(run.time, scales.span)[row],
-        frequency=np.log(odds).clip(-2.5, 1.5)[column],
-        size=_size_odds(run.size, template, row, column),
-        spectrum=spectrum,
+        likeness=_area_odds(run.size, template, row, column) + spectral_odds,
+        rarity=np.log(template.share / peaks_per_minute(template, template.share))[column],
         unlike=unlike,
         window=scales.window,
     )
 
 
-def crowding(time: Array, span: float) -> Array:
-    """Peaks per minute around each peak."""
-    spread = span / 12
-    near = np.exp(-0.5 * ((time[:, None] - time) / spread) ** 2).sum(axis=1) / (2.5 * spread)
-    return np.asarray(np.maximum(near, 0.5 * len(time) / span))
-
-
-def _size_odds(size: Array, template: Template, row: Array, column: Array) -> Array:
-    """Like sizes count for more the rarer that size is."""
-    usual = np.exp(-0.5 * (size[:, None] - size) ** 2).mean(axis=1) / 2.5
-    alike = np.exp(log_density(size[row] - template.size[column], template.size_spread[column] ** 2))
-    return np.asarray(
-        np.log(_CHANGED + (1 - _CHANGED) * alike / usual[row]).clip(-_MOST_FOR_SIZE, _MOST_FOR_SIZE)
+def peaks_per_minute(template: Template, share: Array) -> Array:
+    """Around each of the template's peaks, if a run has each with the probability ``share``."""
+    span = template.scales.span
+    half, order = MATCHING.neighbourhood * span, np.argsort(template.time, kind="stable")
+    time, total = template.time[order], np.r_[0, np.cumsum(share[order])]
+    near = (
+        total[np.searchsorted(time, template.time + half)]
+        - total[np.searchsorted(time, template.time - half)]
     )
+    # Where the reference is empty another material need not be, so half the mean density is the least.
+    return np.asarray(np.maximum(near / (2 * half), total[-1] / span / 2))
+
+
+def _area_odds(size: Array, template: Template, row: Array, column: Array) -> Array:
+    """Log odds. Like areas count for more, the fewer of the run's peaks have such an area."""
+    by_chance = np.exp(log_density(size[:, None] - size, MATCHING.area_scatter**2)).mean(axis=1)
+    if_same = np.exp(log_density(size[row] - template.size[column], template.size_spread[column] ** 2))
+    changed = MATCHING.changed_areas
+    return np.asarray(np.log(changed + (1 - changed) * if_same / by_chance[row]))
 
 
 def _spectral_odds(run: PeakList, template: Template, row: Array, column: Array) -> tuple[Array, Array]:
-    mine, theirs = run.spectra, template.spectra
-    if mine is None or theirs is None or mine.shape[1] != theirs.shape[1]:
+    """Log odds, which fall with the distance between the spectra; and which spectra differ."""
+    ours, theirs = run.spectra, template.spectra
+    if ours is None or theirs is None or ours.shape[1] != theirs.shape[1]:
         return np.zeros(len(row)), np.zeros(len(row), bool)
-    known = (np.abs(mine).sum(axis=1) > 0)[row] & (np.abs(theirs).sum(axis=1) > 0)[column]
-    likeness = (mine @ theirs.T)[row, column]
-    odds = np.clip(2 * np.log(0.03 / np.maximum(1 - likeness, 1e-4)), -5, 2)
-    return np.where(known, odds, 0), known & (likeness < _LIKE_SPECTRA)
+    known = ours.any(axis=1)[row] & theirs.any(axis=1)[column]
+    distance = (1 - (ours @ theirs.T)[row, column]) / (1 - MATCHING.same_spectrum)
+    return np.where(known, -2 * np.log(distance + 1 / 2), 0), known & (distance > 1)
 
 
 def best_in_order(row: Array, column: Array, score: Array) -> Array:
     """Of pairs sorted by row and column, those that rise in both and have the highest total score."""
     if (np.diff(row) > 0).all() and (np.diff(column) > 0).all():
         return np.arange(len(row))
-    # A staircase: the best total among chains that end at or before each column, and the pair that ends it.
+    # For rising columns ``ends``: the best total of any choice that ends there, and that choice's last pair.
     ends, totals, last = [-1], [0.0], [-1]
     previous, columns, scores = [-1] * len(row), column.tolist(), score.tolist()
     for pair in np.lexsort((-column, row)).tolist():
@@ -136,7 +144,12 @@ def best_in_order(row: Array, column: Array, score: Array) -> Array:
             stop += 1
         if stop > at or at == len(ends) or ends[at] > columns[pair]:
             ends[at:stop], totals[at:stop], last[at:stop] = [columns[pair]], [total], [pair]
-    chosen = [last[-1]]
-    while previous[chosen[-1]] >= 0:
-        chosen.append(previous[chosen[-1]])
-    return np.array(chosen[::-1])
+    return traced_back(previous, last[-1])
+
+
+def traced_back(previous: list[int], last: int) -> Array:
+    """The chain that ends at ``last``, where each link names the one before it, or -1."""
+    chain = [last]
+    while previous[chain[-1]] >= 0:
+        chain.append(previous[chain[-1]])
+    return np.array(chain[::-1])

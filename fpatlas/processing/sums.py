@@ -1,6 +1,7 @@
-"""Peaks that are one in a run and two in the reference, or the other way round.
+"""Peaks that are one in a run and two in the reference, or the other way round. They are compared as a sum.
 
-They are compared as a sum.
+A whole peak stands for several parts if they lie within its width and its area is nearer their sum than the
+area of the part that it is matched with. That is certain only if it also elutes where their sum would.
 """
 
 from dataclasses import dataclass
@@ -9,15 +10,10 @@ import numpy as np
 
 from fpatlas.data import Array, Trace
 from fpatlas.processing.matching import Match
+from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import PeakList, Template
 
-USUAL = 1 / 3
-"""The share of the reference runs from which a peak is expected in a run."""
-
-_NEIGHBOURING = 2.5  # Widths: peaks further apart keep their valley even on an aged column.
-_UNRESOLVABLE = 0.55  # Of a peak's own width: a fit cannot tell closer ones apart.
-_COVERS = 0.8  # Of the distance between two peaks: fused, they are at least this wide.
-_SHOWN = 0.6  # Of a shoulder's relative height, in a reference trace that has it too.
+_SHOULDER_SHOWN = 0.6  # Of a shoulder's relative height in the run, for a reference trace that has it too.
 
 
 @dataclass(frozen=True)
@@ -32,6 +28,19 @@ class Sum:
     doubtful: bool
 
 
+@dataclass(frozen=True)
+class _Side:
+    """The peaks of the run or of the reference, on one time axis and at one level.
+
+    ``partner`` is each one's match on the other side, or -1. A width is not above 0 where it is unknown.
+    """
+
+    time: Array
+    area: Array
+    width: Array
+    partner: Array
+
+
 def find_sums(
     run: PeakList, found: Match, template: Template, fitted: Array, unresolved: Trace | None
 ) -> list[Sum]:
@@ -39,83 +48,85 @@ def find_sums(
 
     ``unresolved`` is the trace of a reference whose shoulders were measured as part of their neighbours.
     """
-    usual = np.r_[template.share >= USUAL, False]
-    matched = usual[found.column]
-    if not len(run.time) or not usual.any():
+    if not len(run.time) or not template.expected.any():
         return []
-    typical, time = template.load**2, found.warp(run.time)
-    level = np.median(run.area[matched] / typical[found.column[matched]]) if matched.sum() > 2 else 1.0
-    sums = _fused_in_run(run, found, template, time, level * typical, usual, fitted)
-    taken = {peak for one in sums for peak in one.peaks}
-    for peak in np.flatnonzero(matched).tolist():
-        column = int(found.column[peak])
-        at, wide, parts, firm = template.time[column], template.known_width[column], [peak], True
-        for other in (peak - 1, peak + 1):
-            if not 0 <= other < len(time) or matched[other] or {peak, other} & taken:
-                continue
-            apart = abs(time[other] - time[peak])
-            if apart > _NEIGHBOURING * wide:
-                continue
-            if unresolved and _has_shoulder(unresolved, run, time, peak, other):
-                parts.append(other)
-            elif abs(time[other] - at) <= wide * (1 if template.width[column] else _NEIGHBOURING):
-                together = run.area[peak] + run.area[other]
-                if _is_nearer(level * typical[column], together, run.area[peak]):
-                    between = (at - time[peak]) * (time[other] - at) > 0 and abs(
-                        at - time[peak]
-                    ) > 2 * template.tolerance[column]
-                    parts.append(other)
-                    firm &= bool(
-                        between
-                        and not fitted[peak]
-                        and not template.width[column] < _COVERS * apart * (template.width[column] > 0)
-                    )
-        if len(parts) > 1:
-            taken |= set(parts)
-            sums.append(Sum(tuple(sorted(parts)), (column,), not firm))
-    return sums
+    ours, theirs = _sides(run, found, template)
+    longest = MATCHING.fused_within * template.scales.width
+    # A fit has already separated all but the closest parts.
+    our_reach = np.where(run.width > 0, run.width * np.where(fitted, MATCHING.least_tolerance, 1), longest)
+    their_reach = np.where(template.width > 0, template.width, longest)
 
-
-def _is_nearer(area: float, this: float, that: float) -> bool:
-    return bool(abs(np.log(area / this)) < abs(np.log(area / that)))
-
-
-def _fused_in_run(
-    run: PeakList, found: Match, template: Template, time: Array, expected: Array, usual: Array, fitted: Array
-) -> list[Sum]:
-    """A missing peak may be in the one beside it, if that has the area of both."""
-    inside: dict[int, list[int]] = {}
-    for column in np.setdiff1d(np.flatnonzero(usual), found.column).tolist():
-        apart = np.abs(time - template.time[column])
-        peak = int(apart.argmin())
-        reach = np.fmax(_NEIGHBOURING * template.known_width[column], run.width[peak])
-        if apart[peak] <= (_UNRESOLVABLE * run.width[peak] if fitted[peak] else reach):
-            inside.setdefault(peak, []).append(column)
     sums = []
-    for peak, missing in inside.items():
-        own = [int(found.column[peak])] if usual[found.column[peak]] else []
-        columns = sorted(own + missing)
-        main = own[0] if own else columns[int(expected[columns].argmax())]
-        if len(columns) < 2 or not _is_nearer(run.area[peak], expected[columns].sum(), expected[main]):
-            continue
-        first, last = template.time[columns[0]], template.time[columns[-1]]
-        # Its time must be where their weight lies, or its width must cover both.
-        centre = np.average(template.time[columns], weights=expected[columns])
-        moved = (
-            abs(time[peak] - template.time[main]) > 2 * template.tolerance[main] and first < time[peak] < last
-        )
-        if run.width[peak] > 0:
-            firm = (
-                run.width[peak] >= _COVERS * (last - first) and abs(time[peak] - centre) < run.width[peak] / 2
-            )
-        else:
-            firm = moved
-        sums.append(Sum((peak,), tuple(columns), not firm))
+    missing = np.flatnonzero(template.expected & (theirs.partner < 0))
+    for peak, columns in _parts(ours, theirs, np.arange(len(run.time)), missing, our_reach).items():
+        if _has_their_area(ours, peak, theirs, columns):
+            sums.append(Sum((peak,), tuple(columns), not _elutes_as_their_sum(ours, peak, theirs, columns)))
+
+    is_free = ~np.isin(np.arange(len(run.time)), [one.peaks[0] for one in sums])
+    matched, extra = ours.partner[is_free & (ours.partner >= 0)], np.flatnonzero(is_free & (ours.partner < 0))
+    if unresolved:
+        for column, peaks in _parts(
+            theirs, ours, matched, extra, MATCHING.fused_within * their_reach
+        ).items():
+            host = int(theirs.partner[column])
+            peaks = [peak for peak in peaks if peak == host or _has_shoulder(unresolved, ours, host, peak)]
+            if len(peaks) > 1:
+                sums.append(Sum(tuple(peaks), (column,), False))
+                matched, extra = matched[matched != column], np.setdiff1d(extra, peaks)
+    for column, peaks in _parts(theirs, ours, matched, extra, their_reach).items():
+        if _has_their_area(theirs, column, ours, peaks):
+            # What a fit separates in this run, it would have separated in the reference runs too.
+            is_certain = not fitted[peaks].any() and _elutes_as_their_sum(theirs, column, ours, peaks)
+            sums.append(Sum(tuple(peaks), (column,), not is_certain))
     return sums
 
 
-def _has_shoulder(trace: Trace, run: PeakList, time: Array, host: int, shoulder: int) -> bool:
+def _sides(run: PeakList, found: Match, template: Template) -> tuple[_Side, _Side]:
+    """Only matches with the template's expected peaks count."""
+    column = np.where(np.r_[template.expected, False][found.column], found.column, -1)
+    matched, peak = np.flatnonzero(column >= 0), np.full(len(template.time), -1)
+    peak[column[matched]] = matched
+    area = template.load**2
+    if len(matched) >= ALIGNMENT.min_peaks:
+        area = area * np.median(run.area[matched] / area[column[matched]])
+    return _Side(found.warp(run.time), run.area, run.width, column), _Side(
+        template.time, area, template.width, peak
+    )
+
+
+def _parts(whole: _Side, other: _Side, wholes: Array, unmatched: Array, reach: Array) -> dict[int, list[int]]:
+    """For each of ``wholes`` that has some: its partner, and the ``unmatched`` peaks within its reach."""
+    parts: dict[int, list[int]] = {}
+    for part in unmatched.tolist() if len(wholes) else ():
+        distance = np.abs(whole.time[wholes] - other.time[part])
+        nearest = int(wholes[distance.argmin()])
+        if distance.min() <= reach[nearest]:
+            partner = int(whole.partner[nearest])
+            parts.setdefault(nearest, [partner] if partner >= 0 else []).append(part)
+    return {peak: sorted(own) for peak, own in parts.items() if len(own) > 1}
+
+
+def _main_part(whole: _Side, peak: int, other: _Side, parts: list[int]) -> int:
+    return int(whole.partner[peak]) if whole.partner[peak] >= 0 else parts[int(other.area[parts].argmax())]
+
+
+def _has_their_area(whole: _Side, peak: int, other: _Side, parts: list[int]) -> bool:
+    alone, together = other.area[_main_part(whole, peak, other, parts)], other.area[parts].sum()
+    return bool(whole.area[peak] > np.sqrt(alone * together))
+
+
+def _elutes_as_their_sum(whole: _Side, peak: int, other: _Side, parts: list[int]) -> bool:
+    """Is it between them, and nearer their centre of area than the part that it is matched with?"""
+    time, times = whole.time[peak], other.time[parts]
+    centre, alone = (
+        np.average(times, weights=other.area[parts]),
+        other.time[_main_part(whole, peak, other, parts)],
+    )
+    return bool(times.min() < time < times.max() and abs(time - centre) < abs(time - alone))
+
+
+def _has_shoulder(trace: Trace, run: _Side, host: int, shoulder: int) -> bool:
     """Is the reference trace about as high at the shoulder, for its height at the host, as the run is?"""
-    theirs = np.interp(time[[shoulder, host]], trace.time, trace.signal)
+    at_shoulder, at_host = np.interp(run.time[[shoulder, host]], trace.time, trace.signal)
     heights = run.area[[shoulder, host]] / run.width[[shoulder, host]]
-    return bool(theirs[0] >= _SHOWN * theirs[1] * min(heights[0] / heights[1], 1))
+    return bool(at_shoulder >= _SHOULDER_SHOWN * at_host * min(heights[0] / heights[1], 1))

@@ -1,188 +1,227 @@
-"""What the reference runs show of their own scatter: each peak's, that of their drift, and overloading."""
+"""What matched reference runs show: each peak's time, scatter and overloading, and the runs' own shifts.
+
+Ten runs say little about one peak's scatter. So each peak's variance is shrunk towards that of all peaks,
+as in Smyth, Stat. Appl. Genet. Mol. Biol. 3 (2004) 3.
+"""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import ndtri
 
 from fpatlas.data import Array
-from fpatlas.processing import drift
+from fpatlas.processing.drift import design_matrix
 from fpatlas.processing.matching import Match
+from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import PeakList, Scales, Template
 
-FIRST_JITTER = 0.2  # Of a peak's width, until the runs say otherwise.
-_REACH = 0.1  # Of the last peak's time.
-_FIRST_STRETCH = 0.001  # Of the last peak's time.
-_WIDEST = 0.006  # Of the last peak's time, for a list that gives no widths.
-_SIZE_SPREAD = 0.8  # Of a peak's log area between batches, until the runs say otherwise.
-_TRACE = 0.25  # Of a peak's mean load, so a sixteenth of its area.
-_WIDEST_JITTER = 0.25  # Of a peak's width. Beyond this, scatter is more likely the mark of false pairs.
-_NEIGHBOURS = 4  # A peak's neighbours count for as much as this many runs of its own.
-_OWN_OVERLOAD = 0.4  # Widths that the largest peak may move from no load to its own, where the others do not.
+_QUANTILE = 0.8  # Standard deviations are estimated from this quantile, which a few stray values do not move.
+_ASSUMED_WIDTHS = (1e-4, 6e-3)  # Of the last peak's time: from capillary GC to a short HPLC column.
+_SHARED_SLOPE_ERROR = 0.3  # How far one compound's overloading may differ from the others', as a share of it.
+_MEASURED_WAVES = 3  # Shorter bends are too small to be measured in the reference runs.
 
 
-def first_scales(runs: Sequence[PeakList], window: float | None, reach: float | None) -> Scales:
-    """Without widths, the closest neighbours tell: peaks that are listed apart are over a width apart."""
-    times, widths = (np.concatenate([getattr(run, key) for run in runs]) for key in ("time", "width"))
-    gaps, last = np.concatenate([np.diff(run.time) for run in runs]), max(float(times.max()), 1e-3)
-    if (widths > 0).any():
-        width = _quantile(widths[widths > 0], 0.5, np.concatenate([run.load(0) for run in runs])[widths > 0])
-    else:
-        width = float(
-            np.clip(0.7 * np.quantile(gaps, 0.1) if len(gaps) else last, 1e-4 * last, _WIDEST * last)
-        )
-    jitter = FIRST_JITTER * width
-    usual = _first_usual(width, last)
-    return Scales(width, jitter, reach or _REACH * last, float(times.min()), last, usual, 0.0, window)
+def shrunk_variance(squares: Array | float, freedom: Array | float, prior: Array | float) -> Array:
+    """From a sum of squares with its degrees of freedom, and the variance that is expected beforehand."""
+    return np.asarray((squares + MATCHING.prior_runs * prior) / (freedom + MATCHING.prior_runs))
 
 
-def _first_usual(width: float, last: float) -> tuple[float, float, float]:
-    return FIRST_JITTER * width, _FIRST_STRETCH * last, FIRST_JITTER * width / 2
-
-
-def _quantile(values: Array, share: float, weights: Array) -> float:
+def _weighted_quantile(values: Array, share: float, weights: Array) -> float:
     return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
 
 
-def breadth(width: Array, scales: Scales) -> Array:
-    """A broad peak's apex scatters more. ``width`` is 0 where it is unknown."""
-    return np.where(width > 0, np.clip(width / scales.width, 0.7, 4), 1)
+def _robust_deviation(values: Array, weights: Array) -> float:
+    return float(_weighted_quantile(np.abs(values), _QUANTILE, weights) / ndtri((1 + _QUANTILE) / 2))
 
 
-def size_spread(squares: Array, count: Array) -> Array:
-    return np.asarray(np.maximum(np.sqrt((squares + 3 * _SIZE_SPREAD**2) / (count + 2)), _SIZE_SPREAD / 2))
+def first_scales(runs: Sequence[PeakList], window: float | None, reach: float | None) -> Scales:
+    """The scales before any peak is matched. ``window`` and ``reach`` are the analyst's."""
+    times = np.concatenate([run.time for run in runs])
+    last = max(float(times.max()), 1e-3)
+    width = _typical_width(runs, last)
+    jitter, reach = MATCHING.prior_scatter * width, reach or ALIGNMENT.max_shift * last
+    return Scales(width, jitter, reach, float(times.min()), last, (jitter, jitter, jitter), 0.0, window)
 
 
-def slope_error(scales: Scales, load: Array) -> float:
-    """How far one peak's overloading may differ from the others', before its own runs are heard."""
-    return float(np.hypot(0.3 * scales.overload, _OWN_OVERLOAD * scales.width / load.max(initial=1e-300)))
+def _typical_width(runs: Sequence[PeakList], last: float) -> float:
+    widths, areas = np.concatenate([run.width for run in runs]), np.concatenate([run.area for run in runs])
+    if (widths > 0).any():
+        return _weighted_quantile(widths[widths > 0], 0.5, np.sqrt(areas[widths > 0]))
+    # An integrator separates peaks from about one and a half widths apart, so the closest tenth tell.
+    gaps = np.concatenate([np.diff(run.time) for run in runs])
+    width = np.quantile(gaps, 0.1) / 1.5 if len(gaps) else last
+    return float(np.clip(width, _ASSUMED_WIDTHS[0] * last, _ASSUMED_WIDTHS[1] * last))
 
 
+@dataclass(frozen=True)
 class Observations:
-    """Every peak of every reference run, with the template's peak that it is."""
+    """A row for every peak of every reference run. ``time`` is aligned; an unknown ``width`` is 0."""
 
-    def __init__(self, runs: Sequence[PeakList], matches: Sequence[Match], scales: Scales) -> None:
-        self.runs, self.matches, self.scales = runs, matches, scales
-        self.column = np.concatenate([found.column for found in matches])
-        self.count = np.bincount(self.column).astype(float)
-        self.time = np.concatenate([found.warp(run.time) for run, found in zip(runs, matches, strict=True)])
-        self.load = np.concatenate([run.load(scales.overload) for run in runs])
-        # A trace of something where the others have a large peak says nothing about that peak.
-        self.weight = np.where(self.load > _TRACE * self.mean(self.load, 1.0)[self.column], 1, 1e-6)
-        self.centre, self.usual_load = self.mean(self.time, self.weight), self.mean(self.load, self.weight)
-        self.miss = (self.time - self.centre[self.column]) * self.weight
-        self.change = (self.load - self.usual_load[self.column]) * self.weight
-        width = np.concatenate([np.nan_to_num(run.width) for run in runs])
-        self.width = self.mean(width, (width > 0) * self.weight)
-        self.breadth = breadth(self.width, scales)
-        # Times that are the same in every run, as in an area table, say nothing of the scatter.
-        self.scattered = bool(np.abs(self.miss).max() > 1e-6 * scales.width)
+    run: Array
+    column: Array
+    time: Array
+    load: Array
+    size: Array
+    width: Array
+    clean: Array
+    spectra: Array
+
+    @classmethod
+    def of(cls, runs: Sequence[PeakList], matches: Sequence[Match], overload: float) -> "Observations":
+        lengths = [len(run.time) for run in runs]
+        spectra = [run.spectra for run in runs if run.spectra is not None]
+        has_spectra = len(spectra) == len(runs) and len({rows.shape[1] for rows in spectra}) == 1
+        clean = [np.zeros(len(run.time), bool) if run.clean is None else run.clean for run in runs]
+        return cls(
+            run=np.repeat(np.arange(len(runs)), lengths),
+            column=np.concatenate([found.column for found in matches]),
+            time=np.concatenate([found.warp(run.time) for run, found in zip(runs, matches, strict=True)]),
+            load=np.concatenate([run.load(overload) for run in runs]),
+            size=np.concatenate([run.size for run in runs]),
+            width=np.nan_to_num(np.concatenate([run.width for run in runs])),
+            clean=np.concatenate(clean),
+            spectra=np.vstack(spectra) if has_spectra else np.empty((sum(lengths), 0)),
+        )
+
+    def take(self, rows: Array) -> "Observations":
+        return Observations(*(values[rows] for values in vars(self).values()))
 
     @property
-    def widest(self) -> float:
-        return _WIDEST_JITTER * self.scales.width if self.width.any() else np.inf
+    def count(self) -> Array:
+        return np.bincount(self.column).astype(float)
 
     def total(self, values: Array) -> Array:
-        return np.bincount(self.column, values, len(self.count))
+        """For each column."""
+        return np.bincount(self.column, values)
 
-    def mean(self, values: Array, weight: Array | float) -> Array:
-        return self.total(values * weight) / np.maximum(self.total(weight * np.ones(len(values))), 1e-300)
+    def mean(self, values: Array) -> Array:
+        return np.asarray(self.total(values) / self.count)
 
-    def overload(self) -> float:
-        """The slope that all peaks share, as a weighted median of their own; 0 unless most agree in sign."""
-        leverage = self.total(self.change**2)
-        known = (self.count >= 3) & (leverage > 0)
-        if known.sum() < 3:
-            return 0.0
-        slopes, weights = (
-            self.total(self.change * self.miss)[known] / leverage[known],
-            np.sqrt(leverage[known]),
-        )
-        low, middle, high = np.quantile(slopes, [0.2, 0.5, 0.8], weights=weights, method="inverted_cdf")
-        shown = abs(middle) * np.sqrt(leverage.sum()) > 5 * self.scales.jitter
-        return float(middle) if low * high > 0 and shown and weights.max() < 0.5 * weights.sum() else 0.0
+    def deviation(self, values: Array) -> Array:
+        """Each row's from the mean of its column."""
+        return np.asarray(values - self.mean(values)[self.column])
 
-    def jitter(self) -> float:
-        """Errors have long tails, so the scale comes from a high quantile. Large peaks count most."""
-        count = self.total(self.weight)[self.column]
-        miss = np.abs(self.miss - self.scales.overload * self.change) / self.breadth[self.column]
-        miss *= np.sqrt(count / np.maximum(count - 1, 1))
-        paired = (count > 1.5) & (self.weight == 1)
-        measured = 0.9 * _quantile(miss[paired], 0.8, self.load[paired]) if paired.any() else 0.0
-        # Few pairs say little.
-        pairs, first = (len(self.column) - len(self.count)) * self.scattered, FIRST_JITTER * self.scales.width
-        jitter = np.sqrt((pairs * measured**2 + 8 * first**2) / (pairs + 8))
-        return float(min(jitter, self.widest))
+    @property
+    def column_width(self) -> Array:
+        return np.asarray(self.total(self.width) / np.maximum(self.total(self.width > 0), 1))
 
-    def usual_drift(self) -> tuple[float, float, float]:
-        scales = self.scales
-        knots = np.linspace(scales.first, scales.first + scales.span, 21)
-        shifts = np.array([found.warp(knots) - knots for found in self.matches]).T
-        terms = np.linalg.lstsq(drift.basis(knots, scales)[:, :5], shifts, rcond=None)[0]
-        sizes = np.array([terms[0], terms[1], np.sqrt((terms[2:] ** 2).mean(axis=0))])
-        measured, others = (
-            1.2 * np.quantile(np.abs(sizes), 0.68, axis=1),
-            (len(self.runs) - 1) * self.scattered,
-        )
-        offset, stretch, bend = np.sqrt(
-            (others * measured**2 + np.square(_first_usual(scales.width, scales.last))) / (others + 1)
-        ).tolist()
-        return offset, stretch, bend
 
-    def spectra(self) -> tuple[Array | None, Array | None]:
-        """From the peaks that stood alone, where there are any."""
-        own = [run.spectra for run in self.runs if run.spectra is not None]
-        if len(own) < len(self.runs) or len({rows.shape[1] for rows in own}) > 1:
-            return None, None
-        clean = np.concatenate(
-            [np.zeros(len(r.time), bool) if r.clean is None else r.clean for r in self.runs]
-        )
-        pure = self.total(clean) > 0
-        sums = np.zeros((len(self.count), own[0].shape[1]))
-        np.add.at(sums, self.column, np.vstack(own) * (clean | ~pure[self.column])[:, None])
-        return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-6), pure
+def _relative_width(width: Array, scales: Scales) -> Array:
+    """The apex of a broad peak scatters more than a typical peak's."""
+    return np.maximum(width / scales.width, 1)
 
 
 def template_of(
     runs: Sequence[PeakList], matches: Sequence[Match], scales: Scales, anchors: Array
 ) -> Template:
     """The template of runs that are already matched. Every column must have a peak."""
-    scales = replace(scales, overload=Observations(runs, matches, scales).overload())
-    seen = Observations(runs, matches, scales)
-    count, jitter = seen.count, seen.jitter()
-    time, load = seen.centre, seen.usual_load
+    scales = estimate_scales(runs, matches, scales)
+    return summarise(Observations.of(runs, matches, scales.overload), scales, anchors)
 
-    miss, variance = seen.miss - scales.overload * seen.change, (jitter * seen.breadth) ** 2
-    precision = seen.total(seen.change**2) / variance + slope_error(scales, load) ** -2
-    own_slope = seen.total(seen.change * miss) / variance / precision
-    miss = (miss - own_slope[seen.column] * seen.change) / seen.breadth[seen.column]
 
-    # One stray run must not widen a peak's tolerance enough to hide in it.
-    order = np.lexsort((np.abs(miss), seen.column))
-    middle = np.abs(miss)[order][(np.cumsum(count) - (count + 1) // 2).astype(int)]
-    squares = seen.total(np.minimum(miss**2, np.maximum(3 * middle, 2 * jitter)[seen.column] ** 2))
-    # Its neighbours are the peaks near it in time, and about as large or larger.
-    smaller = np.maximum(np.log(load[:, None] / load), 0)
-    near = np.exp(-0.5 * ((time[:, None] - time) / (scales.span / 12)) ** 2 - smaller**2)
-    around = (near @ squares + 10 * jitter**2) / (near @ (count - 1) + 10)
-    tolerance = np.sqrt((squares + _NEIGHBOURS * around) / (count - 1 + _NEIGHBOURS) * (1 + 1 / count))
-    tolerance = seen.breadth * (np.minimum(tolerance, seen.widest) if seen.scattered else jitter)
+def summarise(seen: Observations, scales: Scales, anchors: Array) -> Template:
+    """Each column's figures, shrunk towards the ``scales`` that hold for all."""
+    count, width, load = seen.count, seen.column_width, seen.mean(seen.load)
+    prior_deviation = scales.jitter * _relative_width(width, scales)
+    load_change = seen.deviation(seen.load)
+    residual = seen.deviation(seen.time) - scales.overload * load_change
 
-    size = np.concatenate([run.size for run in runs])
-    spectra, pure = seen.spectra()
+    # Ridge regression of what the shared overloading leaves of each peak's time, on its load.
+    prior_slope = np.hypot(
+        _SHARED_SLOPE_ERROR * scales.overload, MATCHING.own_overload * scales.width / load.max()
+    )
+    precision = seen.total(load_change**2) / prior_deviation**2 + 1 / prior_slope**2
+    own_slope = seen.total(load_change * residual) / prior_deviation**2 / precision
+    residual -= own_slope[seen.column] * load_change
+
+    # One stray run must not widen a peak's tolerance so far that it lies inside.
+    residual = np.minimum(np.abs(residual), MATCHING.deviations * prior_deviation[seen.column])
+    variance = shrunk_variance(seen.total(residual**2), count - 1, prior_deviation**2)
+    size_squares = seen.total(seen.deviation(seen.size) ** 2)
+    spectra, pure = _mean_spectra(seen)
     return Template(
-        time=time.round(10),
-        tolerance=tolerance,
+        time=seen.mean(seen.time).round(10),
+        tolerance=np.minimum(np.sqrt(variance * (1 + 1 / count)), _most_scatter(width, scales)),
         load=load,
         slope=scales.overload + own_slope,
-        slope_error=np.hypot(precision**-0.5, 0.1 * (scales.overload + own_slope)),
-        size=seen.mean(size, 1.0),
-        size_spread=size_spread(seen.total((size - seen.mean(size, 1.0)[seen.column]) ** 2), count),
-        width=seen.width,
+        slope_error=precision**-0.5,
+        size=seen.mean(seen.size),
+        size_spread=np.sqrt(shrunk_variance(size_squares, count - 1, MATCHING.area_scatter**2)),
+        width=width,
         count=count,
-        runs=len(runs),
-        scales=replace(scales, jitter=jitter, usual=seen.usual_drift()),
+        runs=len(np.unique(seen.run)),
+        scales=scales,
         anchors=anchors,
         spectra=spectra,
         pure=pure,
     )
+
+
+def _most_scatter(width: Array, scales: Scales) -> Array:
+    """More scatter than the widest tolerance allows is more likely the mark of false matches."""
+    most = MATCHING.most_tolerance / MATCHING.deviations * np.maximum(width, scales.width)
+    return np.where(width > 0, most, np.inf)
+
+
+def _mean_spectra(seen: Observations) -> tuple[Array | None, Array | None]:
+    """Each column's spectrum, from its clean peaks if it has any; and which columns have."""
+    if not seen.spectra.shape[1]:
+        return None, None
+    pure = seen.total(seen.clean) > 0
+    is_used = seen.clean | ~pure[seen.column]
+    sums = csr_array((is_used.astype(float), (seen.column, np.arange(len(is_used))))) @ seen.spectra
+    return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-6), pure
+
+
+def estimate_scales(runs: Sequence[PeakList], matches: Sequence[Match], scales: Scales) -> Scales:
+    """The overloading, the scatter and the usual shift, as these matched runs show them."""
+    seen = Observations.of(runs, matches, scales.overload)
+    # Times that are the same in every run, as in an area table, show nothing.
+    if np.abs(seen.deviation(seen.time)).max() < 1e-6 * scales.width:
+        return scales
+    overload = _overload(seen, scales)
+    jitter = _jitter(seen, overload, scales)
+    return replace(scales, overload=overload, jitter=jitter, usual=_usual_shift(matches, scales))
+
+
+def _overload(seen: Observations, scales: Scales) -> float:
+    """The weighted median of the peaks' slopes of time on load, or 0 if that is not significant."""
+    load_change = seen.deviation(seen.load)
+    squares = seen.total(load_change**2)
+    known = (seen.count > 2) & (squares > 0)
+    if not known.any():
+        return 0.0
+    slopes = seen.total(load_change * seen.deviation(seen.time))[known] / squares[known]
+    slope = _weighted_quantile(slopes, 0.5, np.sqrt(squares[known]))
+    standard_error = scales.jitter / np.sqrt(squares.sum())
+    return slope if abs(slope) > MATCHING.deviations * standard_error else 0.0
+
+
+def _jitter(seen: Observations, overload: float, scales: Scales) -> float:
+    """The standard deviation of a typical peak's aligned time. Large peaks count most."""
+    count, width = seen.count[seen.column], seen.column_width[seen.column]
+    residual = (seen.deviation(seen.time) - overload * seen.deviation(seen.load)) / _relative_width(
+        width, scales
+    )
+    unbiased = residual * np.sqrt(count / np.maximum(count - 1, 1))
+    measured, freedom = _robust_deviation(unbiased, seen.load * (count > 1)), len(count) - len(seen.count)
+    variance = shrunk_variance(freedom * measured**2, freedom, (MATCHING.prior_scatter * scales.width) ** 2)
+    return float(min(np.sqrt(variance), _most_scatter(width, scales).min()))
+
+
+def _usual_shift(matches: Sequence[Match], scales: Scales) -> tuple[float, float, float]:
+    """The standard deviations of the runs' offset, stretch and bend. The prior counts as one run."""
+    time = np.linspace(scales.first, scales.first + scales.span)
+    shifts = np.array([found.warp(time) - time for found in matches]).T
+    design = design_matrix(time, scales)[:, : 2 + _MEASURED_WAVES]
+    offsets, stretches, *bends = np.linalg.lstsq(design, shifts, rcond=None)[0]
+    runs, prior = len(matches), MATCHING.prior_scatter * scales.width
+
+    def deviation(terms: Array) -> float:
+        return float(
+            np.sqrt(((runs - 1) * _robust_deviation(terms, np.ones(len(terms))) ** 2 + prior**2) / runs)
+        )
+
+    return deviation(offsets), deviation(stretches), deviation(np.ravel(bends))

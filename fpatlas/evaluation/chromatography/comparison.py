@@ -1,13 +1,14 @@
 """A batch's areas beside the reference's, as they stand and as they would if a doubt went the other way."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
+from fpatlas.processing.sums import Sum
 
 UNMATCHED, SUMMED, WORSE, BETTER = "unmatched", "summed", "worse", "better"
 """The other ways: doubtful matches are none, doubtful sums hold, and doubtful areas are at either extreme."""
@@ -75,6 +76,30 @@ def compare(reference: Reference, injections: Sequence[Injection], ways: Collect
     foreign = np.bincount(row, area[~ours], len(new)) / len(parts)
     pooled = list(dict.fromkeys(slots for part in parts for slots in part[2]))
     return Comparison(reference, reference.fingerprint, areas, new, foreign, pooled)
+
+
+def by_perpendicular_drop(injection: Injection) -> Injection:
+    """With the areas that the perpendicular drop gives, where fused peaks were fitted.
+
+    The drop leaves a shoulder in its neighbour, so the two are compared as a sum.
+    """
+    run = injection.matched
+    area = np.where(np.isnan(run.peaks.drop_area), run.peaks.area, run.peaks.drop_area)
+    hosts, group = np.flatnonzero(area > 0), np.arange(len(area))
+    for shoulder in np.flatnonzero(area == 0) if len(hosts) else ():
+        beside = [*hosts[hosts < shoulder][-1:], *hosts[hosts > shoulder][:1]]
+        group[shoulder] = max(beside, key=lambda host: area[host] - run.peaks.area[host])
+    certain = [one for one in run.sums if not one.doubtful]
+    for one in certain:
+        group[np.isin(group, group[list(one.peaks)])] = group[one.peaks[0]]
+
+    sums = []
+    for number in np.unique(group[[*np.flatnonzero(area == 0), *(one.peaks[0] for one in certain)]]):
+        peaks = np.flatnonzero(group == number).tolist()
+        summed = {slot for one in certain if one.peaks[0] in peaks for slot in one.columns}
+        if slots := sorted((summed | set(run.slot[peaks].tolist())) - {-1}):
+            sums.append(Sum(tuple(peaks), tuple(slots), False))
+    return replace(injection, matched=replace(run, peaks=replace(run.peaks, area=area), sums=sums))
 
 
 def _read(

@@ -14,7 +14,8 @@ from fpatlas.evaluation.chromatography.reference import Member
 from fpatlas.evaluation.masses import MadeUp, dilution_factor, mean_mass
 from fpatlas.processing.consensus import as_matched, build_consensus
 from fpatlas.processing.matching import Match
-from fpatlas.processing.template import Template
+from fpatlas.processing.matching_parameters import MATCHING
+from fpatlas.processing.template import PeakList, Template
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.settings.peaks import Peaks
 
@@ -22,56 +23,59 @@ _PURE_RUN = 0.6  # Of a run's area: with this much in one clean peak, the run is
 _SAME_COMPOUND = 0.98  # The cosine of two pure spectra.
 
 
-def template_from(
-    runs: Sequence[MeasuredRun], anchors: Sequence[Array], wavelengths: Array | None, settings: Peaks
-) -> Template:
-    lists = [run.for_matching(wavelengths, at) for run, at in zip(runs, anchors, strict=True)]
+def template_from(runs: Sequence[MeasuredRun], lists: Sequence[PeakList], settings: Peaks) -> Template:
+    """``lists`` are the runs' peaks. Those of one area table are matched already."""
     rows = runs[0].table_times
-    if rows is not None and all(
-        r.table_times is not None and np.array_equal(r.table_times, rows) for r in runs
-    ):
+    in_one_table = rows is not None and all(
+        run.table_times is not None and np.array_equal(run.table_times, rows) for run in runs
+    )
+    if in_one_table:
         return as_matched(lists).template
     return build_consensus(lists, settings.window, settings.max_drift).template
 
 
-def guided(template: Template, guides: Sequence[MeasuredRun], wavelengths: Array | None) -> Template:
-    """With the spectra of single compounds' own runs, which tell them apart where they are fused."""
-    for run in sorted(guides, key=lambda run: -run.peaks.area.max(initial=0)):
+def with_pure_spectra(
+    template: Template, standards: Sequence[MeasuredRun], wavelengths: Array | None
+) -> Template:
+    """With the spectra from runs of single compounds, which tell them apart where they are fused."""
+    for run in sorted(standards, key=lambda run: -run.peaks.area.max(initial=0)):
         own = run.for_matching(wavelengths, np.empty(0))
-        if (
-            template.spectra is None
-            or template.pure is None
-            or own.spectra is None
-            or own.clean is None
-            or not len(own.time)
-        ):
+        if own.spectra is None or own.clean is None or not len(own.time):
             continue
-        peak = int(own.area.argmax())
-        if not own.clean[peak] or own.area[peak] < _PURE_RUN * own.area.sum():
-            continue
-        apart, likeness = (
-            np.abs(template.time - own.time[peak]) / own.width[peak],
-            template.spectra @ own.spectra[peak],
-        )
-        if (template.pure & (apart < 1.5) & (likeness > _SAME_COMPOUND)).any():
-            continue
-        free = np.where(template.pure, np.inf, apart)
-        at = int(free.argmin())
-        if free[at] > 0.4:
-            like, at = int(apart.argmin()), int(np.searchsorted(template.time, own.time[peak]))
-            arrays: dict[str, Any] = {
-                k: v for k, v in vars(template).items() if isinstance(v, np.ndarray) and k != "anchors"
-            }
-            arrays = {k: np.insert(v, at, v[like], axis=0) for k, v in arrays.items()}
-            template = replace(template, **arrays)
-            template.time[at], template.width[at], template.count[at] = (
-                own.time[peak],
-                own.width[peak],
-                template.runs,
-            )
-        assert template.spectra is not None and template.pure is not None
-        template.spectra[at], template.pure[at] = own.spectra[peak], True
+        main = int(own.area.argmax())
+        if own.clean[main] and own.area[main] >= _PURE_RUN * own.area.sum():
+            template = _with_compound(template, own.time[main], own.width[main], own.spectra[main])
     return template
+
+
+def _with_compound(template: Template, time: float, width: float, spectrum: Array) -> Template:
+    """The compound's spectrum goes to the column at its time, or to a new one if there is none."""
+    if template.spectra is None or template.pure is None:
+        return template
+    distance = np.abs(template.time - time) / width
+    is_known = template.pure & (template.spectra @ spectrum > _SAME_COMPOUND)
+    if (is_known & (distance < MATCHING.uncertain * MATCHING.most_tolerance)).any():
+        return template
+    distance_if_free = np.where(template.pure, np.inf, distance)
+    column, rows = int(distance_if_free.argmin()), np.arange(len(distance))
+    is_new = distance_if_free[column] > MATCHING.least_tolerance
+    if is_new:
+        # The new column starts as a copy of the nearest.
+        column = int(np.searchsorted(template.time, time))
+        rows = np.insert(rows, column, distance.argmin())
+    columns: dict[str, Any] = {
+        name: values[rows]
+        for name, values in vars(template).items()
+        if isinstance(values, np.ndarray) and name != "anchors"
+    }
+    columns["spectra"][column], columns["pure"][column] = spectrum, True
+    if is_new:
+        columns["time"][column], columns["width"][column], columns["count"][column] = (
+            time,
+            width,
+            template.runs,
+        )
+    return replace(template, **columns)
 
 
 def members_of(

@@ -1,4 +1,4 @@
-"""The reference in two steps: its template from a first look at the runs, then its members and names."""
+"""The reference in two steps: its template from the reference runs, then its members and names."""
 
 from dataclasses import replace
 
@@ -13,10 +13,10 @@ from fpatlas.evaluation.chromatography.measurement import (
     MeasuredRun,
     common_wavelengths,
 )
-from fpatlas.evaluation.chromatography.members import guided, members_of, template_from
+from fpatlas.evaluation.chromatography.members import members_of, template_from, with_pure_spectra
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.peak_names import with_names
-from fpatlas.evaluation.chromatography.placement import Placement, assigned, matched_run
+from fpatlas.evaluation.chromatography.placement import Placement, assigned, matched_run, peak_list
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.evaluation.masses import usual_make_up
 from fpatlas.study.folder import Folder
@@ -29,23 +29,25 @@ def outline(
     folder: Folder,
     settings: Settings,
     samples: list[Sample],
-    own: list[Sample],
+    members: list[Sample],
     jobs: dict[str, Job],
-    first: dict[str, MeasuredRun],
+    measured: dict[str, MeasuredRun],
 ) -> Reference:
-    """The reference as far as the first look at its runs gives it: the template, but no members yet."""
-    runs, own_jobs = [first[sample.label] for sample in own], [jobs[sample.label] for sample in own]
+    """The reference as far as matching needs it: the template of the ``members``' runs, but no members."""
+    runs, own_jobs = (
+        [measured[sample.label] for sample in members],
+        [jobs[sample.label] for sample in members],
+    )
+    wavelengths, lists = common_wavelengths(runs), []
     for job, run in zip(own_jobs, runs, strict=True):
         if np.isnan(run.peaks.area).any():
             raise InputError.at(job.file, "check.no_areas", name=job.name)
-    anchors = [
-        anchor_times(job, run.peaks, True, folder.settings_file)
-        for job, run in zip(own_jobs, runs, strict=True)
-    ]
-    wavelengths = common_wavelengths(runs)
-    guides = [first[sample.label] for sample in samples if sample.entry.role in ("calibration", "standard")]
+        lists.append(
+            peak_list(job, run, wavelengths, anchor_times(job, run.peaks, True, folder.settings_file))
+        )
+    standards = [measured[s.label] for s in samples if s.entry.role in ("calibration", "standard")]
     return Reference(
-        template=guided(template_from(runs, anchors, wavelengths, settings.peaks), guides, wavelengths),
+        template=with_pure_spectra(template_from(runs, lists, settings.peaks), standards, wavelengths),
         members=[],
         method=settings.reference.method,
         integration=own_jobs[0].mode,
@@ -54,7 +56,7 @@ def outline(
         wavelengths=wavelengths,
         timed=all(sample.run.timed for sample in samples),
         scales=own_jobs[0].scales,
-        made_up=usual_make_up([sample.entry for sample in own], settings.assay.volume),
+        made_up=usual_make_up([sample.entry for sample in members], settings.assay.volume),
     )
 
 
@@ -62,65 +64,89 @@ def completed(
     folder: Folder,
     settings: Settings,
     outlined: Reference,
-    own: list[Sample],
+    members: list[Sample],
     others: list[Sample],
     jobs: dict[str, Job],
     placed: dict[str, Placement],
     standards: list[tuple[Sample, MeasuredRun]],
 ) -> Reference:
-    """With its members and names. The analyst's assignments refer to those, and change ``placed``."""
+    """With its members, names and mean trace. A shared reference has no ``members`` among the runs.
 
-    def named(internal: int) -> Reference:
+    The analyst's assignments and internal standard refer to the names, and then change the members. So the
+    reference may be made twice. The assignments are applied to ``placed``.
+    """
+    peaks = settings.peaks
+    naming = peaks.model_copy(update={"names": folder.settings.peaks.names})
+
+    def with_members_and_names(internal: int) -> Reference:
         reference = outlined
-        if own:
-            members = members_of(
-                [(s.entry, placed[s.label]) for s in own], outlined.template, internal, outlined.made_up
+        if members:
+            runs = [(sample.entry, placed[sample.label]) for sample in members]
+            reference = replace(
+                outlined, members=members_of(runs, outlined.template, internal, outlined.made_up)
             )
-            reference = replace(outlined, members=members)
         if not reference.kept.any():
             raise InputError.at(folder.name, "check.all_blank")
-        naming = settings.peaks.model_copy(update={"names": folder.settings.peaks.names})
-        runs = {
+        matched = {
             s.label: (s, placed[s.label].run, matched_run(placed[s.label], reference, PeakTable.of([])))
-            for s in own + others
+            for s in members + others
         }
-        return with_names(
-            folder, naming, reference, [runs[s.label][2] for s in own], standards, list(runs.values())
-        )
+        own = [matched[sample.label][2] for sample in members]
+        return with_names(folder, naming, reference, own, standards, list(matched.values()))
 
-    def column(wanted: str | float, setting: str) -> int:
-        return int(np.flatnonzero(reference.kept)[find_peak(folder, reference, wanted, setting)])
+    earlier_notes = len(folder.notes)
+    reference = with_members_and_names(-1)
+    assignments = _assignments(folder, settings, reference, jobs, placed)
+    placed |= assignments
+    internal = _column(folder, reference, peaks.internal_standard, "[peaks] internal_standard")
+    averages_replicates = internal >= 0 and len(members) > len(reference.members)
+    if members and (assignments or averages_replicates):
+        del folder.notes[earlier_notes:]
+        reference = with_members_and_names(internal)
+    if members:
+        reference = _with_mean_trace(reference, members, placed)
+    return _with_choices(folder, peaks, reference, int(reference.slots[internal]))
 
-    notes, reference, peaks = len(folder.notes), named(-1), settings.peaks
-    changed = peaks.internal_standard is not None and len(own) > len(reference.members)
+
+def _column(folder: Folder, reference: Reference, wanted: str | float | None, setting: str) -> int:
+    """The template's column for a peak's name or time, or -1 for none."""
+    if wanted is None:
+        return -1
+    return int(np.flatnonzero(reference.kept)[find_peak(folder, reference, wanted, setting)])
+
+
+def _assignments(
+    folder: Folder,
+    settings: Settings,
+    reference: Reference,
+    jobs: dict[str, Job],
+    placed: dict[str, Placement],
+) -> dict[str, Placement]:
+    """The runs that an edit's ``assign`` changes."""
     # An assignment to a peak that only the characteristic chromatogram names is for that test alone.
     only_specified = settings.characteristic.names - {name.casefold() for name in reference.names.values()}
-    for label, one in placed.items():
-        pairs = [pair for edit in jobs[label].edits for pair in edit.assign]
-        if pairs := [(time, peak) for time, peak in pairs if str(peak).casefold() not in only_specified]:
-            columns = [
-                (time, -1 if _is_none(wanted) else column(wanted, "[[peaks.edits]] assign"))
-                for time, wanted in pairs
-            ]
-            placed[label], changed = assigned(jobs[label], one, columns), True
-    internal = (
-        -1
-        if peaks.internal_standard is None
-        else column(peaks.internal_standard, "[peaks] internal_standard")
-    )
-    if changed and own:
-        del folder.notes[notes:]
-        reference = named(internal)
-    if own:
-        runs, warps = [placed[s.label].run for s in own], [placed[s.label].match.warp for s in own]
-        batches = [sample.name for sample in own]
-        cube = None if reference.wavelengths is None else mean_cube(runs, warps, reference.method)
-        reference = replace(reference, trace=mean_trace(runs, warps, batches, reference.method), cube=cube)
-    return _with_choices(folder, peaks, reference, int(reference.slots[internal]))
+    changed = {}
+    for label, placement in placed.items():
+        columns = [
+            (time, _column(folder, reference, None if _is_none(wanted) else wanted, "[[peaks.edits]] assign"))
+            for edit in jobs[label].edits
+            for time, wanted in edit.assign
+            if str(wanted).casefold() not in only_specified
+        ]
+        if columns:
+            changed[label] = assigned(jobs[label], placement, columns)
+    return changed
 
 
 def _is_none(wanted: str | float) -> bool:
     return str(wanted).casefold() in ("none", "无")
+
+
+def _with_mean_trace(reference: Reference, members: list[Sample], placed: dict[str, Placement]) -> Reference:
+    runs, warps = [placed[s.label].run for s in members], [placed[s.label].match.warp for s in members]
+    trace = mean_trace(runs, warps, [sample.name for sample in members], reference.method)
+    cube = None if reference.wavelengths is None else mean_cube(runs, warps, reference.method)
+    return replace(reference, trace=trace, cube=cube)
 
 
 def _with_choices(folder: Folder, peaks: Peaks, reference: Reference, internal: int) -> Reference:

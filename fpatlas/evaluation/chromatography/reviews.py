@@ -1,7 +1,10 @@
-"""When a chromatographic verdict rests on something that a chemist must look at."""
+"""When a chromatographic verdict rests on something that a chemist must look at.
+
+Where a step is uncertain, the result is calculated both ways. If the verdicts differ, the batch needs review.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,63 +16,24 @@ from fpatlas.evaluation.chromatography.comparison import (
     WORSE,
     Comparison,
     Injection,
+    by_perpendicular_drop,
     compare,
 )
+from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak, dominant_peak
+from fpatlas.evaluation.chromatography.plain_shift import plain_shift, shifted
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.verdict import Check, Review, all_met
-from fpatlas.methods._similarity import cosine
-from fpatlas.processing.matching import FEW_PEAKS
+from fpatlas.processing.matching_parameters import ALIGNMENT
 from fpatlas.wording import Message
 
+Ruling, ruling_peaks = DominantPeak, dominant_peak
+
 Judge = Callable[[Comparison, bool], list[Check]]
-"""The study's limits applied to a comparison. With the flag, a doubtful peak counts as absent."""
+"""The study's limits applied to a comparison. With the flag, an uncertain peak counts as absent."""
 
-_RULING = 0.75  # Of the reference's squared area: with this much, one peak decides the cosine alone.
-_ONE_STRETCH = 5  # Widths.
-_PIECE = 0.1  # Of the largest peak.
-_FEWEST_OTHERS = 3
-_UNRELATED = 0.3  # A cosine that unrelated herbs reach by chance.
-_RELATED = 0.6  # The other peaks are never asked for more than this.
-_SCATTER = 5  # Times the reference batches' own shortfall.
-_NEGLIGIBLE = 0.05  # Of the area: less may be noise and impurities that no two runs share.
-_NOTHING = 2e-4  # Of the area: less is no herb, even behind a gas chromatograph's solvent.
 _MOST_NAMED = 3
-
-
-@dataclass(frozen=True)
-class Ruling:
-    """The peak, in its pieces, that decides the cosine, and the least cosine that the ``others`` are to
-    have.
-    """
-
-    peaks: Array
-    others: Array
-    least: float
-
-
-def ruling_peaks(reference: Reference) -> Ruling | None:
-    """The largest peak with the pieces that touch it, as those of a solvent front do, if that decides the
-    cosine.
-    """
-    compared, area = reference.compared, reference.fingerprint[reference.compared]
-    main = int(area.argmax())
-    near = (
-        np.abs(reference.time[compared] - reference.time[compared[main]])
-        <= _ONE_STRETCH * reference.known_width[compared[main]]
-    )
-    ruling = near & (area >= _PIECE * area[main])
-    if (area[ruling] ** 2).sum() < _RULING * (area**2).sum() or np.count_nonzero(
-        area[~ruling]
-    ) < _FEWEST_OTHERS:
-        return None
-    if area[~ruling].sum() < _NOTHING * area.sum():
-        return None
-    rows = reference.standardised[:, compared[~ruling]]
-    total = rows.sum(axis=0)
-    usual = float(np.median([cosine(row, total - row) for row in rows])) if len(rows) > 1 else _RELATED
-    least = float(np.clip(1 - _SCATTER * (1 - usual), usual / 2, _RELATED))
-    weighty = area[~ruling].sum() >= _NEGLIGIBLE * area.sum()
-    return Ruling(compared[ruling], compared[~ruling], max(least, _UNRELATED * weighty))
+_LEAST_NAMED = 0.2  # Of the weightiest doubt. A smaller one is not worth the reader's time.
+_NAMED_PEAK_WEIGHT = 3  # A named peak may have a limit of its own, and so decide even though it is small.
 
 
 def peak_called(reference: Reference, peak: int) -> str:
@@ -84,62 +48,71 @@ def without_member(comparison: Comparison, member: int) -> Comparison:
 def about_doubts(
     labels: Sequence[str], injections: Sequence[Injection], plain: Comparison, passes: bool, judge: Judge
 ) -> Iterator[Review]:
-    """Judge again with each kind of doubt going the other way, and with all.
+    """The doubts that could turn the verdict. ``passes`` is the verdict on ``plain``."""
+    runs = dict(zip(labels, injections, strict=True))
+    found = [*_about_peaks(runs, plain.reference, passes, judge)]
+    yield from found
+    if not found:
+        yield from _about_integration(runs, plain.reference, passes, judge)
+    if not passes:
+        yield from _about_shift(runs, plain, judge)
 
-    A verdict that turns is no verdict.
-    """
-    runs, reference = [injection.matched for injection in injections], plain.reference
-    has = {
-        UNMATCHED: any(run.doubtful.any() for run in runs),
-        SUMMED: not passes and any(one.doubtful for run in runs for one in run.sums),
-        WORSE if passes else BETTER: any(run.peaks.doubtful.any() for run in runs),
+
+def _about_peaks(
+    runs: dict[str, Injection], reference: Reference, passes: bool, judge: Judge
+) -> Iterator[Review]:
+    """Judge again with each kind of doubt going the other way, and then with all together."""
+    injections = list(runs.values())
+    matched = [injection.matched for injection in injections]
+    applies = {
+        UNMATCHED: any(run.doubtful.any() for run in matched),
+        SUMMED: not passes and any(one.doubtful for run in matched for one in run.sums),
+        WORSE if passes else BETTER: any(run.peaks.doubtful.any() for run in matched),
     }
-    ways = [way for way, there in has.items() if there]
+    ways = [way for way in applies if applies[way]]
 
-    def turns(*tried: str) -> bool:
-        return (
-            all_met(judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried))
-            != passes
+    def turns_verdict(*tried: str) -> bool:
+        checks = judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried)
+        return all_met(checks) != passes
+
+    deciding = [way for way in ways if turns_verdict(way)]
+    if not deciding and len(ways) > 1 and turns_verdict(*ways):
+        deciding = ways
+    for way in deciding:
+        yield from _weightiest(
+            [one for name in runs for one in _doubts(name, runs[name].matched, reference, way)]
         )
 
-    deciding = [way for way in ways if turns(way)] or (ways if len(ways) > 1 and turns(*ways) else [])
-    for way in deciding:
-        found = [
-            one
-            for label, own in zip(labels, injections, strict=True)
-            for one in _doubts(label, own, reference, way)
-        ]
-        found.sort(key=lambda one: -one[0])
-        yield from (review for size, review in found[:_MOST_NAMED] if size >= found[0][0] / 5)
+
+def _weightiest(doubts: list[tuple[float, Review]]) -> list[Review]:
+    ranked = sorted(doubts, key=lambda one: -one[0])[:_MOST_NAMED]
+    return [review for weight, review in ranked if weight >= _LEAST_NAMED * ranked[0][0]]
 
 
-def _doubts(
-    name: str, injection: Injection, reference: Reference, way: str
-) -> Iterator[tuple[float, Review]]:
-    """Each with its weight. A limit on a small peak's own area makes it weigh as much as any."""
-    run, peaks = injection.matched, injection.matched.peaks
-    weight = np.where(np.isin(run.slot, [*reference.names]), 3 * peaks.area, peaks.area)
+def _weights(run: MatchedRun, reference: Reference) -> Array:
+    return np.where(np.isin(run.slot, [*reference.names]), _NAMED_PEAK_WEIGHT, 1)
+
+
+def _doubts(name: str, run: MatchedRun, reference: Reference, way: str) -> Iterator[tuple[float, Review]]:
+    """The run's doubts of one kind, each with the weight that ranks it."""
+    peaks, weight = run.peaks, _weights(run, reference) * run.peaks.area
     if way == UNMATCHED:
         for at in np.flatnonzero(run.doubtful).tolist():
             yield weight[at], doubtful_match(name, run, at, reference)
     elif way == SUMMED:
         for one in (one for one in run.sums if one.doubtful):
             times = [f"{peaks.time[at]:.2f}" for at in one.peaks]
-            message = Message(
-                "review.doubtful_sum",
-                {"name": name, "times": times, "peaks": [peak_called(reference, s) for s in one.columns]},
-            )
-            yield (
-                weight[list(one.peaks)].sum(),
-                Review("doubtful_sum", message, True, float(peaks.time[one.peaks[0]])),
-            )
+            called = [peak_called(reference, slot) for slot in one.columns]
+            message = Message("review.doubtful_sum", {"name": name, "times": times, "peaks": called})
+            review = Review("doubtful_sum", message, True, float(peaks.time[one.peaks[0]]))
+            yield weight[list(one.peaks)].sum(), review
     else:
         for at in np.flatnonzero(peaks.doubtful).tolist():
-            error = min(float(peaks.error[at]), 0.5)
+            time, two_errors = float(peaks.time[at]), min(2 * float(peaks.error[at]), 1)
             message = Message(
-                "review.doubtful_area", {"name": name, "time": peaks.time[at], "percent": 200 * error}
+                "review.doubtful_area", {"name": name, "time": time, "percent": 100 * two_errors}
             )
-            yield weight[at] * error, Review("doubtful_area", message, True, float(peaks.time[at]))
+            yield weight[at] * two_errors, Review("doubtful_area", message, True, time)
 
 
 def doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) -> Review:
@@ -149,41 +122,79 @@ def doubtful_match(name: str, run: MatchedRun, at: int, reference: Reference) ->
         "time": time,
         "peak": peak_called(reference, slot),
         "theirs": reference.time[slot],
+        "off": abs(run.off[at]),
     }
     key = "review.other_spectrum" if run.unlike[at] else "review.doubtful_match"
-    return Review("doubtful_match", Message(key, values | {"off": abs(run.off[at])}), True, time, slot)
+    return Review("doubtful_match", Message(key, values), True, time, slot)
 
 
-def about_pattern(name: str, found: Comparison, ruling: Ruling | None, patterned: bool) -> Iterator[Review]:
+def _about_integration(
+    runs: dict[str, Injection], reference: Reference, passes: bool, judge: Judge
+) -> Iterator[Review]:
+    """Would the perpendicular drop give another verdict than the fit of fused peaks did?"""
+    if not any(np.isfinite(one.matched.peaks.drop_area).any() for one in runs.values()):
+        return
+    dropped = [by_perpendicular_drop(one) for one in runs.values()]
+    if all_met(judge(compare(reference, dropped), False)) == passes:
+        return
+    doubts = []
+    for name, injection in runs.items():
+        peaks = injection.matched.peaks
+        weight = _weights(injection.matched, reference) * np.abs(peaks.drop_area - peaks.area)
+        for at in np.flatnonzero(peaks.drop_area > 0).tolist():
+            time, percent = float(peaks.time[at]), 100 * peaks.drop_area[at] / peaks.area[at]
+            key = "review.fails_by_drop" if passes else "review.conforms_by_drop"
+            message = Message(key, {"name": name, "time": time, "percent": percent})
+            doubts.append((weight[at], Review("doubtful_area", message, True, time)))
+    yield from _weightiest(doubts)
+
+
+def _about_shift(runs: dict[str, Injection], plain: Comparison, judge: Judge) -> Iterator[Review]:
+    """Would a failing batch be like the reference if each of its runs were moved by one plain shift?"""
+    reference = plain.reference
+    late = {name: plain_shift(injection.matched, reference) for name, injection in runs.items()}
+    if not any(late.values()):
+        return
+    moved = compare(
+        reference, [shifted(runs[name], reference, late[name]) if late[name] else runs[name] for name in runs]
+    )
+    before, after = judge(plain, False), judge(moved, False)
+    becomes_similar = after[0].passed and not before[0].passed
+    if (all_met(after) or becomes_similar) and not _lacks_most_common_peaks(moved):
+        for name in (name for name in runs if late[name]):
+            values = {"name": name, "minutes": abs(late[name]), "shift": late[name], "cosine": after[0].value}
+            key = "review.runs_late" if late[name] > 0 else "review.runs_early"
+            yield Review("shifted", Message(key, values), True)
+
+
+def _common_peaks(reference: Reference) -> Array:
+    return np.intersect1d(reference.common, reference.compared)
+
+
+def _lacks_most_common_peaks(found: Comparison) -> bool:
+    common = _common_peaks(found.reference)
+    return bool(2 * np.count_nonzero(found.areas[common]) < len(common))
+
+
+def about_pattern(
+    name: str, found: Comparison, dominant: DominantPeak | None, aligned: bool
+) -> Iterator[Review]:
     """For a batch that meets the limits: does it do so on the whole pattern?
 
-    It is not ``patterned`` if its peaks fall on the reference's no more often than chance would have it.
+    It is not ``aligned`` if its peaks fall on the reference's no more often than chance would have it.
     """
-    reference = found.reference
-    common = np.intersect1d(reference.common, reference.compared)
-    missing = common[found.areas[common] == 0]
-    if 2 * len(missing) > len(common):
+    reference, common = found.reference, _common_peaks(found.reference)
+    if _lacks_most_common_peaks(found):
+        missing = common[found.areas[common] == 0]
         largest = missing[np.argsort(-found.fingerprint[missing], kind="stable")[:_MOST_NAMED]]
-        values = {
-            "name": name,
-            "n": len(missing),
-            "of": len(common),
-            "peaks": [peak_called(reference, p) for p in largest],
-        }
+        called = [peak_called(reference, peak) for peak in largest]
+        values = {"name": name, "n": len(missing), "of": len(common), "peaks": called}
         yield Review("missing_peaks", Message("review.missing_peaks", values))
-    elif not patterned and len(common) >= FEW_PEAKS:
+    elif not aligned and len(common) >= ALIGNMENT.few_peaks:
         yield Review("no_pattern", Message("review.no_pattern", {"name": name}))
-    elif ruling:
-        own, theirs = found.on(ruling.others)
-        foreign = found.foreign * reference.foreign_compared
-        rest = cosine(np.r_[own, foreign], np.r_[theirs, 0 * foreign])
-        if rest < ruling.least:
-            values = {
-                "name": name,
-                "cosine": rest,
-                "peaks": [peak_called(reference, p) for p in np.sort(ruling.peaks)],
-            }
-            yield Review("one_peak", Message("review.one_peak", values))
+    elif dominant and (rest := dominant.cosine_of_others(found)) < dominant.least:
+        called = [peak_called(reference, peak) for peak in np.sort(dominant.peaks)]
+        yield Review("one_peak", Message("review.one_peak", {"name": name, "cosine": rest, "peaks": called}))
 
 
 def about_member(name: str, others: Comparison, judge: Judge, pinned: bool) -> Iterator[Review]:

@@ -73,28 +73,32 @@ def check_coverage(
     runs: list[tuple[Sample, MeasuredRun, MatchedRun]],
     limits: tuple[float, float] | None,
 ) -> None:
-    """A run that stops early would otherwise look like a batch that lacks its late peaks."""
+    """A run that stops early would otherwise look like a batch that lacks its late peaks.
+
+    ``limits`` are the range, in the reference's time.
+    """
     share = reference.areas.mean(axis=0) / reference.areas.mean(axis=0).sum()
+    width, (first, last) = reference.template.scales.width, limits or (-np.inf, np.inf)
+    in_range = (reference.time > first + width) & (reference.time < last - width)
+    usual_start, usual_end = reference.trace.time[[0, -1]] if reference.trace else (-np.inf, np.inf)
     shorter = []
     for sample, run, matched in runs:
         if run.trace is None:
             continue
         start, end = run.trace.time[[0, -1]]
-        time = matched.warp.inverse(reference.time)
-        step, (first, last) = run.trace.time[1] - start, limits or (-np.inf, np.inf)
-        beyond = ((time < start) & (start - step > first)) | ((time > end) & (end + step < last))
-        unseen = beyond & np.isnan(matched.row("time", len(time)))
+        aligned_start, aligned_end = matched.warp(run.trace.time[[0, -1]])
+        is_beyond = (reference.time < aligned_start) | (reference.time > aligned_end)
+        unseen = in_range & is_beyond & np.isnan(matched.row("time", len(share)))
+        lacking = max(min(start, aligned_start) - usual_start, 0), max(usual_end - max(end, aligned_end), 0)
         if share[unseen].sum() >= _MUST_BE_SEEN:
-            largest = reference.time[np.where(unseen, share, 0).argmax()]
-            usual = reference.trace.time[[0, -1]] if reference.trace else (-np.inf, np.inf)
-            if max(start - usual[0], usual[1] - end) < reference.template.scales.width:
-                # The run is as long as the others, and drift has moved the peak over its end.
-                folder.notes.append(Message("warn.at_the_end", {"time": largest}))
-                continue
-            raise InputError.at(
-                sample.file, "check.short_run", name=sample.label, start=start, end=end, time=largest
-            )
-        if reference.trace and end - start < _SHORTER * np.ptp(reference.trace.time):
+            time = reference.time[np.where(unseen, share, 0).argmax()]
+            if max(lacking) >= width:
+                raise InputError.at(
+                    sample.file, "check.short_run", name=sample.label, start=start, end=end, time=time
+                )
+            # The run is as long as the others, and its shift has moved the peak over its end.
+            folder.notes.append(Message("warn.at_the_end", {"time": time}))
+        elif reference.trace and sum(lacking) > (1 - _SHORTER) * (usual_end - usual_start):
             shorter.append(sample.label)
     if shorter:
         folder.notes.append(Message("warn.shorter", {"names": shorter}))

@@ -28,6 +28,8 @@ from fpatlas.workers import Workers
 
 _UNMATCHED_ROLES = ("blank", "standard")
 """These runs give only a list of peaks. Every other run is matched to the reference."""
+_OTHER_MATERIALS = ("look-alike", "ingredient", "negative")
+"""These runs need not have all the herb's peaks."""
 
 
 @dataclass(frozen=True)
@@ -166,7 +168,9 @@ def _match_runs(
         ],
     )
     folder.notes.extend(
-        Message("warn.anchor_missing", {"name": label}) for label, one in placed.items() if not one.anchored
+        Message("warn.anchor_missing", {"name": sample.label})
+        for sample in samples
+        if not placed[sample.label].anchored and sample.entry.role not in _OTHER_MATERIALS
     )
     return placed
 
@@ -196,7 +200,7 @@ def _herb_runs(
 
 
 def _shows_the_herb(sample: Sample, run: MeasuredRun) -> bool:
-    return sample.entry.role not in (*ASSAY_ROLES, "look-alike") and len(run.peaks) > 0
+    return sample.entry.role not in (*ASSAY_ROLES, *_OTHER_MATERIALS) and len(run.peaks) > 0
 
 
 def _without_standard(blank: PeakTable, settings: Peaks) -> PeakTable:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
-from fpatlas.processing.matching import FEWEST_WITNESSES, match
+from fpatlas.processing.matching import match
 from fpatlas.processing.template import PeakList
 from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
@@ -16,6 +16,7 @@ _MAJOR = 0.05  # Of the total area.
 _REPRESENTATIVE = 0.5  # The share of the area below which the common peaks say little of a batch.
 _CUT_OFF = 0.25  # Of the tallest peak.
 _FLAT_POINTS = 4
+_FURTHER = 3  # Times the largest shift that is allowed.
 
 
 def about_reference(reference: Reference) -> Iterator[Message]:
@@ -64,13 +65,12 @@ def about_edges(runs: Sequence[MeasuredRun], settings: Peaks) -> Iterator[Messag
 
 
 def _larger_drift(run: MatchedRun, reference: Reference) -> float:
-    """A shift beyond the largest allowed that would match clearly more peaks; 0 if there is none."""
-    peaks, template, count = run.peaks, reference.template, int((run.slot >= 0).sum())
-    most = min(len(peaks), int((template.share >= 0.5).sum()))
-    if count >= 0.7 * most:
+    """The largest shift of a run that can be aligned only beyond the allowed one; otherwise 0."""
+    peaks, template = run.peaks, reference.template
+    is_matched = np.isin(reference.common, run.slot)
+    if run.aligned and 2 * is_matched.sum() >= len(is_matched):
         return 0.0
-    wider = replace(template, scales=replace(template.scales, reach=3 * template.scales.reach))
+    wider = replace(template, scales=replace(template.scales, reach=_FURTHER * template.scales.reach))
     found = match(PeakList(peaks.time, peaks.area, peaks.width), wider)
     shift = float(np.abs(found.warp(peaks.time) - peaks.time).max())
-    better = (found.column >= 0).sum() >= max(0.8 * most, count + FEWEST_WITNESSES)
-    return shift if better and shift > template.scales.reach else 0.0
+    return shift if shift > template.scales.reach else 0.0

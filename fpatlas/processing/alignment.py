@@ -1,0 +1,129 @@
+"""Finding a run's retention shift, and testing it against chance.
+
+The model is a mixture, as in coherent point drift (Myronenko and Song, IEEE Trans. Pattern Anal. Mach.
+Intell. 32 (2010) 2262): each peak of the run is either one of the template's, moved by a smooth shift, or
+falls at random. A search always finds some shift, so a shift is accepted only if the Bayes factor favours
+this model over one in which every peak falls at random.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpatlas.data import Array
+from fpatlas.processing.drift import Curves, Warp, as_warp, design_matrix, fit_curves, usual_variance
+from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
+from fpatlas.processing.pairing import Candidates
+from fpatlas.processing.shift_search import largest, search
+from fpatlas.processing.template import PeakList, Scales, Template
+
+_LEVELS = 3  # Of the bend, and of the scatter.
+_MOST_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """A shift curve, and the ``pairs`` among the candidates that it is fitted to."""
+
+    pairs: Array
+    warp: Warp
+    predicted: Array
+    """The shift of each of the run's peaks, as the other peaks predict it."""
+    variance: Array
+    """Of ``predicted``."""
+    scatter: float
+    """How many times as much as usual the peaks scatter about the curve."""
+    usual: float
+    """The probability that the shift and the scatter are like those of the reference runs."""
+    evidence: float
+    """The log of the odds against chance."""
+
+
+def align(run: PeakList, template: Template, pairs: Candidates) -> Alignment | None:
+    """The best shift, or None if the run's peaks do not show one."""
+    model = _Model(run, template.scales, pairs)
+    as_measured = pairs.choose(np.zeros(len(run.time)), usual_variance(run.time, template.scales))
+    best = model.refined(model.fit(as_measured))
+    priors = _unusual_priors(template.scales)
+    if chains := [] if _is_complete(best, run, pairs) else search(run, template, pairs, priors):
+        start = max(map(model.fit, chains), key=lambda one: one.evidence)
+        best = max(best, model.refined(start), key=lambda one: one.evidence)
+    return best if best.evidence > 0 and len(best.pairs) >= ALIGNMENT.min_peaks else None
+
+
+def _is_complete(found: Alignment, run: PeakList, pairs: Candidates) -> bool:
+    """Does a usual shift leave too few large peaks out of place to show another? This only saves time."""
+    if found.usual < 1 / 2 or found.evidence < np.log(ALIGNMENT.odds):
+        return False
+    in_place = np.abs(pairs.shift - found.predicted[pairs.row]) <= pairs.tolerance()
+    large = largest(run.size, ALIGNMENT.search_peaks)
+    placed = large[pairs.row[found.pairs[in_place[found.pairs]]]].sum()
+    return bool(large.sum() - placed < ALIGNMENT.min_peaks)
+
+
+def _unusual_priors(scales: Scales) -> Array:
+    """Standard deviations of offset, stretch and bend. The largest shift is three of the first two."""
+    bends = np.geomspace(ALIGNMENT.least_bend, ALIGNMENT.most_bend, _LEVELS)
+    return np.maximum(scales.reach * np.array([(1 / 3, 1 / 3, bend) for bend in bends]), scales.usual)
+
+
+class _Model:
+    """Averages over hypotheses, each of which is a prior for the curve and a level of scatter.
+
+    The first hypothesis is that the run is like the reference runs. All the others together are
+    ``ALIGNMENT.odds`` times less likely beforehand, and each is the less likely the larger its scatter.
+    """
+
+    def __init__(self, run: PeakList, scales: Scales, pairs: Candidates) -> None:
+        self.scales, self.pairs, self.design = scales, pairs, design_matrix(run.time, scales)
+        priors = np.vstack([scales.usual, _unusual_priors(scales)])
+        self.priors = np.repeat(priors, _LEVELS, axis=0)
+        self.scatter = np.tile(np.geomspace(1, ALIGNMENT.most_scatter, _LEVELS), len(priors))
+        self.variance = self.scatter[:, None] ** 2 * pairs.variance
+        others = 1 / self.scatter[1:]
+        self.log_prior = np.log(np.r_[1, others / others.sum() / ALIGNMENT.odds])
+
+    def fit(self, chosen: Array) -> Alignment:
+        pairs, rows, variance = self.pairs, self.pairs.row[chosen], self.variance[:, chosen]
+        curves = fit_curves(self.design, rows, pairs.shift[chosen], variance, self.priors)
+        evidence = self.log_prior + self._log_likelihood_ratio(curves) - curves.penalty
+        weight = _probabilities(evidence)
+
+        # A peak has no say in the prediction of its own shift, nor in the hypothesis that predicts it.
+        residual = pairs.shift[chosen] - curves.predicted[:, rows]
+        without_peak = np.repeat(evidence[:, None], len(self.design), axis=1)
+        without_peak[:, rows] -= np.log1p(pairs.odds(chosen, residual, variance + curves.variance[:, rows]))
+        weights = _probabilities(without_peak)
+        predicted = (weights * curves.predicted).sum(axis=0)
+        return Alignment(
+            pairs=chosen,
+            warp=as_warp(weight @ curves.terms, self.scales),
+            predicted=predicted,
+            variance=(weights * (curves.variance + (curves.predicted - predicted) ** 2)).sum(axis=0),
+            scatter=float(weight @ self.scatter),
+            usual=float(weight[0]),
+            evidence=float(np.logaddexp.reduce(evidence)),
+        )
+
+    def refined(self, found: Alignment) -> Alignment:
+        """Choose the pairs by the curve and fit the curve to the pairs, until neither changes."""
+        for _ in range(_MOST_ROUNDS):
+            chosen = self.pairs.choose(found.predicted, found.variance, found.scatter)
+            if np.array_equal(chosen, found.pairs):
+                break
+            found = self.fit(chosen)
+        return found
+
+    def _log_likelihood_ratio(self, curves: Curves) -> Array:
+        """Of each curve against chance. A peak counts with every reference peak that it could be."""
+        pairs, peaks = self.pairs, len(self.design)
+        residual = pairs.shift - curves.shift[:, pairs.row]
+        is_near = residual**2 < (MATCHING.uncertain * MATCHING.deviations) ** 2 * self.variance
+        curve, near = np.nonzero(is_near)
+        odds = pairs.odds(near, residual[is_near], self.variance[is_near])
+        by_peak = np.bincount(curve * peaks + pairs.row[near], odds, curves.shift.size).reshape(-1, peaks)
+        return np.asarray(np.log((1 - MATCHING.shared) * (1 + by_peak)).sum(axis=1))
+
+
+def _probabilities(log_odds: Array) -> Array:
+    return np.asarray(np.exp(log_odds - np.logaddexp.reduce(log_odds)))
