@@ -29,7 +29,10 @@
 }
 #let paragraph(name, body, ..options) = {
   let look = doc.looks.at(name)
-  block(above: look.before * 1pt, inset: (left: look.indent * 1pt), width: 100%, ..options, set-in(name, body))
+  block(above: look.before * 1pt, inset: (left: look.indent * 1pt), width: 100%, ..options, {
+    set align((left: left, center: center, right: right).at(look.align))
+    set-in(name, body)
+  })
 }
 
 #set heading(numbering: "1.1")
@@ -46,20 +49,22 @@
   let columns = item.columns
   let shown(column, words) = if column.anywhere { anywhere(words) } else { words }
   let cell(column, row) = {
-    let (words, tone) = column.cells.at(row)
+    let (words, tone, bold) = column.cells.at(row)
     let body = if tone == "plain" { shown(column, words) } else { text(fill: colour(doc.tones.at(tone)), shown(column, words)) }
-    table.cell(breakable: item.rows.at(row + 1) > doc.largest_whole_row, body)
+    table.cell(breakable: item.rows.at(row + 1) > doc.largest_whole_row, if bold { strong(body) } else { body })
   }
   let ruled = item.rules == "three"
   let form = item.rules == "form"
+  let boxed = form or item.rules == "box"
+  let head(column) = if item.rules == "box" { strong(column.head) } else { shown(column, column.head) }
   let count = columns.first().cells.len()
   set-in("cell", table(
     columns: columns.map(column => (column.width + 2 * item.padding) * 1pt),
-    rows: if form { item.rows.map(height => height * 1pt) } else { auto },
-    align: (x, y) => (if columns.at(x).numeric { right } else { left }) + (if form { horizon } else if y == 0 and item.headed { bottom } else { top }),
-    inset: (x, y) => if item.rules == "none" { (right: 2 * item.padding * 1pt, y: doc.row_padding * 1pt) } else { (x: item.padding * 1pt, y: doc.row_padding * 1pt) },
-    stroke: (x, y) => if form { 0.4pt + luma(120) } else if ruled and y == 0 { (top: 1pt, bottom: 0.5pt) },
-    ..if item.headed { (table.header(..columns.map(column => shown(column, column.head))),) },
+    rows: if form { item.rows.slice(if item.headed { 0 } else { 1 }).map(height => height * 1pt) } else { auto },
+    align: (x, y) => (if columns.at(x).numeric { right } else { left }) + (if boxed { horizon } else if y == 0 and item.headed { bottom } else { top }),
+    inset: (x, y) => if item.rules == "none" { (right: 2 * item.padding * 1pt, y: item.row_padding * 1pt) } else { (x: item.padding * 1pt, y: item.row_padding * 1pt) },
+    stroke: (x, y) => if boxed { 0.4pt + luma(120) } else if ruled and y == 0 { (top: 1pt, bottom: 0.5pt) },
+    ..if item.headed { (table.header(..columns.map(head)),) },
     ..range(count).map(row => columns.map(column => cell(column, row))).flatten(),
     ..if ruled { (table.hline(stroke: 1pt),) },
   ))
@@ -74,7 +79,7 @@
 } else if item.kind == "Picture" {
   block(above: doc.before_picture * 1pt, breakable: false, width: 100%, align(center, block(width: doc.text_width * 1pt, {
     image(item.file, width: item.width * 1pt, alt: item.caption)
-    paragraph("caption", align(left, caption(say.figure, item.number, item.caption)))
+    if item.caption != "" { paragraph("caption", caption(say.figure, item.number, item.caption)) }
   })))
 } else if item.kind == "Grid" {
   let above = if item.caption == "" { doc.before_grid } else { doc.looks.table_caption.before }
@@ -93,7 +98,9 @@
   pagebreak(weak: true)
 } else { panic("cannot print " + item.kind) }
 
-#for part in doc.parts {
+#for (index, part) in doc.parts.enumerate() {
+  let mark(end) = label(end + str(index))
+  let page-of(end) = locate(mark(end)).page()
   let sheet = part.sheet
   set page(
     width: sheet.width * 1pt,
@@ -101,10 +108,13 @@
     margin: (left: sheet.left * 1pt, right: sheet.right * 1pt, top: sheet.top * 1pt, bottom: sheet.bottom * 1pt),
     header: set-in("margin", part.head + h(1fr) + if part.simulated { text(fill: colour(doc.tones.bad), say.simulated) }),
     footer: context {
-      let numbered = say.page.replace("{x}", str(here().page())).replace("{y}", str(counter(page).final().first()))
+      let (first, last) = if part.own_pages > 0 { (page-of("start"), page-of("end")) } else { (1, counter(page).final().first()) }
+      let numbered = say.page.replace("{x}", str(here().page() - first + 1)).replace("{y}", str(last - first + 1))
       set-in("margin", doc.footer + h(1fr) + numbered)
     },
   )
   pagebreak(weak: true)
+  [#metadata(none)#mark("start")]
   part.pieces.map(render).join()
+  [#metadata(none)#mark("end")]
 }

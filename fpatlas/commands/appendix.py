@@ -1,64 +1,100 @@
-"""fpatlas appendix: a PDF or Word file of a study, of every study in a folder, or of one batch."""
+"""fpatlas appendix: a PDF or Word file of a study, of every study in a folder, or of some batches."""
 
 import datetime
 import os
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Literal, NamedTuple
 
+from fpatlas.commands.choosing import study_named
+from fpatlas.commands.gathering import Gathering
 from fpatlas.errors import InputError
-from fpatlas.evaluation.standard.results import StandardResult
-from fpatlas.evaluation.studies import Results, evaluate
+from fpatlas.evaluation.studies import evaluate
 from fpatlas.publish.clock import build_time
 from fpatlas.publish.disk import patiently
-from fpatlas.render.paper import documents
+from fpatlas.render.paper import certificate, documents
+from fpatlas.render.paper.letterhead import Letterhead, letterhead_of
 from fpatlas.render.paper.pieces import Document
 from fpatlas.render.pdf import page_count, pdf_file
 from fpatlas.render.printed import Chapter, batch_chapters, chapter
-from fpatlas.report.atlas.summary import Summary
-from fpatlas.report.blocks import Report
 from fpatlas.report.documents.batch_report import EASILY_SPARED, MOST_PAGES, BatchReport
+from fpatlas.report.documents.certificate import Certificate, certificate_of
+from fpatlas.report.documents.short import short_selection
 from fpatlas.report.study import describe
 from fpatlas.study.collection import Collection, find_studies
-from fpatlas.study.columns import StandardStudy
-from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import Inputs
 from fpatlas.study.kinds import load
-from fpatlas.study.loading import Study
 from fpatlas.wording import Words
 from fpatlas.workers import Progress, Workers, workers_for
 
-_SPARE = 0.35  # Of a page, since the layout is an estimate and a word processor may use a wider font.
+Kind = Literal["full", "short", "report", "certificate"]
+
+# Shares of a page that are left free, since the layout is an estimate and Word may use a wider font.
+_SPARE_IN_REPORT, _SPARE_IN_CERTIFICATE = 0.35, 0.07
 _THIN = 0.33  # A last page with less has little but the signatures.
 
 
-def write_appendix(
+class Printed(NamedTuple):
+    content: bytes
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Press:
+    """What all the documents of one file share."""
+
+    collection: Collection
+    letterhead: Letterhead
+    words: Words
+    paper: str
+    day: datetime.date
+
+    def pages(self, document: Document) -> int:
+        return page_count(pdf_file(document, self.words, self.day))
+
+
+def document_bytes(
     path: Path,
-    output: Path,
-    language: str | None,
-    paper: str | None,
-    jobs: int | None,
-    progress: Progress,
-    batch: str | None = None,
-) -> list[str]:
-    """Returns the warnings. A submission must be complete, so one failed study stops it."""
+    kind: Kind,
+    *,
+    word: bool = False,
+    study: str | None = None,
+    batches: Sequence[str] = (),
+    number: str = "",
+    language: str | None = None,
+    paper: str | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Printed:
+    """A PDF, or with ``word`` a Word file. Raises InputError where it could not be complete.
+
+    ``study`` names one study of the folder ``path``. A report or a certificate is made for each of the
+    ``batches``. A certificate also gathers the other studies of the same herb; ``number`` is its number.
+    """
     collection = find_studies(path)
     words, day = Words(language or collection.settings.language), build_time().date()
-    workers, paper = workers_for(jobs, progress, words), paper or collection.settings.paper
-    if batch is None:
-        document, warnings = _appendix(collection, words, workers, paper, day)
+    press = _Press(collection, letterhead_of(collection), words, paper or collection.settings.paper, day)
+    workers, names = workers_for(jobs, progress, words), list(dict.fromkeys(batches))
+    if kind in ("full", "short"):
+        folders = [study_named(path, collection, study)] if study else collection.folders
+        document, warnings = _appendix(press, folders, kind == "short", workers)
+    elif not names:
+        raise InputError.at(str(path), "pdf.none_chosen")
+    elif kind == "report":
+        document, warnings = _reports(press, Gathering(path, collection, workers, study), names)
     else:
-        document, warnings = _batch_report(_batch(path, collection, batch, words, workers), paper, day)
-    if output.suffix.casefold() == ".docx":
+        document, warnings = _certificates(press, Gathering(path, collection, workers, study), names, number)
+    if word:
         from fpatlas.render.word.document import word_file
 
-        _save(word_file(document, words, day), output)
-    else:
-        _save(pdf_file(document, words, day), output)
-    return warnings
+        return Printed(word_file(document, words, day), list(dict.fromkeys(warnings)))
+    return Printed(pdf_file(document, words, day), list(dict.fromkeys(warnings)))
 
 
-def _save(content: bytes, output: Path) -> None:
+def save(content: bytes, output: Path) -> None:
     partial_file = output.with_name(f".{output.name}.{os.getpid()}")
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
@@ -71,89 +107,104 @@ def _save(content: bytes, output: Path) -> None:
             partial_file.unlink()
 
 
-def _loaded(folder: Folder, workers: Workers) -> tuple[Study | StandardStudy, Inputs]:
-    inputs = Inputs(folder)
-    with inputs.watched():
-        return load(folder, workers), inputs
-
-
-def _described(
-    study: Study | StandardStudy, inputs: Inputs, words: Words, workers: Workers
-) -> tuple[Results, Report, Summary]:
-    with inputs.watched():
-        results = evaluate(study, workers)
-    report, summary = describe(results, study.folder, "study", words, inputs.checksums)
-    inputs.require_unchanged()
-    return results, report, summary
-
-
-def _chapter(words: Words, workers: Workers, folder: Folder) -> Chapter | InputError:
+def _chapter(words: Words, workers: Workers, short: bool, folder: Folder) -> Chapter | InputError:
     try:
-        _, report, summary = _described(*_loaded(folder, workers), words, workers)
-        return chapter(report, summary, words, workers)
+        inputs = Inputs(folder)
+        with inputs.watched():
+            results = evaluate(load(folder, workers), workers)
+        report, summary = describe(results, folder, "study", words, inputs.checksums)
+        inputs.require_unchanged()
+        return chapter(
+            report, summary, words, workers, short_selection(report, summary, words) if short else None
+        )
     except InputError as error:
         return error
 
 
 def _appendix(
-    collection: Collection, words: Words, workers: Workers, paper: str, day: datetime.date
+    press: _Press, folders: Sequence[Folder], short: bool, workers: Workers
 ) -> tuple[Document, list[str]]:
-    if len(collection.folders) == 1:
-        made = [_chapter(words, workers, collection.folders[0])]
+    """A submission must be complete, so one failed study stops it."""
+    words = press.words
+    if len(folders) == 1:
+        made = [_chapter(words, workers, short, folders[0])]
     else:
         made = list(
-            workers.stream(partial(_chapter, words, Workers()), collection.folders, "progress.studies", 2)
+            workers.stream(partial(_chapter, words, Workers(), short), folders, "progress.studies", 2)
         )
     if problems := [message for one in made if isinstance(one, InputError) for message in one.messages]:
         raise InputError(*problems)
     chapters = [one for one in made if isinstance(one, Chapter)]
-    title = chapters[0].summary.title if len(chapters) == 1 else collection.settings.title
+    title = chapters[0].summary.title if len(chapters) == 1 else press.collection.settings.title
     warnings = [f"{c.summary.name}: {line}" for c in chapters for line in (*c.summary.warnings, *c.remarks)]
-    return documents.appendix(title or words("home.title"), chapters, words, paper, day), warnings
+    title = title or words("home.title")
+    return documents.appendix(title, chapters, words, press.paper, press.day, press.letterhead), warnings
 
 
-def _batch(path: Path, collection: Collection, name: str, words: Words, workers: Workers) -> BatchReport:
-    """Of several studies, the one that has this batch is taken."""
-    found, known = [], []
-    for folder in collection.folders:
-        study, inputs = _loaded(folder, workers)
-        if isinstance(study, Study):
-            names = [sample.name for sample in study.samples if sample.entry.role == "batch"]
-            known += names
-            found += [(study, inputs)] * (name in names)
-    if not known:
-        raise InputError.at(str(path), "pdf.no_batches")
-    if not found:
-        names = list(dict.fromkeys(known))
-        raise InputError.at(
-            str(path), "pdf.unknown_batch", name=name, nearest=nearest(name, names), names=names
+def _reports(press: _Press, gathering: Gathering, batches: Sequence[str]) -> tuple[Document, list[str]]:
+    studies = {name: gathering.the_study_with(name) for name in batches}
+    described = {}
+    made, warnings = [], []
+    for name, study in studies.items():
+        folder, tested = study.folder, study.tested(name)
+        if folder.name not in described:
+            described[folder.name] = describe(
+                study.results, folder, "study", press.words, study.inputs.checksums
+            )
+        report = BatchReport(study.results, tested.samples, *described[folder.name], press.words, name)
+        document, pages = _fitted_report(press, report)
+        made.append(document)
+        warnings += report.warnings() + [press.words("pdf.too_long", name=name, n=pages)] * (
+            pages > MOST_PAGES
         )
-    if len(found) > 1:
-        raise InputError.at(str(path), "pdf.batch_twice", name=name, names=[s.folder.name for s, _ in found])
-    study, inputs = found[0]
-    results, report, summary = _described(study, inputs, words, workers)
-    assert not isinstance(results, StandardResult)
-    return BatchReport(results, study.samples, report, summary, words, name)
+    return documents.one_after_another(made, press.words("pdf.test_report", name=list(batches))), warnings
 
 
-def _batch_report(report: BatchReport, paper: str, day: datetime.date) -> tuple[Document, list[str]]:
-    """The fullest version that keeps to the pages. Both kinds of file get the same one."""
-    words, warnings = report.words, report.warnings()
+def _fitted_report(press: _Press, report: BatchReport) -> tuple[Document, int]:
+    """The fullest version that keeps to the pages, with their number. Both kinds of file get the same one."""
+    words = press.words
     title = words("pdf.test_report", name=report.name)
-    thin: list[Document] = []
+    thin: list[tuple[Document, int]] = []
     for shortened, orders in enumerate(report.versions()):
         if thin and shortened > EASILY_SPARED:
             break
-        printed = batch_chapters(orders, report.summary, words)
-        made = [documents.batch_report(title, one, words, paper, day) for one in printed]
-        fitting = [document for document in made if document.length <= MOST_PAGES - _SPARE]
+        made = [
+            documents.batch_report(title, one, words, press.paper, press.day, press.letterhead.name)
+            for one in batch_chapters(orders, report.summary, words)
+        ]
+        fitting = [document for document in made if document.length <= MOST_PAGES - _SPARE_IN_REPORT]
         best = min(fitting, key=lambda document: document.cost, default=None)
-        if best and page_count(pdf_file(best, words, day)) <= MOST_PAGES:
+        if best and (pages := press.pages(best)) <= MOST_PAGES:
             if best.length % 1 > _THIN:
-                return best, warnings
-            thin.append(best)
+                return best, pages
+            thin.append((best, pages))
     if thin:
-        return thin[0], warnings
+        return thin[0]
     document = min(made, key=lambda document: document.length)
-    pages = page_count(pdf_file(document, words, day))
-    return document, warnings + [words("pdf.too_long", n=pages)] * (pages > MOST_PAGES)
+    return document, press.pages(document)
+
+
+def _certificates(
+    press: _Press, gathering: Gathering, batches: Sequence[str], number: str
+) -> tuple[Document, list[str]]:
+    words, made = press.words, []
+    warnings = [] if press.letterhead.name else [words("certificate.no_laboratory")]
+    for place, name in enumerate(batches, 1):
+        studies = [study.tested(name) for study in gathering.all_studies_with(name)]
+        own_number = f"{number}-{place}" if number and len(batches) > 1 else number
+        content = certificate_of(studies, press.collection.settings, words, press.day, own_number)
+        document, pages = _fitted_certificate(press, content)
+        made.append(document)
+        if content.conclusion.tone == "warn":
+            warnings.append(words("text.at_file", file=name, text=content.conclusion.text))
+        warnings += [*content.warnings, *[words("certificate.too_long", name=name, n=pages)] * (pages > 1)]
+    warnings += map(words.say, gathering.warnings)
+    return documents.one_after_another(made, words("certificate.title_of", name=list(batches))), warnings
+
+
+def _fitted_certificate(press: _Press, content: Certificate) -> tuple[Document, int]:
+    """The fullest layout that keeps to one page, or else the shortest, with its number of pages."""
+    for document in certificate.layouts(content, press.letterhead, press.words, press.paper, press.day):
+        if document.length <= 1 - _SPARE_IN_CERTIFICATE and press.pages(document) == 1:
+            return document, 1
+    return document, press.pages(document)

@@ -1,6 +1,7 @@
 """A document to a PDF/A file, through Typst. Users' text reaches the template as data, never as markup."""
 
 import datetime
+import hashlib
 import json
 import re
 from collections.abc import Sequence
@@ -32,7 +33,6 @@ def pdf_file(document: Document, words: Words, day: datetime.date) -> bytes:
         "looks": {name: look._asdict() for name, look in pieces.LOOKS.items()},
         "tones": pieces.TONES,
         "text_width": pieces.TEXT_WIDTH,
-        "row_padding": pieces.ROW_PADDING,
         "largest_whole_row": pieces.LARGEST_WHOLE_ROW,
         "before_picture": pieces.BEFORE_PICTURE,
         "before_grid": pieces.BEFORE_GRID,
@@ -47,9 +47,7 @@ def pdf_file(document: Document, words: Words, day: datetime.date) -> bytes:
         ],
     }
     text = _ESCAPED_CONTROL.sub(lambda found: found[1] or " ", json.dumps(described, ensure_ascii=False))
-    files = {
-        f"{p.number}.svg": printable(p.svg.decode()) for p in document.pieces() if isinstance(p, Picture)
-    }
+    files = {_file_of(p): printable(p.svg.decode()) for p in document.pieces() if isinstance(p, Picture)}
     content = typeset(
         (TEMPLATES / "appendix.typ").read_text(encoding="utf-8"),
         files | {"document.json": printable(text)},
@@ -59,10 +57,14 @@ def pdf_file(document: Document, words: Words, day: datetime.date) -> bytes:
     return _opening_with_bookmarks(content[0])
 
 
+def _file_of(picture: Picture) -> str:
+    return f"{hashlib.sha256(picture.svg).hexdigest()[:16]}.svg"
+
+
 def _described(piece: Piece) -> dict[str, Any]:
     described = vars(piece) | {"kind": type(piece).__name__}
     if isinstance(piece, Picture):
-        return described | {"svg": None, "file": f"{piece.number}.svg"}
+        return described | {"svg": None, "file": _file_of(piece)}
     if isinstance(piece, Grid):
         return described | {"headed": piece.headed, "columns": [vars(column) for column in piece.columns]}
     return described

@@ -12,7 +12,7 @@ from fpatlas.render.paper.tables import LooseTable, text_column
 from fpatlas.report import blocks
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Badge, Block, Figure, Inline, Report, Section
-from fpatlas.report.documents.selection import select
+from fpatlas.report.documents.selection import Selection, select
 from fpatlas.report.figures.grade_cards import card_figures
 from fpatlas.report.figures.look import Style
 from fpatlas.wording import Words
@@ -31,8 +31,11 @@ class Chapter:
     remarks: Sequence[str] = ()
 
 
-def chapter(report: Report, summary: Summary, words: Words, workers: Workers) -> Chapter:
-    chosen = select(report, summary, words)
+def chapter(
+    report: Report, summary: Summary, words: Words, workers: Workers, chosen: Selection | None = None
+) -> Chapter:
+    """Unless others are ``chosen``, it has the sections that the study's settings ask for."""
+    chosen = chosen or select(report, summary, words)
     pieces: list[Loose | Figure] = [
         Heading(summary.title, 1),
         Paragraph(f"{summary.herb} · {words(f'kind.{summary.kind}')}", "note"),

@@ -39,6 +39,18 @@ class Collection:
         """What is ignored although it might have been meant as data."""
         return [name for name in self.ignored if not is_stray(name) and not is_note(name)]
 
+    def logo(self) -> Source | None:
+        """The picture that [publisher] names, if it names one."""
+        written = self.settings.publisher.logo
+        if not written:
+            return None
+        path = Path(os.path.realpath(self.root / written.replace("\\", "/").replace("\x00", "")))
+        if not path.is_relative_to(self.root):
+            raise InputError.at("atlas.toml", "certificate.logo_outside", name=written)
+        if not os.path.isfile(path):
+            raise InputError.at("atlas.toml", "study.missing_file", name=written)
+        return Source(path, printable(written))
+
     def from_root(self, folder: Folder, entry: str) -> str:
         """An entry of a study folder, as a path from PATH."""
         if folder.path == self.root:

@@ -16,7 +16,7 @@ from fpatlas.study.kinds import load
 from fpatlas.wording import Message, Words
 from fpatlas.workers import Workers
 from tests.assay_builders import SLOPE, TIME, assay_study, mixed, sample
-from tests.builders import EXAMPLES, peak_study, results, run, trace_study, varied
+from tests.builders import EXAMPLES, peak_study, results, run, trace_study, varied, write
 from tests.print_builders import pdf_text, word_text, written
 
 
@@ -109,3 +109,18 @@ def test_the_batch_is_found_among_several_studies_or_refused(tmp_path):
         result = run("appendix", path, "-o", output, "--batch", name, "-j", 1)
         assert result.exit_code == 1 and told in result.output and not output.exists()
     assert "Study two" in pdf_text(written(studies, "r.pdf", "--batch", "S3"))
+
+
+def test_several_batches_follow_one_another_each_with_its_own_page_numbers(study):
+    text = pdf_text(written(study, "r.pdf", "--batch", "S4", "--batch", "S3"))
+    assert 0 <= text.index("Test report: S4") < text.index("Test report: S3")
+    assert text.count("Page 1 of") == text.count("Approved by") == 2
+
+
+def test_a_report_has_only_its_own_warnings_and_each_once(tmp_path):
+    study = peak_study(tmp_path / "study", varied(5), "[reference]\nbatches = ['S1', 'S2', 'S3']")
+    write(study / "batches.csv", "batch\nS1\nS2\nS3\n")
+    listed = pdf_text(written(study, "r.pdf", "--batch", "S1"))
+    unlisted = pdf_text(written(study, "r.pdf", "--batch", "S4"))
+    assert "not in batches.csv" not in listed
+    assert unlisted.count("not in batches.csv") == 1 and "S4 is not in" in unlisted and "S5" not in unlisted

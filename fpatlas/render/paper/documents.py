@@ -1,4 +1,4 @@
-"""The two documents: an appendix with its title page and contents, and one batch's test report."""
+"""An appendix with its title page and contents, one batch's test report, and several reports in one file."""
 
 import datetime
 import math
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from fpatlas.render.paper.letterhead import NO_LETTERHEAD, Letterhead
 from fpatlas.render.paper.pagination import Loose, Placed, paginate
 from fpatlas.render.paper.pieces import (
     Contents,
@@ -43,14 +44,21 @@ def _signatures(words: Words, first: str) -> list[Loose]:
 
 
 def _title_page(
-    title: str, chapters: Sequence[Chapter], words: Words, paper: str, day: datetime.date
+    title: str,
+    chapters: Sequence[Chapter],
+    words: Words,
+    paper: str,
+    day: datetime.date,
+    letterhead: Letterhead,
 ) -> list[Loose]:
     first = chapters[0].summary
     rows = [("herb", first.herb), ("kind", words(f"kind.{first.kind}")), ("result", first.state)]
     rows = rows if len(chapters) == 1 else [("studies", str(len(chapters)))]
+    rows += [("edition", letterhead.edition)] if letterhead.edition else []
     rows += [("date", str(day)), ("software", _SOFTWARE)]
     simulated = any(one.summary.simulated for one in chapters)
     top: list[Loose] = [
+        *letterhead.pieces(),
         Paragraph(words("pdf.heading"), "kicker"),
         Paragraph(title, "title"),
         *[Paragraph(words("pdf.simulated_note"), "simulated")] * simulated,
@@ -64,7 +72,7 @@ def _title_page(
     return [*top, *foot]
 
 
-class _Binder:
+class Binder:
     """Gathers laid-out pieces into parts, and numbers pages, headings, figures and tables as they come."""
 
     def __init__(self, paper: str) -> None:
@@ -90,7 +98,7 @@ class _Binder:
                 return replace(
                     piece, number=".".join(map(str, self.headings)), page=math.ceil(self.length) + placed.page
                 )
-            case Picture():
+            case Picture() if piece.caption:
                 self.figures += 1
                 return replace(piece, number=self.figures)
             case Grid() if piece.caption:
@@ -103,10 +111,15 @@ class _Binder:
 
 
 def appendix(
-    title: str, chapters: Sequence[Chapter], words: Words, paper: str, day: datetime.date
+    title: str,
+    chapters: Sequence[Chapter],
+    words: Words,
+    paper: str,
+    day: datetime.date,
+    letterhead: Letterhead = NO_LETTERHEAD,
 ) -> Document:
-    binder, simulated = _Binder(paper), [one.summary.simulated for one in chapters]
-    binder.add(_title_page(title, chapters, words, paper, day), "", False, may_turn=False)
+    binder, simulated = Binder(paper), [one.summary.simulated for one in chapters]
+    binder.add(_title_page(title, chapters, words, paper, day, letterhead), "", False, may_turn=False)
     levels = [p.level for one in chapters for p in one.pieces if isinstance(p, Heading) and p.level in (1, 2)]
     contents: list[Loose] = [Heading(words("pdf.contents"), 0), Contents(levels)]
     if len(chapters) > 1 or len(levels) > _MOST_SHARING:
@@ -117,14 +130,25 @@ def appendix(
     return binder.bound(title, day)
 
 
-def batch_report(title: str, chapter: Chapter, words: Words, paper: str, day: datetime.date) -> Document:
+def batch_report(
+    title: str, chapter: Chapter, words: Words, paper: str, day: datetime.date, laboratory: str = ""
+) -> Document:
     """It is filed as loose sheets, so its pages never turn."""
-    binder, simulated = _Binder(paper), chapter.summary.simulated
+    binder, simulated = Binder(paper), chapter.summary.simulated
     pieces: list[Loose] = [
         Paragraph(title, "report_title"),
         *[Paragraph(words("pdf.simulated_note"), "simulated")] * simulated,
         *chapter.pieces,
         *_signatures(words, "tested"),
     ]
-    binder.add(pieces, f"{title} · {chapter.summary.title}", simulated, may_turn=False)
+    head = " · ".join(filter(None, (title, laboratory, chapter.summary.title)))
+    binder.add(pieces, head, simulated, may_turn=False)
     return binder.bound(title, day)
+
+
+def one_after_another(reports: Sequence[Document], title: str) -> Document:
+    """Each report keeps its own page numbers, since they are signed and filed apart."""
+    if len(reports) == 1:
+        return reports[0]
+    parts = [replace(part, own_pages=math.ceil(report.length)) for report in reports for part in report.parts]
+    return replace(reports[0], title=title, parts=parts, length=sum(part.own_pages for part in parts))

@@ -195,6 +195,9 @@ class _Typesetter:
         return at._replace(used=used)
 
     def picture(self, at: _Layout, picture: Picture) -> Iterator[_Layout]:
+        if not picture.caption:
+            yield self.put(at, picture, BEFORE_PICTURE + picture.height)
+            return
         said = f"Figure 10  {picture.caption}"
         around = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH)
         doubt = BEFORE_PICTURE + text_height(said, "caption", TEXT_WIDTH / WIDE_FONT) - around

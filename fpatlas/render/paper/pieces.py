@@ -41,12 +41,18 @@ class Look(NamedTuple):
     bold: bool = False
     indent: float = 0.0
     sticky: bool = False
+    align: Literal["left", "center", "right"] = "left"
 
 
 LOOKS = {
     "kicker": Look(12, 16, 110, MUTED),
     "title": Look(22, 29, 10, ACCENT, True),
     "report_title": Look(16, 22, 0, ACCENT, True),
+    "laboratory": Look(15, 21, 4, bold=True, align="center"),
+    "certificate_title": Look(21, 29, 4, bold=True, align="center"),
+    "report_number": Look(9.5, 13, 8, align="right"),
+    "remark": Look(9, 12, 2),
+    "small": Look(8, 11, 6, MUTED, sticky=True),
     "heading0": Look(12, 16, 14, ACCENT, True),
     "heading1": Look(14, 19, 20, ACCENT, True),
     "heading2": Look(12, 16, 16, ACCENT, True),
@@ -122,6 +128,8 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Picture:
+    """One without a caption, such as a logo, has no number."""
+
     svg: bytes
     caption: str
     width: float
@@ -132,6 +140,7 @@ class Picture:
 class Cell(NamedTuple):
     text: str
     tone: Tone = "plain"
+    bold: bool = False
 
 
 @dataclass(frozen=True)
@@ -145,6 +154,10 @@ class GridColumn:
     anywhere: bool = False
 
 
+Rules = Literal["three", "none", "form", "box"]
+"""Three lines across, none, or a line round every cell. The rows of a form leave room for a signature."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table that fits its page. ``continued`` marks further columns of the one before.
@@ -155,13 +168,14 @@ class Grid:
 
     columns: Sequence[GridColumn]
     caption: str = ""
-    rules: Literal["three", "none", "form"] = "three"
+    rules: Rules = "three"
     padding: float = PADDING
     rows: Sequence[float] = ()
     doubt: float = 0.0
     continued: bool = False
     whole: bool = False
     number: int = 0
+    row_padding: float = ROW_PADDING
 
     @property
     def headed(self) -> bool:
@@ -190,12 +204,16 @@ Piece = Heading | Paragraph | Picture | Grid | Contents | Gap | PageBreak
 
 @dataclass(frozen=True)
 class Part:
-    """Pages that lie the same way and have the same running head. It begins on a new page."""
+    """Pages that lie the same way and have the same running head. It begins on a new page.
+
+    With ``own_pages``, it is a report of about so many pages, and they are numbered from 1.
+    """
 
     pieces: Sequence[Piece]
     turned: bool = False
     head: str = ""
     simulated: bool = False
+    own_pages: int = 0
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from fpatlas.render.paper.pieces import (
     CHECKSUM,
@@ -14,6 +14,7 @@ from fpatlas.render.paper.pieces import (
     Cell,
     Grid,
     GridColumn,
+    Rules,
     lines,
 )
 from fpatlas.report.figures.look import text_width
@@ -33,11 +34,13 @@ _CHECKSUM_WIDTH = 312.0  # On one line, so that it can be copied.
 
 @dataclass(frozen=True)
 class LooseTable:
-    """A table before the page is known."""
+    """A table before the page is known. With ``shares``, its columns divide the page's width so."""
 
     columns: Sequence[GridColumn]
     caption: str = ""
-    rules: Literal["three", "none", "form"] = "three"
+    rules: Rules = "three"
+    shares: Sequence[float] = ()
+    row_padding: float = ROW_PADDING
 
 
 class _Sized(NamedTuple):
@@ -116,14 +119,14 @@ def _widths(part: Sequence[_Sized], room: float) -> list[float]:
     return widths
 
 
-def _row_heights(columns: Sequence[GridColumn], least: float, wider: float = 1.0) -> list[float]:
-    look = LOOKS["cell"]
+def _row_heights(table: LooseTable, columns: Sequence[GridColumn], wider: float = 1.0) -> list[float]:
+    look, least = LOOKS["cell"], _FORM_ROW if table.rules == "form" else 0.0
 
     def height(texts: Sequence[str]) -> float:
         # A single word has room to spare.
         sizes = (look.size * (wider if " " in text else 1) for text in texts)
         most = max(map(lines, texts, sizes, (column.width for column in columns)))
-        return most * look.pitch + 2 * ROW_PADDING
+        return most * look.pitch + 2 * table.row_padding
 
     heads = [column.head for column in columns]
     rows = zip(*([cell.text for cell in column.cells] for column in columns), strict=True)
@@ -138,14 +141,15 @@ def _grid(table: LooseTable, columns: Sequence[GridColumn], widths: Sequence[flo
         longest = _longest_word([column.head, *texts])
         # The widths are a sans-serif font's with some to spare, so a word a tenth wider still fits.
         fitted.append(replace(column, width=round(width, 2), anywhere=longest > 1.1 * width))
-    least = _FORM_ROW if table.rules == "form" else 0.0
-    rows = _row_heights(fitted, least)
+    rows = _row_heights(table, fitted)
     doubt = (
-        sum(_row_heights(fitted, least, WIDE_FONT))
+        sum(_row_heights(table, fitted, WIDE_FONT))
         - sum(rows)
         + LOOKS["caption"].pitch / 2 * bool(table.caption)
     )
-    return Grid(fitted, table.caption, table.rules, round(padding, 2), rows, doubt)
+    return Grid(
+        fitted, table.caption, table.rules, round(padding, 2), rows, doubt, row_padding=table.row_padding
+    )
 
 
 def _listed(table: LooseTable, room: float) -> Grid:
@@ -169,8 +173,9 @@ def fitted(table: LooseTable, room: float, full: float) -> list[Grid]:
     """The parts of a table, none wider than ``room``. A narrow one is spread out to the width ``full``."""
     if table.rules == "none":
         return [_listed(table, room)]
-    if table.rules == "form":
-        return [_grid(table, table.columns, [full / len(table.columns)] * len(table.columns), PADDING)]
+    if table.shares or table.rules == "form":
+        shares = table.shares or [1.0] * len(table.columns)
+        return [_grid(table, table.columns, [full * share / sum(shares) for share in shares], PADDING)]
     grids = []
     for number, part in enumerate(_split([_sized(column) for column in table.columns], room)):
         air = min(2 * PADDING * len(part), max(room - sum(one.least for one in part), 0) / 2)

@@ -91,7 +91,7 @@ class _Body:
     def __init__(self, word: Any, document: Document, words: Words) -> None:
         self.word, self.words = word, words
         pictures = [piece.svg for piece in document.pieces() if isinstance(piece, Picture)]
-        self.pngs = iter(rasterised(pictures, PIXELS_PER_INCH))
+        self.pngs = enumerate(rasterised(pictures, PIXELS_PER_INCH), 1)
         headings = [piece for piece in document.pieces() if isinstance(piece, Heading)]
         self.listed = {heading.number: heading for heading in headings if heading.level in (1, 2)}
         self.bookmarks = 0
@@ -105,10 +105,11 @@ class _Body:
                 case Paragraph():
                     yield paragraph(style_of(piece.look), run(piece.text))
                 case Picture():
-                    yield paragraph("Figure", drawing(self.word, piece, next(self.pngs)))
+                    place, png = next(self.pngs)
+                    yield paragraph("Figure", drawing(self.word, piece, png, place))
                     side = twips((page.across - TEXT_WIDTH) / 2)
                     inset = f'<w:ind w:left="{side}" w:right="{side}"/>' * part.turned
-                    yield self.caption("figure", piece.number, piece.caption, inset)
+                    yield self.caption("figure", piece.number, piece.caption, inset) if piece.caption else ""
                 case Grid():
                     text = self.words("pdf.continued") if piece.continued else piece.caption
                     above = self.caption("table", piece.number, text, TABLE_CAPTION, piece.continued)
@@ -153,7 +154,12 @@ class _Body:
 def _section(word: Any, document: Document, part: Part, page: Sheet, words: Words) -> str:
     tabs = f"<w:tabs>{markup.right_tab(page.across)}</w:tabs>"
     label = TAB + run(words("pdf.simulated"), markup.colour(TONES["bad"])) if part.simulated else ""
-    fields = {"{x}": field("PAGE", 1), "{y}": field("NUMPAGES", math.ceil(document.length))}
+    total = field("NUMPAGES", math.ceil(document.length))
+    fields = {
+        "{x}": field("PAGE", 1),
+        "{y}": field("SECTIONPAGES", part.own_pages) if part.own_pages else total,
+    }
+    from_one = '<w:pgNumType w:start="1"/>' if part.own_pages else ""
     numbered = "".join(
         fields.get(text, run(text)) for text in re.split(r"({.})", words.section("pdf")["page"])
     )
@@ -169,7 +175,7 @@ def _section(word: Any, document: Document, part: Part, page: Sheet, words: Word
         f'<w:sectPr><w:headerReference w:type="default" r:id="{head}"/>'
         f'<w:footerReference w:type="default" r:id="{foot}"/><w:type w:val="nextPage"/>'
         f'<w:pgSz w:w="{twips(page.width)}" w:h="{twips(page.height)}" w:orient="{way}"/>'
-        f"<w:pgMar {stated}/></w:sectPr>"
+        f"<w:pgMar {stated}/>{from_one}</w:sectPr>"
     )
 
 

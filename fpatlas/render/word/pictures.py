@@ -23,19 +23,22 @@ def _attached(word: Any, name: str, kind: str, content: bytes) -> str:
     return str(word.part.relate_to(part, RELATIONSHIP_TYPE.IMAGE))
 
 
-def drawing(word: Any, picture: Picture, png: bytes) -> str:
-    """A run that holds the picture. The SVG names fonts that the reader has, in place of our own."""
+def drawing(word: Any, picture: Picture, png: bytes, place: int) -> str:
+    """A run that holds the picture. The SVG names fonts that the reader has, in place of our own.
+
+    ``place`` counts the pictures of the whole file.
+    """
     svg = _FONTS.sub(b'font-family="Arial, SimHei, sans-serif"', picture.svg, count=1)
-    name = f"figure{picture.number}"
+    name = f"figure{place}"
     pixels = _attached(word, f"{name}.png", CONTENT_TYPE.PNG, png)
     vectors = _attached(word, f"{name}.svg", "image/svg+xml", svg)
     size = f'cx="{round(picture.width * _EMU)}" cy="{round(picture.height * _EMU)}"'
     return (
         f'<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {size}/>'
-        f'<wp:docPr id="{picture.number}" name="{name}" descr="{quoted(picture.caption)}"/>'
+        f'<wp:docPr id="{place}" name="{name}" descr="{quoted(picture.caption)}"/>'
         '<wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>'
         f'<a:graphic><a:graphicData uri="{_PICTURE_NAMESPACE}"><pic:pic>'
-        f'<pic:nvPicPr><pic:cNvPr id="{picture.number}" name="{name}.png"/><pic:cNvPicPr/></pic:nvPicPr>'
+        f'<pic:nvPicPr><pic:cNvPr id="{place}" name="{name}.png"/><pic:cNvPicPr/></pic:nvPicPr>'
         f'<pic:blipFill><a:blip r:embed="{pixels}"><a:extLst><a:ext uri="{_SVG_EXTENSION}">'
         f'<asvg:svgBlip xmlns:asvg="{_SVG_NAMESPACE}" r:embed="{vectors}"/></a:ext></a:extLst></a:blip>'
         "<a:stretch><a:fillRect/></a:stretch></pic:blipFill>"

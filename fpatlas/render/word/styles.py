@@ -14,7 +14,8 @@ _NAMES = {
     "plain": "Body Text", "kicker": "Subtitle", "title": "Title", "report_title": "Report Title",
     "heading0": "Unnumbered Heading", "heading1": "heading 1", "heading2": "heading 2",
     "heading3": "heading 3", "label": "Label", "lead": "Lead", "warning": "Warning",
-    "declaration": "Declaration",
+    "declaration": "Declaration", "laboratory": "Laboratory", "certificate_title": "Certificate Title",
+    "report_number": "Report Number", "remark": "Remark", "small": "Small Print",
     "simulated": "Simulated", "note": "Note", "formula": "Formula", "caption": "caption",
     "cell": "Table Text", "entry1": "toc 1", "entry2": "toc 2",
 }  # fmt: skip
@@ -61,6 +62,7 @@ def _from_look(key: str, identifier: str, name: str) -> str:
         f'<w:spacing w:before="{twips(look.before)}" w:line="{twips(look.pitch)}" w:lineRule="exact"/>'
     )
     settings += f'<w:ind w:left="{twips(look.indent)}"/>'
+    settings += f'<w:jc w:val="{look.align}"/>' * (look.align != "left")
     settings += f'<w:outlineLvl w:val="{level - 1}"/>' if level else ""
     letters = f"{_fonts(HEI)}<w:b/>" * look.bold + f'{colour(look.colour)}<w:sz w:val="{2 * look.size:g}"/>'
     return _style(identifier, name, settings, letters, key not in _BUILT_IN)
@@ -72,15 +74,18 @@ def rule(side: str, points: float, code: str = "000000") -> str:
 
 def table_rules(kind: str) -> str:
     sides = ("top", "left", "bottom", "right", "insideH", "insideV")
-    drawn = {
-        "three": rule("top", 1) + rule("bottom", 1),
-        "form": "".join(rule(s, 0.5, "787878") for s in sides),
-    }
+    all_round = "".join(rule(side, 0.5, "787878") for side in sides)
+    drawn = {"three": rule("top", 1) + rule("bottom", 1), "form": all_round, "box": all_round}
     return f"<w:tblBorders>{drawn[kind]}</w:tblBorders>" if kind in drawn else ""
 
 
 HEAD_RULE = f"<w:tcBorders>{rule('bottom', 0.5)}</w:tcBorders>"
-TABLE_STYLES = {"three": "Three-Line Table", "none": "Plain List", "form": "Signature Form"}
+TABLE_STYLES = {
+    "three": "Three-Line Table",
+    "none": "Plain List",
+    "form": "Signature Form",
+    "box": "Boxed Table",
+}
 
 
 def table_style(kind: str) -> str:

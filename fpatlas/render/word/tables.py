@@ -3,13 +3,12 @@
 from fpatlas.render.paper.pieces import (
     CHECKSUM,
     LARGEST_WHOLE_ROW,
-    ROW_PADDING,
     TONES,
     Cell,
     Grid,
     GridColumn,
 )
-from fpatlas.render.word.markup import KEEP_NEXT, colour, paragraph, run, twips
+from fpatlas.render.word.markup import BOLD, KEEP_NEXT, colour, paragraph, run, twips
 from fpatlas.render.word.styles import HEAD_RULE, style_of, table_rules, table_style
 
 _CHECKSUM_LOOK = '<w:rFonts w:ascii="Courier New" w:hAnsi="Courier New"/><w:sz w:val="16"/>'
@@ -21,13 +20,13 @@ _MARGIN_SHARE, _TEXT_SHARE, _NUMBER_SHARE = 0.2, 0.8, 0.5
 
 def _margins(grid: Grid) -> str:
     side = 0 if grid.rules == "none" else twips(_MARGIN_SHARE * grid.padding)
-    sizes = {"top": twips(ROW_PADDING), "left": side, "bottom": twips(ROW_PADDING), "right": side}
+    sizes = {"top": twips(grid.row_padding), "left": side, "bottom": twips(grid.row_padding), "right": side}
     return "".join(f'<w:{name} w:w="{size}" w:type="dxa"/>' for name, size in sizes.items())
 
 
 def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) -> str:
     width = twips(column.width + 2 * grid.padding)
-    level = "center" if grid.rules == "form" else "bottom" if head else "top"
+    level = "center" if grid.rules in ("form", "box") else "bottom" if head else "top"
     # The rules are in the table's style too, but WPS and LibreOffice do not always heed that.
     border = HEAD_RULE * (head and grid.rules == "three")
     settings = KEEP_NEXT * keep
@@ -37,7 +36,8 @@ def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) ->
         settings += f'<w:ind w:right="{twips(2 * grid.padding)}"/>'
     else:
         settings += f'<w:ind w:left="{twips(_TEXT_SHARE * grid.padding)}"/>'
-    look = "" if cell.tone == "plain" else colour(TONES[cell.tone])
+    look = BOLD * (cell.bold or (head and grid.rules == "box"))
+    look += "" if cell.tone == "plain" else colour(TONES[cell.tone])
     text = run(cell.text, _CHECKSUM_LOOK if CHECKSUM.fullmatch(cell.text) else look)
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{border}<w:vAlign w:val="{level}"/></w:tcPr>'
@@ -55,7 +55,7 @@ def table(grid: Grid) -> str:
         at_an_end = place < _KEPT_ROWS or place > len(body) - _KEPT_ROWS
         keep = place < len(body) and (grid.whole or at_an_end)
         settings = "<w:cantSplit/>" * (grid.rows[place] <= LARGEST_WHOLE_ROW)
-        settings += f'<w:trHeight w:val="{twips(grid.rows[place] - 2 * ROW_PADDING)}"/>' * (
+        settings += f'<w:trHeight w:val="{twips(grid.rows[place] - 2 * grid.row_padding)}"/>' * (
             grid.rules == "form"
         )
         settings += "<w:tblHeader/>" * (not place)

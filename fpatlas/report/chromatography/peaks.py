@@ -9,9 +9,9 @@ import numpy as np
 from fpatlas.data import INTEGRATED, ORIGINS, Array
 from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.results import Batch, Chromatography
-from fpatlas.methods._statistics import column_mean, rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Column, Inline, Link, Section
+from fpatlas.report.chromatography.common_peaks import common_peak_blocks, relative
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.traces import Curve, Labels
 from fpatlas.report.writer import Writer, number_column
@@ -153,12 +153,6 @@ def _per_batch(w: Writer, study: Chromatography, table: Array, digits: int) -> l
     ]
 
 
-def relative(study: Chromatography, table: Array) -> Array:
-    """Each batch's row over its marker peak's value; NaN where either is absent."""
-    known = np.where(table > 0, table, np.nan)
-    return known / known[:, [study.reference.marker]] if study.reference.marker >= 0 else known * np.nan
-
-
 def _peak_rows(study: Chromatography, runs: Sequence[Batch | Replicate]) -> dict[str, Any]:
     """Every peak of these runs. Without times, nothing that rests on one is given."""
     reference, tables = study.reference, [run.matched.peaks for run in runs]
@@ -266,16 +260,7 @@ def _relative_tables(w: Writer, study: Chromatography) -> list[Block]:
     ]
     blocks += [w.note("peaks.lacks_marker", names=w.links(lacking))] if lacking else []
     return blocks + [
-        w.table(
-            "common_peaks",
-            w("caption.common_peaks"),
-            *described,
-            w.number("reference_area", reference.fingerprint[peaks]),
-            w.number("relative_retention", column_mean(retention), 3),
-            w.number("relative_retention_rsd", rsd(retention), 2, "rsd"),
-            w.number("relative_area", column_mean(area), 3),
-            w.number("relative_area_rsd", rsd(area), 1, "rsd"),
-        ),
+        *common_peak_blocks(w, study, peaks, described),
         w.table(
             "relative_retention",
             w("caption.relative_retention"),

@@ -13,6 +13,8 @@ from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.report import numbers
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Badge, Block, Column, Facts, Figure, Report, Section, Table, Text
+from fpatlas.report.chromatography.answer import reference_note
+from fpatlas.report.documents.own_warnings import own_warnings, shares_sequence
 from fpatlas.report.documents.selection import is_table, name_of, plain_text, unsaid
 from fpatlas.report.sections import verdicts
 from fpatlas.report.writer import Writer
@@ -67,6 +69,7 @@ class BatchReport:
                 for section in sections
                 if name_of(section) not in (*_NEVER, *without)
             ]
+            own = _each_warning_once(first, own)
             figure = [section for section in own if name_of(section) == _FIGURE]
             rest = [
                 *sorted((s for s in own if name_of(s) != _FIGURE), key=lambda s: name_of(s) in _LAST),
@@ -115,32 +118,28 @@ class BatchReport:
         w, batch, results = self.w, self.batch, self.results
         said = [block for block in answer.blocks if isinstance(block, Text)]
         lines = [w("summary.alone")] * (len(results.batches) == 1 and batch.in_reference)
-        lines += [w("cli.review", text=review.message) for review in batch.reviews] + self.warnings()
+        # The page of a batch that fails does not list its reviews, but they say how far to trust its numbers.
+        lines += [self.words.say(review.message) for review in batch.reviews] + self.warnings()
         said += unsaid(lines, [answer])
-        members = self._reference_names()
-        reference = verdicts.reference_note(
-            w, results.settings, results.reference.method, members, results.origin
-        )
+        if isinstance(results, Infrared):
+            method, members = results.reference.method, results.reference.names
+            reference = verdicts.reference_note(w, results.settings, method, members, results.origin)
+        else:
+            reference = reference_note(w, results)
         return [said[0], _limits(w, batch), *said[1:], reference]
 
-    def _reference_names(self) -> Sequence[str]:
-        if isinstance(self.results, Infrared):
-            return self.results.reference.names
-        return [member.name for member in self.results.reference.members]
-
     def warnings(self) -> list[str]:
-        """The batch's and the study's, without those that are about other batches alone."""
-        say, others = self.words.say, [batch for batch in self.results.batches if batch.name != self.name]
-        theirs = {say(m) for batch in others for m in (*batch.warnings, *(r.message for r in batch.reviews))}
-        unrelated = {sample.file for sample in self.samples} - {sample.file for sample in self._bearing()}
-        theirs |= {say(note) for note in self.results.folder.notes if note.file in unrelated}
-        general = (line for line in self.summary.warnings if line not in theirs)
-        return list(dict.fromkeys([*map(say, self.batch.warnings), *general]))
+        return own_warnings(self.results, list(self.samples), self.batch, self.words)
 
     def _bearing(self) -> list[Sample]:
-        """The runs that the result rests on: the batch's, the reference's, blanks and calibrations."""
+        """The runs that the result rests on: the batch's, the reference's, and its sequence's other runs."""
         names = {batch.name for batch in self.results.batches if batch.in_reference} | {self.name}
-        return [sample for sample in self.samples if sample.name in names or sample.entry.role != "batch"]
+        own = [sample for sample in self.samples if sample.name == self.name]
+        return [
+            sample
+            for sample in self.samples
+            if sample.name in names or (sample.entry.role != "batch" and shares_sequence(sample, own))
+        ]
 
     def _edits(self, with_changes: bool) -> list[Block]:
         w, blocks = self.w, self._study_blocks()
@@ -191,6 +190,18 @@ class BatchReport:
         files, digests = zip(*rows, strict=True)
         table = Table("", "", [w.column("file", files), Column("sha256", "SHA-256", digests)])
         return [table, *[w.note("pdf.joint_checksum")] * (len(rows) < len(own + lists + others))]
+
+
+def _each_warning_once(before: Sequence[Section], sections: Sequence[Section]) -> list[Section]:
+    """The sections without the warnings and notes that have already been printed."""
+    said = "\n".join(plain_text(b) for one in before for b in one.blocks if isinstance(b, Text))
+
+    def is_new(block: Block) -> bool:
+        return not (
+            isinstance(block, Text) and block.style in ("warning", "note") and plain_text(block) in said
+        )
+
+    return [replace(section, blocks=list(filter(is_new, section.blocks))) for section in sections]
 
 
 def joint_checksum(checksums: Sequence[str]) -> str:

@@ -48,7 +48,7 @@ def unsaid(lines: Sequence[str], sections: Sequence[Section]) -> list[Text]:
     return [Text([line], "warning") for line in dict.fromkeys(lines) if line not in said]
 
 
-def _decides(name: str, settings: dict[str, Any]) -> bool:
+def decides(name: str, settings: dict[str, Any]) -> bool:
     """Do verdicts rest on the section of this name?"""
     return name in _DECIDING_ANYWAY or any(
         is_set(settings.get(declared.path[0], {}).get(declared.key))
@@ -73,7 +73,7 @@ def select(report: Report, summary: Summary, words: Words) -> Selection:
     remarks = []
     if count := len(omitted) + (bool(pages) and pages_name not in wanted):
         added.append(Text([words("pdf.left_out", n=count)], "note"))
-    if deciding := [section.title for section in omitted if _decides(name_of(section), summary.settings)]:
+    if deciding := [section.title for section in omitted if decides(name_of(section), summary.settings)]:
         remarks.append(words("pdf.deciding_left_out", names=deciding))
         added.append(Text([remarks[-1]], "warning"))
     if absent := sorted(set(wanted) - {*map(name_of, [first, *rest]), *[pages_name] * bool(pages)}):

@@ -13,6 +13,7 @@ from fpatlas.study.settings.infrared import Infrared
 from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Text
 from fpatlas.study.settings.limits import Limits
 from fpatlas.study.settings.peaks import Peaks
+from fpatlas.study.settings.publisher import Publisher
 from fpatlas.study.settings.record import Record
 
 FORMAT = 1
@@ -130,4 +131,5 @@ class AtlasSettings(Model):
     title: Text = ""
     language: Literal["en", "zh"] = "en"
     paper: Literal["a4", "letter"] = "a4"
+    publisher: Publisher = Publisher()
     herbs: dict[str, Herb] = {}
