@@ -81,7 +81,8 @@ def with_decisions(study: Study, results: Judged) -> Judged:
         last = latest.get(batch.name)
         if last or batch.verdict == "review":
             record = record_of(batch, runs[batch.name], _contents(results, batch.name))
-            batches[row] = replace(batch, record=record, decision=last and _as_it_stands(last, record))
+            decision = _as_it_stands(last, record) if last else None
+            batches[row] = replace(batch, record=record, decision=decision)
     return replace(results, batches=batches)
 
 

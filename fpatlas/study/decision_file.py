@@ -65,7 +65,7 @@ class StoredDecision(_Stored):
 
 
 class DecisionFile(_Stored):
-    format: int = Field(FORMAT, ge=1)
+    format: int = Field(default=FORMAT, ge=1)
     decisions: list[StoredDecision] = []
 
     def with_decision(self, decision: StoredDecision) -> "DecisionFile":

@@ -133,7 +133,8 @@ def test_a_monograph_s_requirements_are_shared_among_the_studies(tmp_path):
 
     def add(name, compound):
         batches = {"D": sample(A=30, B=30)}
-        assay_study(atlas / name, batches, series(compound), "monograph = 'monograph.toml'\n")
+        assay_study(atlas / name, batches, series(compound))
+        write(atlas / name / "study.toml", "monograph = 'monograph.toml'")
         write(atlas / name / "monograph.toml", monograph)
 
     add("one", "A")

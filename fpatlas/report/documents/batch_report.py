@@ -129,7 +129,7 @@ class BatchReport:
         return [said[0], _limits(w, batch), *said[1:], reference]
 
     def warnings(self) -> list[str]:
-        return own_warnings(self.results, list(self.samples), self.batch, self.words)
+        return [*map(self.words.say, own_warnings(self.results, list(self.samples), self.batch, self.words))]
 
     def _bearing(self) -> list[Sample]:
         """The runs that the result rests on: the batch's, the reference's, and its sequence's other runs."""

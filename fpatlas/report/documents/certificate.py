@@ -17,7 +17,7 @@ from fpatlas.report.documents.tested import Tested
 from fpatlas.report.writer import Writer
 from fpatlas.study.list_columns import FACTORS
 from fpatlas.study.settings import AtlasSettings
-from fpatlas.wording import Words
+from fpatlas.wording import Message, Words
 
 _NUMBER_HEADINGS = ("report number", "report no", "report no.", "报告编号", "报告书编号")
 _ABOUT_THE_RUN = (*FACTORS, "file", "role", "replicate", "injection", "sequence", "order")
@@ -25,6 +25,9 @@ _MOST_DETAILS = 6
 _DIGITS_OF_CHECKSUM = 12
 # Warnings that are among the remarks whatever the room, and those that the table of items replaces.
 _ON_THE_BASIS = ("specification.overridden", "specification.simulated", "specification.transcribed")
+_SUITABILITY_UNTESTED = (
+    "warn.no_suitability_runs", "warn.suitability_unknown", "warn.no_repeated_runs", "warn.no_neighbour",
+)  # fmt: skip
 _IN_THE_TABLE = ("specification.untested", "warn.not_assayed")
 
 
@@ -47,13 +50,17 @@ def certificate_of(
     studies: Sequence[Tested], atlas: AtlasSettings, words: Words, day: datetime.date, number: str = ""
 ) -> Certificate:
     w = Writer(words, "")
-    untested = untested_items(w, studies)
+    notes = [note for one in studies for note in own_warnings(one.results, one.samples, one.batch, words)]
+    untested = untested_items(w, studies, any(_key_of(note) in _SUITABILITY_UNTESTED for note in notes))
     obstacles = list(dict.fromkeys(line for one in studies for line in _obstacles(w, one)))
     failed = any(outcome(one.batch) in ("fails", "rejected") for one in studies)
     settled = failed or not obstacles
     items = [item for one in studies for item in items_of(w, one, settled, len(studies) > 1)]
     remarks = [line for one in studies for line in _remarks(w, one, len(studies) > 1)]
-    warnings = [line for one in studies for line in own_warnings(one.results, one.samples, one.batch, words)]
+    remarks += [
+        words.say(note) for note in notes if _key_of(note) in (*_ON_THE_BASIS, *_SUITABILITY_UNTESTED)
+    ]
+    warnings = [words.say(note) for note in notes if _key_of(note) not in _IN_THE_TABLE]
     return Certificate(
         batch=studies[0].batch.name,
         number=number or _stated_number(studies) or _made_number(studies, day),
@@ -62,9 +69,14 @@ def certificate_of(
         items=[*items, *untested],
         conclusion=_conclusion(w, studies, failed, obstacles, untested),
         remarks=list(dict.fromkeys(remarks)),
-        warnings=[line for line in dict.fromkeys(warnings) if line not in _said_elsewhere(words, studies)],
+        warnings=[line for line in dict.fromkeys(warnings) if line not in remarks],
         simulated=any(one.is_simulated for one in studies),
     )
+
+
+def _key_of(note: Message) -> str:
+    """Of what it says, also where that is said of one sequence."""
+    return str(note.values["text"].key) if note.key == "assay.in_sequence" else note.key
 
 
 def _obstacles(w: Writer, tested: Tested) -> Iterator[str]:
@@ -121,14 +133,8 @@ def _remarks(w: Writer, tested: Tested, several: bool) -> Iterator[str]:
     lines += [w("certificate.in_reference")] * (
         batch.in_reference and tested.results.settings.reference.pinned
     )
-    lines += [words.say(note) for note in tested.results.folder.notes if note.key in _ON_THE_BASIS]
     for line in lines:
         yield w("text.at_file", file=tested.title, text=line) if several else line
-
-
-def _said_elsewhere(words: Words, studies: Sequence[Tested]) -> set[str]:
-    notes = (note for one in studies for note in one.results.folder.notes)
-    return {words.say(note) for note in notes if note.key in (*_ON_THE_BASIS, *_IN_THE_TABLE)}
 
 
 def _basis(w: Writer, tested: Tested) -> str:

@@ -130,7 +130,7 @@ def _peak_result(w: Writer, peak: PeakOutcome) -> str:
     return w("certificate.separator").join(found)
 
 
-def untested_items(w: Writer, studies: Sequence[Tested]) -> list[Item]:
+def untested_items(w: Writer, studies: Sequence[Tested], lacks_suitability: bool) -> list[Item]:
     """What a monograph or a shared reference requires, and none of these studies has tested."""
     names = [w.words.say(departure_called(one)) for one in _left_by_every_study(studies)]
     assayed = {c.name.casefold() for one in studies for c in one.batch.limits if c.figure == "content"}
@@ -140,6 +140,7 @@ def untested_items(w: Writer, studies: Sequence[Tested]) -> list[Item]:
                 name for name in results.assay.specification.untested if name.casefold() not in assayed
             ]
             names += [w("head.content_of", name=name) for name in lacking]
+    names += [w("certificate.suitability")] * lacks_suitability
     group, not_tested = w("certificate.group_untested"), Badge(w("certificate.not_tested"), "warn")
     return [
         Item(group, name, numbers.UNDEFINED, numbers.UNDEFINED, False, not_tested)

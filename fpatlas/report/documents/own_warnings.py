@@ -21,7 +21,7 @@ _NAMING = ("name", "batch", "other")
 
 def own_warnings(
     results: Chromatography | Infrared, samples: list[Sample], batch: BatchResult, words: Words
-) -> list[str]:
+) -> list[Message]:
     """The batch's own, and those on the reference, the standards and the settings. Each comes once.
 
     A warning that lists several batches is reworded for this one. What a review says is not said again.
@@ -55,7 +55,7 @@ def own_warnings(
 
     notes = [*batch.warnings, *filter(None, map(for_this_batch, results.folder.notes))]
     reviewed = {words.say(review.message) for review in batch.reviews}
-    return [line for line in dict.fromkeys(map(words.say, notes)) if line not in reviewed]
+    return [note for line, note in {words.say(note): note for note in notes}.items() if line not in reviewed]
 
 
 def shares_sequence(run: Sample, own: list[Sample]) -> bool:
