@@ -9,6 +9,7 @@ from fpatlas.study.settings.assay import Assay, Replicates, Suitability
 from fpatlas.study.settings.characteristic import Characteristic
 from fpatlas.study.settings.data import Data
 from fpatlas.study.settings.declaration import Declared, Setting, all_declarations, declarations
+from fpatlas.study.settings.dossier import Groups, Proposal, Transfer
 from fpatlas.study.settings.infrared import Infrared
 from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Text
 from fpatlas.study.settings.limits import Limits
@@ -100,6 +101,9 @@ class Settings(Model):
     assay: Annotated[Assay, _WITH_PEAKS] = Assay()
     suitability: Annotated[Suitability, _CHROMATOGRAPHY] = Suitability()
     replicates: Annotated[Replicates, _WITH_BATCHES] = Replicates()
+    groups: Annotated[Groups, _WITH_BATCHES] = Groups()
+    proposal: Annotated[Proposal, _CHROMATOGRAPHY] = Proposal()
+    transfer: Annotated[Transfer, _CHROMATOGRAPHY] = Transfer()
     appendix: Appendix = Appendix()
     record: Record = Record()
 
