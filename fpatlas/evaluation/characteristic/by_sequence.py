@@ -158,7 +158,9 @@ class SequenceTest:
         if not location.peaks:
             return Identity(Found(ABSENT), expected, share)
         time, doubt = float(run.peaks.time[location.peaks[0]]), None
-        if location.may_be_absent or location.shared_with or location.unlike_spectrum:
+        # A numbered peak of the reference material may well be a compound that also has a standard.
+        serves_twice = location.shared_with.casefold() in {*self.names, *(one.key for one in self.wanted)}
+        if location.may_be_absent or serves_twice or location.unlike_spectrum:
             values = {"name": run.label, "peak": target.name, "time": time, "theirs": target.time}
             wording = "review.unlike_standard" if location.unlike_spectrum else "review.off_standard"
             doubt = Review("doubtful_match", Message(wording, values), True, time)
