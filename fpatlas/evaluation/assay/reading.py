@@ -59,10 +59,12 @@ class Reader:
             return max(float(line.fit.concentration(ratio)), 0.0)
 
         value = from_line(area.value, internal.value)
-        doubts += [
+        of_area = [
             replace(one, least=from_line(one.least, internal.value), most=from_line(one.most, internal.value))
             for one in area.doubts
         ]
+        # A value that stays below the range is that, whichever way a doubt about its peak goes.
+        doubts += [one for one in of_area if not line.placed(max(one.most, value))[0].startswith("below")]
         doubts += [
             replace(one, least=from_line(area.value, one.most), most=from_line(area.value, one.least))
             for one in internal.doubts

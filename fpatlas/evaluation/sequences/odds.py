@@ -23,6 +23,7 @@ taken as so many times the scatter between runs, up to this share of the time.""
 _LEAST_SHIFT_SCATTER = 0.1  # Peak widths. The matrix and the load move a peak in the steadiest system.
 _OWN_WIDTHS, _OWN_SCATTER, _OWN_SHIFT = 0.15, 0.3, 0.12
 """A compound departs from the common shift by these shares of its width, its scatter and that shift."""
+_LOADED, _LOADED_WIDTHS = 0.2, 0.35  # So often, a heavy load moves its apex by about this much more.
 _COSINE_STEP = 0.01  # A spectrum whose cosine with the standard's is this much lower has 1/e of the odds.
 _CONTRADICTED = 0.002  # The odds of a peak, where a name or the spectra point to another.
 _SMALLEST_AREA_ODDS = 0.003
@@ -89,7 +90,10 @@ def _odds(evidence: Evidence, shifts: Array) -> Array:
     if target.standard_times:
         steady = np.hypot(_OWN_WIDTHS * evidence.width, _OWN_SCATTER * evidence.scatter)
         peaks_per_minute = max(len(candidates), 1) / (2 * LARGEST_SHIFT * target.time)
-        odds, absent = _normal(deviation, np.hypot(steady, _OWN_SHIFT * moved)) / peaks_per_minute, _ABSENT
+        usual = np.hypot(steady, _OWN_SHIFT * moved)
+        loaded = np.hypot(usual, _LOADED_WIDTHS * evidence.width)
+        density = (1 - _LOADED) * _normal(deviation, usual) + _LOADED * _normal(deviation, loaded)
+        odds, absent = density / peaks_per_minute, _ABSENT
     else:
         # The method says that the compound is a peak within its window, if there is any.
         odds = window_odds(deviation, target.window) * (np.abs(deviation) <= target.window)
