@@ -19,10 +19,12 @@ ROLE_WORDS = {
     "reference-material": "referencematerial referenceherb referencedrug referenceextract "
     "对照药材 對照藥材 对照提取物 對照提取物 对照药材参照物",
     "look-alike": "lookalike adulterant 混伪品 混偽品 伪品 偽品 混淆品",
+    "ingredient": "ingredient singleherb 单味药 單味藥 单味药材 单味饮片",
+    "negative": "negative negativecontrol 阴性对照 陰性對照 阴性 陰性 阴性样品",
 }
 _ROLE_OF = {word: role for role, words in ROLE_WORDS.items() for word in words.split()}
 _TYPE = re.compile(r"(?:sample|injection|inj|run|solution|样品|樣品|进样|溶液)?(?:type|类型|類型|类别)")
-_KINDS_OF_MATERIAL = ("batch", "reference-material", "look-alike")
+_KINDS_OF_MATERIAL = ("batch", "reference-material", "look-alike", "ingredient", "negative")
 
 
 def find_role_column(table: Table) -> None:
