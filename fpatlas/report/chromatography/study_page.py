@@ -16,6 +16,7 @@ from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
 from fpatlas.report.figures.zoom import zoom_script
+from fpatlas.report.proposal.section import proposal_section
 from fpatlas.report.sections import grades, provenance, verdicts
 from fpatlas.report.sections.history import history_section
 from fpatlas.report.sections.replicates import replicates_section
@@ -63,6 +64,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         dad_section(w, study),
         history_section(w, batches, study.history, settings.reference.pinned),
         validation.validation_section(w, study),
+        proposal_section(w, study),
         monograph_section(w, study.folder.monograph),
         provenance.conditions_section(w, settings, *described),
         provenance.provenance_section(w, study.folder, settings, "chromatography", checksums),

@@ -1,0 +1,1 @@
+"""A proposed specification as a section, as a monograph file and as a paragraph."""
