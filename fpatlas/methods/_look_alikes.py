@@ -7,6 +7,8 @@ docs/methods/specificity.md has the formulas.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import pdist
 
 from fpatlas.data import Array
 
@@ -16,6 +18,10 @@ HERB = 0
 _RIDGE = 0.5
 """Every eigenvalue of the pooled covariance is raised by this share of the median one. The median stands for
 the noise, also in spectra, where a few directions hold nearly all of the variance."""
+
+_MATERIALS_APART = 3.0
+"""Samples under one name are different materials if they lie so many times as far apart as reference batches
+do. Nearer ones stay together, since their scatter shows which differences do not matter."""
 
 _FEWEST_FOR_KINDS = 4
 _KINDS_APART = 2.0  # The mean distance between two kinds, over that within them.
@@ -50,6 +56,7 @@ class Discriminant:
     """Regularised linear discriminant analysis of known ``patterns``, each in one of the ``groups``."""
 
     def __init__(self, patterns: Array, groups: Array) -> None:
+        groups = _divided(patterns, groups)
         self._patterns, self._groups = patterns, groups
         self._numbers, place = np.unique(groups, return_inverse=True)
         self._means = np.array([patterns[groups == number].mean(axis=0) for number in self._numbers])
@@ -92,14 +99,28 @@ class Discriminant:
         return difference, self._scaled(self._scaled(difference))
 
 
+def _divided(patterns: Array, groups: Array) -> Array:
+    """The groups, with each look-alike that covers unlike materials divided into them by average linkage.
+
+    Otherwise the differences between those materials would count as scatter, and their mean as a material.
+    """
+    herb, divided = patterns[groups == HERB], groups.copy()
+    if len(herb) < 2:
+        return groups
+    # The root mean square of the distances between reference batches.
+    usual = np.sqrt(2 * herb.var(axis=0, ddof=1).sum())
+    for group in np.unique(groups[groups != HERB]):
+        if len(rows := np.flatnonzero(groups == group)) > 1:
+            kinds = fcluster(linkage(pdist(patterns[rows]), "average"), _MATERIALS_APART * usual, "distance")
+            divided[rows] = divided.max() + kinds
+    return divided
+
+
 def smaller_kind(patterns: Array) -> Array:
     """The rows of the smaller of two unlike kinds, by Ward's clustering; none if they are of one kind.
 
     A single pattern that stands apart is no kind, and is set aside so that it cannot hide one.
     """
-    from scipy.cluster.hierarchy import fcluster, linkage
-    from scipy.spatial.distance import pdist
-
     rows = np.arange(len(patterns))
     while len(rows) >= max(_FEWEST_FOR_KINDS, len(patterns) - 2):
         distances = pdist(patterns[rows])

@@ -10,6 +10,7 @@ from fpatlas.data import Array
 from fpatlas.evaluation.chromatography import default_reviews, reviews, warnings
 from fpatlas.evaluation.chromatography.batch import Batch, Replicate
 from fpatlas.evaluation.chromatography.comparison import Comparison, compare
+from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak, dominant_peak
 from fpatlas.evaluation.chromatography.injections import (
     agreement_of,
     aligned_trace,
@@ -85,8 +86,8 @@ class Specification:
         return PeakLookAlikes(self.reference) if self.reference.look_alikes else None
 
     @cached_property
-    def _ruling(self) -> reviews.Ruling | None:
-        return reviews.ruling_peaks(self.reference)
+    def _dominant(self) -> DominantPeak | None:
+        return dominant_peak(self.reference)
 
     @cached_property
     def _folds(self) -> Array:
@@ -177,7 +178,7 @@ class Specification:
             found = reviews.without_member(found, member)
             yield from reviews.about_member(name, found, checks_of, self.settings.reference.pinned)
         aligned = all(one.matched.aligned for one in replicates)
-        yield from reviews.about_pattern(name, found, self._ruling, aligned)
+        yield from reviews.about_pattern(name, found, self._dominant, aligned)
 
     def _default_reviews(
         self,
