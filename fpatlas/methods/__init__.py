@@ -8,11 +8,13 @@ from fpatlas.methods._calibration import calibrate
 from fpatlas.methods._characteristic import check_characteristic
 from fpatlas.methods._consistency import consistency, mahalanobis_probability
 from fpatlas.methods._diode_array import dad_fingerprints
+from fpatlas.methods._discriminant import opls_da, pls_da
 from fpatlas.methods._families import peak_families
 from fpatlas.methods._grades import grade, grade_of
 from fpatlas.methods._history import control_chart
 from fpatlas.methods._infrared import composite_indices, index_clusters, infrared_indices
 from fpatlas.methods._moments import moments, tqsms
+from fpatlas.methods._pca import pca
 from fpatlas.methods._refined import identify_refined
 from fpatlas.methods._similarity import correlation, cosine, reference_fingerprint
 from fpatlas.methods._standard import (
@@ -43,7 +45,10 @@ __all__ = [
     "infrared_indices",
     "mahalanobis_probability",
     "moments",
+    "opls_da",
+    "pca",
     "peak_families",
+    "pls_da",
     "predict_times",
     "rank_anchors",
     "reference_fingerprint",

@@ -16,6 +16,7 @@ from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
 from fpatlas.report.figures.zoom import zoom_script
+from fpatlas.report.groups.section import groups_section
 from fpatlas.report.proposal.section import proposal_section
 from fpatlas.report.sections import grades, provenance, verdicts
 from fpatlas.report.sections.history import history_section
@@ -41,6 +42,8 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         """A comparison with the mean of the batches must not stand beside verdicts that ignore it."""
         return column if column is None or compares_with_reference(settings) else replace(column, label=None)
 
+    # These may add warnings, which the summary shows.
+    groups = groups_section(w, study)
     sections = [
         summary_section(w, study),
         peaks.fingerprints_section(w, study),
@@ -59,6 +62,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
             bool(reference.mass and batches[0].entry.mass),
         ),
         consistency.consistency_section(w, study),
+        groups,
         moments.moments_section(w, study),
         families_section(w, study),
         dad_section(w, study),

@@ -11,7 +11,8 @@ from fpatlas.study.settings.kinds import Model, Peak, Text
 class Groups(Model):
     by: Annotated[Text, Setting(local=True)] = "group"
     peaks: Annotated[Literal["common", "all"], Setting(kinds=("chromatography",))] = "common"
-    scale: Literal["unit", "pareto", "centre"] = "unit"
+    snv: Annotated[bool, Setting(kinds=("infrared",))] = True
+    scale: Literal["unit", "pareto", "centre"] | None = None
     components: Annotated[int, Field(ge=1, le=20)] = 2
     linkage: Literal["ward", "average", "complete", "single"] = "ward"
     distance: Literal["euclidean", "squared", "cosine", "correlation"] = "euclidean"

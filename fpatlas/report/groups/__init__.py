@@ -1,0 +1,1 @@
+"""The comparison of groups: PCA, clustering and discriminant models."""
