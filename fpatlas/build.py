@@ -6,6 +6,7 @@ The stages are imported where they run, so that the command line starts at once.
 import os
 import sys
 import traceback
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -49,12 +50,14 @@ def build(
     appendix: bool = False,
     cache: bool = True,
     progress: Progress | None = None,
+    keep: Container[str] = (),
 ) -> BuildResult:
     """Build the atlas of one study folder, or of a folder of them, into ``output``.
 
     A study that cannot be processed gets a page that says why, and is listed in the result's
     ``failures``. With ``strict`` it raises InputError instead, and nothing is published.
     ``progress`` is called with a label, the number done and the total.
+    The study folders named in ``keep`` keep the pages of the last build, if the cache still has them.
     """
     from fpatlas.publish.bundle import DamagedCache
     from fpatlas.publish.cache import bundles, store_for
@@ -78,7 +81,7 @@ def build(
 
     def published(anew: bool) -> tuple[list["Summary"], "Changes"]:
         with staged(target, str(output)) as stage, store_for(target if cache else None) as store:
-            made = bundles(collection, options, workers, store, _study_files, anew)
+            made = bundles(collection, options, workers, store, _study_files, anew, keep)
             studies = [bundle.summary for bundle in made]
             if strict and (problems := [line for study in studies for line in study.problems]):
                 lines = (*problems, words("publish.strict"))

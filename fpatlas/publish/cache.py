@@ -9,7 +9,7 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -20,9 +20,10 @@ import platformdirs
 
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
-from fpatlas.publish.bundle import Bundle, StudyTask, open_bundle, write_bundle
+from fpatlas.publish.bundle import Bundle, Contents, StudyTask, open_bundle, write_bundle
 from fpatlas.publish.disk import remove
 from fpatlas.publish.outputs import LEDGER
+from fpatlas.publish.sealed import read_sealed
 from fpatlas.render.study import Options, Rendered
 from fpatlas.report.sections.provenance import versions
 from fpatlas.resources import MONOGRAPHS, PACKAGE, SITE, TEMPLATES
@@ -49,10 +50,16 @@ def store_for(atlas: Path | None) -> Iterator[Path]:
 
 
 def bundles(
-    collection: Collection, options: Options, workers: Workers, store: Path, make: Make, anew: bool = False
+    collection: Collection,
+    options: Options,
+    workers: Workers,
+    store: Path,
+    make: Make,
+    anew: bool = False,
+    keep: Container[str] = (),
 ) -> list[Bundle]:
     """The bundles in the order of the studies. ``make`` is called for each study that the store lacks,
-    and with ``anew`` for all.
+    and with ``anew`` for all. The studies named in ``keep`` get their last good bundle, if the store has it.
     """
     slugs = file_names(folder.name for folder in collection.folders)
     # Every file is read every time: a size and a date do not show that it is the same.
@@ -63,8 +70,9 @@ def bundles(
         for folder, own in zip(collection.folders, checksums, strict=True)
     ]
     found = {task.base: None if anew else open_bundle(task) for task in tasks}
+    found |= {task.base: _last_good(task) for task in tasks if task.folder.name in keep and not anew}
     waiting = sorted((task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums))
-    kept = {LEDGER} | {task.path.stem for task in tasks if found[task.base]}
+    kept = {LEDGER} | {bundle.path.stem for bundle in found.values() if bundle}
     for name in os.listdir(store):
         if name.partition(".")[0] not in kept:
             remove(store / name)
@@ -75,6 +83,14 @@ def bundles(
     made = workers.share(partial(_bundled, make, Workers()), shared, "progress.studies", _prepare)
     found |= {task.base: bundle for task, bundle in zip(shared, made, strict=True)}
     return [bundle for bundle in found.values() if bundle]
+
+
+def _last_good(task: StudyTask) -> Bundle | None:
+    for path in task.path.parent.glob(f"*{task.contents_path.suffix}"):
+        contents = read_sealed(path, Contents)
+        if contents and contents.summary.base == task.base and not contents.summary.problems:
+            return Bundle(path.with_suffix(task.path.suffix), contents, cached=True)
+    return None
 
 
 @cache
