@@ -37,7 +37,7 @@ class Request:
 
 def print_identification(request: Request, words: Words, out: TextIO) -> list[Message]:
     standard = read_standard(Source(request.standard, str(request.standard)))
-    run, notes = _measured(request, standard)
+    run, notes = measured_run(request, standard)
     unknown = unknown_of(standard, run)
     anchors = _anchors(request, standard, run.peaks)
     method = request.method or ("rrt" if len(anchors) == 1 else "lctrs") + (
@@ -112,7 +112,7 @@ def _one_run(source: Source) -> Run:
     return runs[0]
 
 
-def _measured(request: Request, standard: DigitalStandard) -> tuple[MeasuredRun, list[Message]]:
+def measured_run(request: Request, standard: DigitalStandard) -> tuple[MeasuredRun, list[Message]]:
     source, settings = open_file(request.file, {"time_unit": request.time_unit, "channel": request.channel})
     run = _one_run(source)
     dad = run.dad

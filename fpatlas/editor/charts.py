@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from fpatlas.data import Array, PeakTable, Trace
-from fpatlas.editor.drafts import Outcome
 from fpatlas.editor.effects import significant
+from fpatlas.editor.outcomes import Outcome
+from fpatlas.editor.solvent_front import solvent_front
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
@@ -27,6 +28,9 @@ from fpatlas.workers import Workers
 
 Json = dict[str, Any]
 _MOST_POINTS = 20_000  # Enough for some thirty points across a narrow peak.
+_MOST_OVERLAID_POINTS = 200_000  # Of all runs together.
+_MOST_OUTLINE_POINTS = 200
+_MOST_OVERLAID = 100
 _DECIMALS = 3  # Of a minute, in the times that get written.
 
 
@@ -36,10 +40,10 @@ def _listed(values: Array, decimals: int | None = None) -> list[float | None]:
     return [value if np.isfinite(value) else None for value in values.astype(float).round(decimals).tolist()]
 
 
-def _line(x: Array, y: Array, baseline: Array | None = None) -> Json:
+def _line(x: Array, y: Array, baseline: Array | None = None, most: int = _MOST_POINTS) -> Json:
     """A long trace keeps the lowest and the highest point of each stretch."""
     kept = np.arange(len(x))
-    if (step := 2 * len(x) // _MOST_POINTS) > 2:
+    if (step := 2 * len(x) // most) > 2:
         rows = np.nan_to_num(y[: len(y) // step * step]).reshape(-1, step)
         kept = np.unique(np.c_[rows.argmin(axis=1), rows.argmax(axis=1)] + np.c_[kept[::step][: len(rows)]])
     line = {"x": _listed(x[kept], 5), "y": _listed(y[kept])}
@@ -50,7 +54,7 @@ def _rows(**columns: Iterable[Any]) -> list[Json]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _run(measured: MeasuredRun, peaks: PeakTable, **more: Iterable[Any]) -> Json:
+def run_with_peaks(measured: MeasuredRun, peaks: PeakTable, **more: Iterable[Any]) -> Json:
     trace = measured.trace
     return {
         "line": _line(trace.time, trace.signal, measured.baseline) if trace else None,
@@ -59,9 +63,39 @@ def _run(measured: MeasuredRun, peaks: PeakTable, **more: Iterable[Any]) -> Json
             **{name: _listed(getattr(peaks, name), _DECIMALS) for name in ("time", "start", "end")},
             size=_listed(peaks.area),
             area=map(significant, peaks.area),
+            outline=(_outline(measured, time) for time in peaks.time),
             **more,
         ),
     }
+
+
+def _outline(measured: MeasuredRun, time: float) -> Json | None:
+    """The shape that has the peak's area. For a fitted peak, that is not the trace between its limits."""
+    own = np.flatnonzero(measured.peaks.time == time)
+    if not len(own) or (shape := measured.outline(int(own[0]))) is None:
+        return None
+    step = len(shape[0]) // _MOST_OUTLINE_POINTS + 1
+    kept = np.unique(np.r_[np.arange(0, len(shape[0]), step), len(shape[0]) - 1, shape[2].argmax()])
+    return {
+        "x": _listed(shape[0][kept], 5),
+        "lower": _listed(shape[1][kept]),
+        "upper": _listed(shape[2][kept]),
+    }
+
+
+def _overlay(results: Chromatography, onto: MatchedRun | None) -> list[Json]:
+    """The latest runs less their baselines, aligned to the reference's time or to that of one run."""
+    runs = [run for run in results.runs if run[1].trace and run[2] is not onto][-_MOST_OVERLAID:]
+    lines = []
+    for sample, measured, matched in runs:
+        assert measured.trace is not None
+        time = matched.warp(measured.trace.time)
+        signal = measured.trace.signal - (0 if measured.baseline is None else measured.baseline)
+        most = min(_MOST_POINTS, _MOST_OVERLAID_POINTS // len(runs))
+        lines.append(
+            _line(onto.warp.inverse(time) if onto else time, signal, most=most) | {"name": sample.label}
+        )
+    return lines
 
 
 def _whole_trace(outcome: Outcome) -> Trace | None:
@@ -72,7 +106,7 @@ def _whole_trace(outcome: Outcome) -> Trace | None:
     return None
 
 
-def reference_chart(outcome: Outcome) -> Json | None:
+def reference_chart(outcome: Outcome, overlay: bool = False) -> Json | None:
     results, whole = outcome.results, _whole_trace(outcome)
     if isinstance(results, Infrared):
         spectrum = next(sample.run.spectrum for sample in outcome.samples if sample.run.spectrum)
@@ -107,7 +141,24 @@ def reference_chart(outcome: Outcome) -> Json | None:
             leave_out=_written_for(results, settings.leave_out, settings.leave_out),
         ),
         "marker_chosen": settings.marker is not None,
+        "overlay": _overlay(results, None) if overlay else [],
+        "front": _front(results),
     }
+
+
+def _front(results: Chromatography) -> Json | None:
+    """The range to suggest, while the study has none. A shared reference has its own."""
+    reference, settings = results.reference, results.settings
+    if settings.peaks.range or settings.peaks.exclude or settings.reference.file or not len(reference.time):
+        return None
+    if not all(sample.run.timed for sample, _, _ in results.runs):
+        return None
+    ends = [measured.trace.time[-1] for _, measured, _ in results.runs if measured.trace]
+    run_ends = float(min(ends)) if ends else float(np.ceil(results.time.max() + 1))
+    front = solvent_front(reference.time, reference.fingerprint, run_ends)
+    if front is None:
+        return None
+    return {"range": [front.end, np.floor(100 * run_ends) / 100], "percent": round(100 * front.share)}
 
 
 def _time_to_write(results: Chromatography, peak: int) -> float | None:
@@ -148,6 +199,8 @@ def _doubts(words: Words, reviews: Iterable[Review], matched: MatchedRun) -> dic
             answers: Json = {"area": review.reason == "doubtful_area"}
             if review.peak is not None:
                 answers = {"confirm": [(peak, review.peak)], "reject": [(peak, -1)]}
+            elif review.reason == "doubtful_match" and (name := review.message.values.get("peak")):
+                answers = {"confirm": [(peak, name)], "reject": [(peak, -1)]}  # A characteristic peak.
             for one in (s for s in matched.sums if review.reason == "doubtful_sum" and peak in s.peaks):
                 apart = [(own, matched.slot[own]) for own in one.peaks]
                 answers = {"confirm": list(product(one.peaks, one.columns)), "reject": apart}
@@ -155,16 +208,17 @@ def _doubts(words: Words, reviews: Iterable[Review], matched: MatchedRun) -> dic
     return found
 
 
-def run_chart(words: Words, results: Chromatography, label: str | None) -> Json:
+def run_chart(words: Words, results: Chromatography, label: str | None, overlay: bool = False) -> Json:
     """One run, and the reference moved onto that run's own time."""
     sample, measured, matched = results.runs[run_with(results, label)]
     reference = results.reference
     reviews = (review for batch in results.batches if batch.name == sample.name for review in batch.reviews)
     trace = reference.trace
-    return _run(measured, matched.peaks, slot=matched.slot.tolist()) | {
+    return run_with_peaks(measured, matched.peaks, slot=matched.slot.tolist()) | {
         "name": sample.label,
         "names": [run[0].label for run in results.runs],
         "doubts": _doubts(words, reviews, matched),
+        "overlay": _overlay(results, matched) if overlay else [],
         "integrated": reference.integration != "vendor",
         "mirror": {
             "line": _line(matched.warp.inverse(trace.time), trace.signal) if trace else None,
@@ -193,7 +247,7 @@ def column_chart(outcome: Outcome, study: StandardStudy, name: str | None) -> Js
     peaks = measured[name].peaks
     at = [snap(peaks, time) if time > 0 else None for time in assigned]
     names = ([c for c, own in zip(study.compounds, at, strict=True) if own == i] for i in range(len(peaks)))
-    return _run(measured[name], peaks, compounds=names) | {
+    return run_with_peaks(measured[name], peaks, compounds=names) | {
         "name": name,
         "names": list(measured),
         "compounds": study.compounds,

@@ -3,17 +3,22 @@
 import datetime
 import hashlib
 import posixpath
+import secrets
 import threading
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fpatlas.editor import remembered
 from fpatlas.editor.charts import Json
-from fpatlas.editor.drafts import Outcome, drafted, outcome_of, require_roles_alone
+from fpatlas.editor.data_files import DataFiles
+from fpatlas.editor.drafts import Draft
 from fpatlas.editor.effects import effect
 from fpatlas.editor.lists import with_log
 from fpatlas.editor.memory import Remembering, stamp
+from fpatlas.editor.mentions import EditorWords
+from fpatlas.editor.outcomes import Outcome, fingerprint_of, outcome_of
 from fpatlas.editor.steps import Request
 from fpatlas.editor.views import study_view, worded
 from fpatlas.errors import InputError
@@ -23,23 +28,50 @@ from fpatlas.study.change_log import Change
 from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import Folder, is_system_file
 from fpatlas.study.saving import Rewrite, write_all
-from fpatlas.wording import Words
 
 _MOST_OPEN = 3  # Studies whose runs and results are kept in memory.
 
 
 @dataclass(frozen=True)
 class _Saved:
+    """Only the browser tab that made a save is told its ``key``."""
+
     rewrites: list[Rewrite]
     changes: list[Change]
+    by: str
+    key: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
 @dataclass
 class _Open:
-    """The outcomes are by the folder's version and the draft's files: as saved, and the latest draft."""
+    """What is kept of a study: how it is as saved, and with the latest draft, each with what it rests on."""
 
     workers: Remembering = field(default_factory=Remembering)
-    outcomes: dict[bool, tuple[object, Outcome]] = field(default_factory=dict)
+    files: DataFiles = field(default_factory=DataFiles)
+    outcomes: dict[str, tuple[object, Outcome]] = field(default_factory=dict)
+    last_good: Outcome | None = None
+    """As last saved with results. New files that still lack their masses do not undo those."""
+
+
+@dataclass(frozen=True)
+class _Tried:
+    """A request's steps with their outcome. There is no ``draft`` if the saved settings cannot be read."""
+
+    version: str
+    saved: Outcome
+    draft: Draft | None
+    outcome: Outcome
+    rewrites: list[Rewrite]
+    changes: list[Change]
+
+    @property
+    def stops_the_study(self) -> bool:
+        return bool(self.outcome.error and not self.saved.error)
+
+    @property
+    def can_be_continued(self) -> bool:
+        """The settings are valid, so that the forms will still open."""
+        return self.outcome.settings is not None
 
 
 def version_of(folder: Folder) -> str:
@@ -49,9 +81,9 @@ def version_of(folder: Folder) -> str:
         entries += [entry for entry in folder.entries if not is_system_file(posixpath.basename(entry))]
         shared = (folder.settings.reference.file, folder.settings.peaks.standard)
         entries += [folder.find(written, "") for written in shared if written]
-    return hashlib.sha256(
-        ascii([(entry, stamp(folder.path / entry)) for entry in entries]).encode()
-    ).hexdigest()
+    entries += sorted(folder.used - set(entries))
+    stamps = [(entry, stamp(folder.path / entry)) for entry in entries]
+    return hashlib.sha256(ascii(stamps).encode()).hexdigest()
 
 
 class Desk:
@@ -60,94 +92,143 @@ class Desk:
     def __init__(self, path: Path, language: str | None) -> None:
         self.path, self.language = path, language
         self.lock = threading.RLock()
-        self.words = Words(language or "en")
+        self.words = EditorWords(language or "en")
         self._open: dict[str, _Open] = {}
-        self._undo: defaultdict[str, list[_Saved]] = defaultdict(list)
+        self._saves: defaultdict[str, list[_Saved]] = defaultdict(list)
 
     def folders(self) -> dict[str, Folder]:
         """By the address of each study's pages."""
         collection = find_studies(self.path)
-        self.words = Words(self.language or collection.settings.language)
+        self.words = EditorWords(self.language or collection.settings.language)
         slugs = file_names(folder.name for folder in collection.folders)
         return {f"studies/{slugs[folder.name]}": folder for folder in collection.folders}
+
+    def folder(self, study: str) -> Folder:
+        if (folder := self.folders().get(study)) is None:
+            raise InputError.at("", "editor.unknown_study")
+        return folder
 
     def saved(self, folder: Folder) -> Outcome:
         return self._outcome(folder, version_of(folder), [])
 
     def preview(self, request: Request) -> Json:
-        folder = self._folder(request)
-        w, version = Writer(self.words, request.study), version_of(folder)
-        saved = self._outcome(folder, version, [])
-        draft, changes = self._draft(saved, version, request)
-        undone = self._undo[request.study][-1].changes if self._undo[request.study] else []
-        return study_view(w, draft, request.run) | {
-            "version": version,
-            "changes": [worded(w, change) for change in changes],
-            "effect": effect(w, saved, draft) if changes else None,
-            "savable": bool(changes) and bool(saved.error or not draft.error),
-            "undo": [worded(w, change) for change in undone],
+        folder = self.folder(request.study)
+        w, tried = Writer(self.words, request.study), self._try(folder, request)
+        if request.tab:
+            steps = [step.model_dump(mode="json") for step in request.steps]
+            remembered.keep_unsaved(folder.path, request.tab, steps)
+        unsaved = remembered.unsaved_steps(folder.path) if request.tab else {}
+        last = next(reversed(self._saves[request.study]), None)
+        has_changes = bool(tried.changes)
+        return study_view(w, tried.outcome, self._drawn(folder, tried), tried.draft, request) | {
+            "version": tried.version,
+            "changes": [worded(w, change) for change in tried.changes],
+            "effect": effect(w, self._study(folder).last_good or tried.saved, tried.outcome)
+            if has_changes
+            else None,
+            "savable": has_changes and tried.can_be_continued and not tried.stops_the_study,
+            "savable_unfinished": has_changes and tried.can_be_continued,
+            "undo": [worded(w, change) for change in last.changes] if last else [],
+            "may_undo": last is not None and last.key in request.own_saves,
+            "left_unsaved": [own | {"tab": tab} for tab, own in unsaved.items() if tab != request.tab],
         }
 
+    def forget(self, request: Request) -> Json:
+        """The unsaved steps that another tab, or an earlier start, left behind."""
+        remembered.keep_unsaved(self.folder(request.study).path, request.tab, [])
+        return {}
+
     def save(self, request: Request) -> Json:
-        """Only what was previewed is saved, and nothing that stops a study which has results."""
-        folder = self._folder(request)
+        """Only what was previewed is saved. Steps that cost a study its results need ``unfinished``."""
+        folder = self.folder(request.study)
         if not (request.by and request.reason):
             raise InputError.at("", "editor.unsigned")
-        version = version_of(folder)
-        saved = self._outcome(folder, version, [])
-        draft, _ = self._draft(saved, version, request)
-        rewrites, changes = drafted(saved, request.steps, request.by, request.reason)
-        if not request.version == version == version_of(folder):
+        tried = self._try(folder, request, signed=True)
+        if not request.version == tried.version == version_of(folder):
             raise InputError.at(folder.name, "editor.changed_meanwhile")
-        if draft.error and not saved.error:
-            raise draft.error
-        if changes:
-            changes = [change._replace(by=request.by, reason=request.reason) for change in changes]
-            _write(folder, rewrites, changes)
-            self._undo[request.study].append(_Saved(rewrites, changes))
-        return {}
+        is_refused = not tried.can_be_continued or (tried.stops_the_study and not request.unfinished)
+        if tried.outcome.error and is_refused:
+            raise tried.outcome.error
+        if not tried.changes:
+            return {}
+        changes = [change._replace(by=request.by, reason=request.reason) for change in tried.changes]
+        _write(folder, tried.rewrites, changes)
+        remembered.keep_unsaved(folder.path, request.tab, [])
+        self._saves[request.study].append(saved := _Saved(tried.rewrites, changes, request.by))
+        return {"save": saved.key}
 
     def undo(self, request: Request) -> Json:
-        """The files get their earlier bytes back. The log keeps the change, and tells of its undoing."""
-        folder = self._folder(request)
-        if not self._undo[request.study]:
+        """The files get their earlier bytes back. The log keeps the change, and tells who undid it."""
+        folder = self.folder(request.study)
+        if not self._saves[request.study]:
             raise InputError.at("", "editor.nothing_to_undo")
-        last = self._undo[request.study][-1]
+        last = self._saves[request.study][-1]
+        if request.tab or request.own_saves:
+            is_own = last.key in request.own_saves
+        else:  # A script has no tab, and is known by the name that it gives and the state that it has seen.
+            is_own = request.by in ("", last.by) and request.version in ("", version_of(folder))
+        if not is_own:
+            raise InputError.at("", "editor.anothers_save", name=last.by)
         changes = [
-            c._replace(
-                by=request.by or c.by,
-                before=c.after,
-                after=c.before,
-                reason=self.words("editor.undone", reason=c.reason),
+            change._replace(
+                by=request.by,
+                before=change.after,
+                after=change.before,
+                reason=self.words("editor.undone", reason=change.reason),
             )
-            for c in last.changes
+            for change in last.changes
         ]
         _write(folder, [rewrite.reversed() for rewrite in last.rewrites], changes)
-        self._undo[request.study].pop()
+        self._saves[request.study].pop()
         return {}
 
-    def _folder(self, request: Request) -> Folder:
-        if (folder := self.folders().get(request.study)) is None:
-            raise InputError.at("", "editor.unknown_study")
-        return folder
+    def _try(self, folder: Folder, request: Request, signed: bool = False) -> _Tried:
+        """The outcome is that of the unsigned steps, so that a save finds it kept from the preview."""
+        version = version_of(folder)
+        saved = self._outcome(folder, version, [])
+        if saved.settings is None and not request.steps:
+            return _Tried(version, saved, None, saved, [], [])
+        files = self._study(folder).files
+        draft = Draft(saved, files, self.words, request.steps)
+        rewrites, changes = draft.finished() if request.steps else ([], [])
+        outcome = self._outcome(folder, version, rewrites) if rewrites else saved
+        draft.require_nothing_else_changed(outcome)
+        signature = (request.by, request.reason) if signed else ("-", "-")
+        if signed:
+            rewrites, changes = Draft(saved, files, self.words, request.steps).finished(*signature)
+        decided, decisions = draft.decided(outcome, *signature)
+        return _Tried(version, saved, draft, outcome, rewrites + decided, changes + decisions)
 
-    def _draft(self, saved: Outcome, version: str, request: Request) -> tuple[Outcome, list[Change]]:
-        rewrites, changes = drafted(saved, request.steps) if request.steps else ([], [])
-        draft = self._outcome(saved.folder, version, rewrites) if rewrites else saved
-        require_roles_alone(saved, draft, request.steps)
-        return draft, changes
+    def _drawn(self, folder: Folder, tried: _Tried) -> Outcome:
+        """What the charts show: the outcome, or as much of it as there is while the set-up is unfinished."""
+        outcome, runs = tried.outcome, tried.draft.runs if tried.draft else None
+        if outcome.settings is None:
+            return tried.saved
+        if outcome.results or not runs or outcome.kind not in ("chromatography", ""):
+            return outcome
+        study, key = self._study(folder), (tried.version, tried.rewrites)
+        if study.outcomes.get("fingerprint", (None,))[0] != key:
+            found = fingerprint_of(folder, study.workers, outcome.settings, runs.for_fingerprint())
+            study.outcomes["fingerprint"] = key, found
+        return study.outcomes["fingerprint"][1]
 
-    def _outcome(self, folder: Folder, version: str, rewrites: list[Rewrite]) -> Outcome:
+    def _study(self, folder: Folder) -> _Open:
         study = self._open[folder.name] = self._open.pop(folder.name, _Open())
         if len(self._open) > _MOST_OPEN:
             del self._open[next(iter(self._open))]
-        key, outcome = study.outcomes.get(bool(rewrites), (None, None))
+        return study
+
+    def _outcome(self, folder: Folder, version: str, rewrites: list[Rewrite]) -> Outcome:
+        study, which = self._study(folder), "draft" if rewrites else "saved"
+        key, outcome = study.outcomes.get(which, (None, None))
         # A file that could not be read may only have been locked, which its version does not show.
-        if outcome is not None and outcome.study is None:
+        if outcome is not None and outcome.may_pass:
             study.workers.kept.clear()
-        if outcome is None or outcome.study is None or key != (version, rewrites):
+        if outcome is None or outcome.may_pass or key != (version, rewrites):
             outcome = outcome_of(folder, study.workers, rewrites)
-            study.outcomes[bool(rewrites)] = (version, rewrites), outcome
+            study.outcomes[which] = (version, rewrites), outcome
+        if outcome.results and not rewrites:
+            study.last_good = outcome
         return outcome
 
 

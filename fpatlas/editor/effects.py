@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from fpatlas.editor.drafts import Outcome
+from fpatlas.editor.outcomes import Outcome
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.standard.results import StandardResult
-from fpatlas.evaluation.studies import Results
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge
+from fpatlas.report.sections.decisions import batch_badge
 from fpatlas.report.sections.provenance import warning_lines
-from fpatlas.report.sections.verdicts import check_label, check_value, verdict_badge
+from fpatlas.report.sections.verdicts import check_label, check_value
 from fpatlas.report.writer import Writer
 
 _COSINE_DIGITS = 4  # One more than a limit has, so that a small edit shows.
@@ -29,7 +29,7 @@ class Standing:
 
 def effect(w: Writer, saved: Outcome, draft: Outcome) -> dict[str, Any]:
     """The rows that differ, those with another verdict first, and the warnings that are new."""
-    before, after = (_standings(w, outcome.results) for outcome in (saved, draft))
+    before, after = (_standings(w, outcome) for outcome in (saved, draft))
     rows = []
     for name in before | after if draft.results else ():
         old, new = (side.get(name, Standing(None, {})) for side in (before, after))
@@ -48,12 +48,21 @@ def effect(w: Writer, saved: Outcome, draft: Outcome) -> dict[str, Any]:
     }
 
 
-def _standings(w: Writer, results: Results | None) -> dict[str, Standing]:
+def standing_badge(w: Writer, outcome: Outcome, batch: BatchResult) -> Badge:
+    """A provisional verdict says so, and is not green."""
+    badge = batch_badge(w, batch)
+    if not outcome.is_provisional:
+        return badge
+    return Badge(w("editor.provisional", verdict=badge.text), "plain" if badge.tone == "good" else badge.tone)
+
+
+def _standings(w: Writer, outcome: Outcome) -> dict[str, Standing]:
+    results = outcome.results
     if results is None:
         return {}
     if isinstance(results, StandardResult):
         return _of_standard(w, results)
-    found = {b.name: Standing(verdict_badge(w, b.verdict), _figures(w, b)) for b in results.batches}
+    found = {b.name: Standing(standing_badge(w, outcome, b), _figures(w, b)) for b in results.batches}
     if not isinstance(results, Chromatography):
         return found
     for batch, areas in zip(results.batches, results.areas, strict=True):

@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 
+from fpatlas.editor.workbooks import Digits
 from fpatlas.errors import InputError
 from fpatlas.report.sections.change_log import choice_label
 from fpatlas.study.settings import Settings
@@ -87,11 +88,22 @@ def as_toml(typed: Any, value_type: ValueType | None, file: str) -> Any:
     return typed
 
 
+def as_cell(typed: str) -> str:
+    """For a list's column of numbers. Anything else, such as "0.3 g", is left to the list's reader."""
+    return _digits(typed) or typed
+
+
 def _number(typed: str, file: str) -> Any:
-    """A typed number with its digits. A comma is a decimal mark unless it could be one of thousands."""
+    if (digits := _digits(typed)) is None:
+        raise InputError.at(file, "editor.not_a_number", text=typed.strip())
+    return tomlkit.value(digits)
+
+
+def _digits(typed: str) -> Digits | None:
+    """A comma is a decimal mark unless it could be one of thousands."""
     text = unicodedata.normalize("NFKC", typed).strip().replace("。", ".")
     found = _NUMBER.fullmatch(text)
     if not found or not (found[2] or found[3]) or _THOUSANDS.fullmatch(text):
-        raise InputError.at(file, "editor.not_a_number", text=text)
+        return None
     sign, whole, decimals = found.groups()
-    return tomlkit.value(f"{sign}{int(whole or 0)}" + (f".{decimals}" if decimals else ""))
+    return Digits(f"{sign}{int(whole or 0)}" + (f".{decimals}" if decimals else ""))

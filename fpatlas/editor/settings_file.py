@@ -20,6 +20,7 @@ from fpatlas.study.settings import FORMAT
 from fpatlas.study.settings.kinds import Written
 
 _SAME_TIME = 0.002  # Minutes: two roundings of one peak's time.
+_SETTING_A_PEAK = ("add", "baseline")
 
 
 class SettingsFile:
@@ -34,7 +35,7 @@ class SettingsFile:
             self.document: Any = tomlkit.parse(self.text)
         except ValueError:
             raise InputError.at(self.file.name, "editor.odd_settings") from None
-        self.new_edits: dict[str, dict[str, list[Any]]] = {}
+        self.new_edits: dict[str, dict[str, Any]] = {}
 
     def get(self, *key: str) -> Any:
         """A row of a list is found by its position."""
@@ -124,21 +125,31 @@ class SettingsFile:
         if step.name and (step.name == step.old or self.get("peaks", "names", step.name) is None):
             self.set(("peaks", "names", step.name), step.time)
 
-    def rename_batch(self, old: str, new: str) -> None:
-        """The edits of a run follow it to its new name."""
+    def rename_runs(self, names: dict[str, str], labels: dict[str, str]) -> None:
+        """Settings follow batches to their new ``names``, and edits follow runs to their ``labels``."""
+        new_name = names | labels
         for edit in self.get("peaks", "edits") or []:
-            if edit.get("batch") == old:
-                edit["batch"] = new
+            if str(edit.get("batch")) in new_name:
+                edit["batch"] = new_name[str(edit["batch"])]
+        self.new_edits = {new_name.get(batch, batch): edit for batch, edit in self.new_edits.items()}
+        members = [str(name) for name in self.get("reference", "batches") or []]
+        if names.keys() & members:
+            self.set(("reference", "batches"), list(dict.fromkeys(names.get(old, old) for old in members)))
+        if (spiked := str(self.get("assay", "spiked"))) in names:
+            self.set(("assay", "spiked"), names[spiked])
 
     def _edits(self, batch: str | None = None) -> Iterator[Any]:
         yield from (e for e in self.get("peaks", "edits") or [] if batch in (None, str(e.get("batch"))))
         yield from (edit for name, edit in self.new_edits.items() if batch in (None, name))
 
     def _correct(self, step: Correction) -> None:
-        value = list(step.value) if isinstance(step.value, tuple) else step.value
+        if step.action == "shift":
+            self._shift(step)
+            return
+        value = _as_lists(step.value)
         left: list[tuple[str, Any]] = []
         for edit in self._edits(step.batch):
-            for action in (action for action in ACTIONS if action in edit):
+            for action in (action for action in ACTIONS if action in edit and action != "shift"):
                 for index, earlier in reversed(list(enumerate(edit[action]))):
                     if (rest := _what_remains(action, earlier, step)) is not None:
                         del edit[action][index]
@@ -147,6 +158,13 @@ class SettingsFile:
                     del edit[action]
         for action, part in left + [(step.action, value)] * (step.do == "edit"):
             self.new_edits.setdefault(step.batch, {}).setdefault(action, []).append(part)
+
+    def _shift(self, step: Correction) -> None:
+        """A run has one shift, so a new one replaces the earlier."""
+        for edit in self._edits(step.batch):
+            edit.pop("shift", None)
+        if step.do == "edit":
+            self.new_edits.setdefault(step.batch, {})["shift"] = step.value
 
     def rewrite(self, by: str, reason: str, day: datetime.date) -> Rewrite:
         """The finished file. It is read again, since a wrongly placed key would mean something else."""
@@ -187,26 +205,36 @@ def _filled(content: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in content.items() if value != {}}
 
 
+def _as_lists(value: Any) -> Any:
+    return [_as_lists(part) for part in value] if isinstance(value, list | tuple) else value
+
+
+def _stretch(ends: Any) -> list[float]:
+    """The earlier and the later time. An end of a baseline may be a time with a signal."""
+    return sorted(float(end[0] if isinstance(end, list | tuple) else end) for end in ends)
+
+
 def _what_remains(action: str, earlier: Any, step: Correction) -> list[Any] | None:
     """What a new edit leaves of an earlier one of the same run; None if it does not touch it."""
     if step.do == "withdraw":
-        written = tuple(earlier) if isinstance(earlier, list) else earlier
-        written = tuple(sorted(written)) if action in ("add", "drop") else written
-        return [] if (action, written) == (step.action, step.value) else None
-    if step.action == "add" and isinstance(step.value, tuple):
-        start, end = sorted(map(float, step.value))
+        compared = _stretch if action in (*_SETTING_A_PEAK, "drop") else _as_lists
+        return [] if action == step.action and compared(earlier) == compared(step.value) else None
+    if step.action in _SETTING_A_PEAK and isinstance(step.value, tuple):
+        start, end = _stretch(step.value)
         old_start, old_end = step.peak or (start, end)
         if action in ("delete", "split") and start < earlier < end:
             return []
-        if action == "add":
-            low, high = sorted(earlier)
+        if action in _SETTING_A_PEAK:
+            low, high = _stretch(earlier)
             if step.peak and low <= (old_start + old_end) / 2 <= high:
                 return []
             if low < end and start < high:
-                return [[a, b] for a, b in ((low, start), (end, high)) if b - a > _SAME_TIME]
+                # What is left of a peak over its own baseline would get another baseline, so it goes too.
+                rest = [[a, b] for a, b in ((low, start), (end, high)) if b - a > _SAME_TIME]
+                return rest if action == "add" else []
     elif action == "assign" and step.action in ("assign", "delete") and not step.beside:
         time, target = step.value if isinstance(step.value, tuple) else (step.value, "none")
-        start, end = step.peak or (time, time)
+        start, end = step.peak or _stretch([time, time])
         if start - _SAME_TIME <= earlier[0] <= end + _SAME_TIME or earlier[1] == target != "none":
             return []
     return None

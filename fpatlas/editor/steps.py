@@ -13,7 +13,12 @@ Name = Annotated[Line, StringConstraints(min_length=1)]
 Key = Annotated[tuple[str, ...], Field(min_length=1, max_length=5)]
 """A setting's section and key, then any keys within it."""
 
-Action = Literal["add", "delete", "split", "drop", "assign", "anchors"]
+Action = Literal["add", "delete", "split", "drop", "assign", "anchors", "baseline", "shift"]
+RunColumn = Literal[
+    "batch", "role", "mass", "moisture", "volume", "dilution", "injection_volume", "sequence", "replicate",
+    "date", "group",
+]  # fmt: skip
+_EndPoint = Number | tuple[Number, Number]  # Of a baseline: a time, or a time and a signal.
 _Single = bool | float | str
 _Several = list[float | str | list[float | str]]
 Value = _Single | _Several | dict[str, _Single | _Several | None]
@@ -53,7 +58,7 @@ class Correction(Model):
     do: Literal["edit", "withdraw"]
     batch: str
     action: Action
-    value: Number | tuple[Number, str | float]
+    value: Number | tuple[Number, str | float] | tuple[_EndPoint, _EndPoint]
     peak: tuple[Number, Number] | None = None
     beside: bool = False
 
@@ -64,6 +69,64 @@ class Role(Model):
     role: str
 
 
+class Cell(Model):
+    """Type into the table of runs. ``row`` is the key that the view gives it."""
+
+    do: Literal["cell"]
+    row: str
+    column: RunColumn
+    value: Line
+
+
+class Paste(Model):
+    """A block from Excel. ``rows`` and ``columns`` are the table's, from the cell that it was pasted into."""
+
+    do: Literal["paste"]
+    rows: list[str]
+    columns: list[RunColumn]
+    cells: list[list[Line]]
+
+
+class Listing(Model):
+    """Take a new file's run into the study, or leave a run out."""
+
+    do: Literal["list"]
+    row: str
+    used: bool = True
+
+
+class MassUnit(Model):
+    """The unit of the masses, for a list that has no such column yet."""
+
+    do: Literal["mass_unit"]
+    unit: Literal["mg", "g"]
+
+
+class Amount(Model):
+    """A compound's concentration in a standard run."""
+
+    do: Literal["amount"]
+    run: Name
+    compound: Name
+    value: Line
+
+
+class Basis(Model):
+    """What the study is tested against: a file in its folder, or a monograph's id. None removes it."""
+
+    do: Literal["basis"]
+    kind: Literal["monograph", "reference", "standard"]
+    value: Name | None
+
+
+class Decision(Model):
+    """Accept or reject a batch that needs review."""
+
+    do: Literal["decide"]
+    batch: str
+    accept: bool
+
+
 class Assignment(Model):
     do: Literal["compound"]
     column: str
@@ -71,15 +134,30 @@ class Assignment(Model):
     time: Number | None
 
 
-Step = Annotated[Put | Member | Naming | Correction | Role | Assignment, Field(discriminator="do")]
+_OfSettings = Put | Member | Naming | Correction | Basis
+_OfLists = Role | Cell | Paste | Listing | MassUnit | Amount | Assignment
+Step = Annotated[_OfSettings | _OfLists | Decision, Field(discriminator="do")]
 
 
 class Request(Model):
-    """``run`` is the run or column to draw. ``version`` is the state of the folder that the user has seen."""
+    """A request about one study.
+
+    run: the run or column to draw. With ``overlay``, all other runs are drawn too.
+    version: the state of the folder that the user has seen.
+    workspace: tells the folder that the page was served from, since another may have been opened since.
+    tab: the browser tab, under which unsaved steps are kept over a restart.
+    unfinished: the user knows that the study has no results with these steps, and saves them all the same.
+    own_saves: the keys that this tab got for its saves. It can undo no others.
+    """
 
     study: str
     steps: list[Step] = []
     run: str | None = None
+    overlay: bool = False
     version: str = ""
     by: Line = ""
     reason: Line = ""
+    workspace: str = ""
+    tab: Line = ""
+    unfinished: bool = False
+    own_saves: list[str] = []

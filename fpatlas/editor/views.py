@@ -5,13 +5,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from fpatlas.editor.basis import basis_view
 from fpatlas.editor.charts import Json, column_chart, reference_chart, run_chart, run_with
-from fpatlas.editor.drafts import Outcome
+from fpatlas.editor.drafts import Draft
+from fpatlas.editor.effects import standing_badge
 from fpatlas.editor.forms import forms
-from fpatlas.editor.lists import ROLES
+from fpatlas.editor.list_views import assay_view, run_table
+from fpatlas.editor.outcomes import Outcome
+from fpatlas.editor.steps import Request
 from fpatlas.errors import InputError
+from fpatlas.evaluation import decisions
 from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.naming import file_names, printable
 from fpatlas.report.sections.change_log import (
@@ -23,57 +27,87 @@ from fpatlas.report.sections.change_log import (
     setting_text,
 )
 from fpatlas.report.sections.provenance import warning_lines
-from fpatlas.report.sections.verdicts import check_label, check_value, verdict_badge
+from fpatlas.report.sections.verdicts import check_label, check_value
 from fpatlas.report.writer import Writer
 from fpatlas.study.change_log import NAME, Change
 from fpatlas.study.columns import StandardStudy
 from fpatlas.study.folder import is_stray
+from fpatlas.study.instrument_files import results_of_injections
+from fpatlas.study.roles import ROLE_WORDS
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.kinds import AS_WRITTEN
+from fpatlas.wording import catalogue
 
 _MOST_LINES = 50
 _OWN_FILES = (NAME, "batches", "columns", "assignments", "amounts")
 
 
-def study_view(w: Writer, outcome: Outcome, run: str | None) -> Json:
-    """Whatever can be shown: a study that fails still has its files, and perhaps its runs and settings."""
-    results, study, settings = outcome.results, outcome.study, outcome.settings
-    kind = "standard" if isinstance(study, StandardStudy) else study.kind if study else ""
-    view = _attention(w, outcome) | {
+def study_view(w: Writer, outcome: Outcome, drawn: Outcome, draft: Draft | None, request: Request) -> Json:
+    """Whatever can be shown: a study that fails still has its files, and perhaps its runs and settings.
+
+    The charts show ``drawn``, which is the outcome itself if that has results.
+    """
+    kind, settings = outcome.kind or drawn.kind, outcome.settings or drawn.settings
+    view = _attention(w, outcome, draft) | {
         "kind": kind,
+        "provisional": outcome.is_provisional,
         "warnings": warning_lines(w.words, outcome.folder)[:_MOST_LINES],
         "settings": settings and settings.model_dump(mode="json", context=AS_WRITTEN),
         "forms": forms(w.words, kind),
         "runs": list(_runs(w, outcome)),
-        "roles": {role: w(f"role.{role}") for role in ROLES},
+        "roles": {role: w(f"role.{role}") for role in ROLE_WORDS if f"role.{role}" in catalogue("en")},
         "files": _files(w, outcome),
-        "channels": _channels(outcome),
-        "in_force": list(_in_force(w, outcome.folder.settings)) if settings else [],
+        "channels": _channels(outcome) or _channels(drawn),
+        "in_force": list(_in_force(w, outcome.folder.settings)) if outcome.settings else [],
         "log": [],
-        "reference": reference_chart(outcome),
+        "reference": reference_chart(drawn, request.overlay),
         "run": None,
     }
+    if draft and settings:
+        view |= {
+            "origins": _origins(draft, settings),
+            "basis": basis_view(draft.folder, settings),
+            "table": draft.runs and run_table(w, draft.runs, outcome),
+            "assay_setup": assay_view(w, draft, outcome, settings),
+        }
     with suppress(InputError):
         view["log"] = [worded(w, change) for change in logged(outcome.folder)[: -_MOST_LINES - 1 : -1]]
-    if isinstance(results, Chromatography):
-        view |= {"run": run_chart(w.words, results, run), "assay": results.assay is not None}
-    elif isinstance(study, StandardStudy):
-        view["run"] = column_chart(outcome, study, run)
+    if isinstance(drawn.results, Chromatography):
+        view["run"] = run_chart(w.words, drawn.results, request.run, request.overlay)
+        view["assay"] = drawn.results.assay is not None
+    elif isinstance(outcome.study, StandardStudy):
+        view["run"] = column_chart(outcome, outcome.study, request.run)
     return view
 
 
-def _attention(w: Writer, outcome: Outcome) -> Json:
+def _origins(draft: Draft, settings: Settings) -> dict[str, str]:
+    """By dotted key: "own" if the study states it, "inherited" if from a monograph or shared reference."""
+    contents = {"inherited": settings.model_dump(exclude_defaults=True), "own": draft.settings.document}
+    return {
+        ".".join(filter(None, (section, key))): origin
+        for origin, content in contents.items()
+        for section, keys in content.items()
+        for key in (keys if isinstance(keys, dict) else [""])
+    }
+
+
+def _attention(w: Writer, outcome: Outcome, draft: Draft | None) -> Json:
     """Why the study has no results, or else its batches that need review, then those that fail."""
-    batches = [batch for batch in _batches(outcome) if not batch.conforms]
-    pages = file_names(batch.name for batch in _batches(outcome))
+    batches = [batch for batch in outcome.batches if not batch.conforms]
+    pages = file_names((batch.name for batch in outcome.batches), w.base)
+    unsaved = {name: step.accept for name, step in draft.decisions.items()} if draft else {}
     return {
         "problems": outcome.error.lines(w.words)[:_MOST_LINES] if outcome.error else [],
         "stopped": [
             {
                 "name": batch.name,
                 "page": f"{w.base}/batches/{pages[batch.name]}.html",
-                "verdict": verdict_badge(w, batch.verdict),
+                "verdict": standing_badge(w, outcome, batch),
                 "review": batch.verdict == "review",
+                "awaits_decision": decisions.awaits_decision(batch),
+                "choices": decisions.choices(batch),
+                "decision": (told := decisions.decision_message(batch)) and w.words.say(told),
+                "unsaved_decision": unsaved.get(batch.name),
                 "lines": list(_reasons(w, outcome, batch)),
             }
             for batch in sorted(batches, key=lambda batch: batch.verdict != "review")
@@ -89,11 +123,6 @@ def worded(w: Writer, change: Change) -> Json:
     }
 
 
-def _batches(outcome: Outcome) -> list[BatchResult]:
-    results = outcome.results
-    return [] if results is None or isinstance(results, StandardResult) else list(results.batches)
-
-
 def _reasons(w: Writer, outcome: Outcome, batch: BatchResult) -> Iterator[Json]:
     for review in batch.reviews if batch.verdict == "review" else ():
         line: Json = {"text": w.words.say(review.message)}
@@ -102,6 +131,9 @@ def _reasons(w: Writer, outcome: Outcome, batch: BatchResult) -> Iterator[Json]:
                 "time": review.time,
                 "run": results.runs[run_with(results, batch.name, review.time)][0].label,
             }
+        if review.reason == "shifted":
+            run, shift = review.message.values["name"], round(review.message.values["shift"], 2)
+            line["step"] = {"do": "edit", "batch": run, "action": "shift", "value": shift}
         yield line
     for check in (check for check in batch.checks if not check.passed):
         values = {"value": check_value(check, 3), "limit": w.limit(check.low, check.high)}
@@ -109,7 +141,7 @@ def _reasons(w: Writer, outcome: Outcome, batch: BatchResult) -> Iterator[Json]:
 
 
 def _runs(w: Writer, outcome: Outcome) -> Iterator[Json]:
-    judged = {batch.name: batch for batch in _batches(outcome)}
+    judged = {batch.name: batch for batch in outcome.batches}
     for sample in outcome.samples:
         batch = judged.get(sample.name) if sample.entry.role == "batch" else None
         yield {
@@ -117,7 +149,7 @@ def _runs(w: Writer, outcome: Outcome) -> Iterator[Json]:
             "name": sample.name,
             "file": sample.file.partition("/")[2],
             "role": sample.entry.role,
-            "verdict": batch and verdict_badge(w, batch.verdict),
+            "verdict": batch and standing_badge(w, outcome, batch),
             "cosine": batch and check_value(batch.checks[0], 3),
         }
 
@@ -127,7 +159,8 @@ def _files(w: Writer, outcome: Outcome) -> list[Json]:
     folder, files = outcome.folder, []
     with suppress(InputError):
         ignore = folder.settings.data.ignore
-        for entry in folder.entries:
+        parts_of_runs = results_of_injections(folder.entries)
+        for entry in (entry for entry in folder.entries if entry not in parts_of_runs):
             own = {entry.casefold(), posixpath.splitext(entry)[0].casefold()} & {*_OWN_FILES}
             if not own and not is_stray(posixpath.basename(entry)) and printable(entry) == entry:
                 why = folder.ignored.get(entry)

@@ -1,4 +1,4 @@
-"""Keeping the atlas up to date with its folder. While a study is broken, the last good pages stay."""
+"""Keeping the atlas up to date with its folder. While a study is broken, its last good pages stay."""
 
 import threading
 import traceback
@@ -19,16 +19,22 @@ from fpatlas.study.folder import is_atlas, is_system_file
 _QUIET_SECONDS = 1.0  # A file that has not grown for this long is taken to be whole.
 _RETRY_SECONDS = 5.0  # A locked file gives no sign when it is let go.
 _PASSING = ("read.unreadable", "study.changed", "publish.locked", "publish.not_written")
+State = Literal["current", "copying", "building", "held"]
 
 
 @dataclass(frozen=True)
 class Status:
-    """``edition`` counts the builds that were published, and ``turn`` all that were tried."""
+    """``edition`` counts the builds that were published, and ``turn`` all that were tried.
 
-    state: Literal["current", "copying", "building", "held"] = "building"
+    ``held`` has, by study, why its pages are not updated. ``messages`` has those lines too, or else what
+    keeps the whole atlas from being built.
+    """
+
+    state: State = "building"
     edition: int = 0
     turn: int = 0
     messages: list[str] = field(default_factory=list)
+    held: dict[str, list[str]] = field(default_factory=dict)
 
 
 class _Outdated(BaseException):
@@ -49,6 +55,7 @@ class Watcher:
         self._changed, self._stopped = threading.Event(), threading.Event()
         self._built: dict[str, object] = {}
         self._good: set[str] = set()
+        self._broken: dict[str, InputError] = {}
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -65,7 +72,7 @@ class Watcher:
 
     def nudge(self) -> None:
         """After a save, the pages count as outdated at once."""
-        self.status = replace(self.status, state="building")
+        self.status = replace(self.status, state="building", messages=[], held={})
         self._changed.set()
 
     def _watch(self) -> None:
@@ -88,17 +95,19 @@ class Watcher:
     def _keep_up(self) -> None:
         while not self._stopped.is_set():
             self._changed.clear()
-            again = False
+            errors: list[InputError] = []
             try:
                 self.refresh()
+                errors += self._broken.values()
             except _Outdated:
                 continue
             except InputError as error:
                 self._hold(error.lines(self.desk.words))
-                again = any(message.key in _PASSING for message in error.messages)
+                errors.append(error)
             except Exception as error:
                 traceback.print_exc()
                 self._hold([self.desk.words("publish.bug", name=type(error).__name__)])
+            again = any(message.key in _PASSING for error in errors for message in error.messages)
             if not self._stopped.is_set():
                 self._changed.wait(_RETRY_SECONDS if again else None)
 
@@ -107,41 +116,56 @@ class Watcher:
         return versions | {"": stamp(self.desk.path / "atlas.toml")}
 
     def refresh(self) -> None:
-        """Build, unless nothing has changed or a study that has good pages would lose them."""
+        """Build, unless nothing has changed. A study that had good pages and is now broken keeps them."""
+        if (versions := self._settled_versions()) is None:
+            return
+        folders = self.desk.folders()
+        self._broken = {}
+        for base, folder in folders.items():
+            if base in self._good and versions.get(base) != self._built.get(base):
+                with self.desk.lock:
+                    if error := self.desk.saved(folder).error:
+                        self._broken[base] = error
+        wanted = versions | {base: self._built[base] for base in self._broken}
+        is_new = wanted != self._built
+        if is_new:
+            still_held = {base: lines for base, lines in self.status.held.items() if base in self._broken}
+            self.status = replace(self.status, state="building", messages=[], held=still_held)
+            result = build(
+                self.desk.path,
+                self.output,
+                language=self.desk.language,
+                jobs=self.jobs,
+                strict=self._good >= set(folders),
+                progress=lambda *_: self._give_way(versions),
+                keep=[folders[base].name for base in self._broken],
+            )
+            self._built = wanted
+            self._good = {base for base, folder in folders.items() if folder.name not in result.failures}
+            for name, said in result.states.items():
+                self.tell(f"{name}: {said}")
+        held = {base: error.lines(self.desk.words) for base, error in self._broken.items()}
+        lines = [line for own in held.values() for line in own]
+        news = self._tell_if_new(lines)
+        state: State = "building" if self._changed.is_set() else "held" if held else "current"
+        self.status = Status(
+            state, self.status.edition + is_new, self.status.turn + (is_new or news), lines, held
+        )
+
+    def _settled_versions(self) -> dict[str, object] | None:
+        """Waits until no file is growing any more. None if the watching is stopped meanwhile."""
         versions = self._versions()
         while versions != self._built and self._built:
             if self.status.state == "current":
                 self.status = replace(self.status, state="building")
             if self._stopped.wait(_QUIET_SECONDS):
-                return
+                return None
             self._changed.clear()
             earlier, versions = versions, self._versions()
             if versions == earlier:
                 break
-            self.status = replace(self.status, state="copying", messages=[])
-        if versions == self._built:
-            self.status = replace(self.status, state="current", messages=[])
-            return
-        folders = self.desk.folders()
-        for base, folder in folders.items():
-            if base in self._good and versions.get(base) != self._built.get(base):
-                with self.desk.lock:
-                    if error := self.desk.saved(folder).error:
-                        raise error
-        self.status = replace(self.status, state="building", messages=[])
-        result = build(
-            self.desk.path,
-            self.output,
-            language=self.desk.language,
-            jobs=self.jobs,
-            strict=self._good >= set(folders),
-            progress=lambda *_: self._give_way(versions),
-        )
-        self._built, self._good = versions, {b for b, f in folders.items() if f.name not in result.failures}
-        state: Literal["building", "current"] = "building" if self._changed.is_set() else "current"
-        self.status = Status(state, self.status.edition + 1, self.status.turn + 1)
-        for name, said in result.states.items():
-            self.tell(f"{name}: {said}")
+            self.status = replace(self.status, state="copying")
+        return versions
 
     def _give_way(self, versions: dict[str, object]) -> None:
         """A build waits while a request is answered, so that a preview has the processor to itself."""
@@ -154,7 +178,10 @@ class Watcher:
                     raise _Outdated
 
     def _hold(self, lines: list[str]) -> None:
+        self.status = Status("held", self.status.edition, self.status.turn + self._tell_if_new(lines), lines)
+
+    def _tell_if_new(self, lines: list[str]) -> bool:
         news = lines != self.status.messages
-        self.status = Status("held", self.status.edition, self.status.turn + news, lines)
         for line in lines if news else ():
             self.tell(self.desk.words("cli.error", text=line))
+        return news

@@ -10,7 +10,12 @@ from xml.parsers.expat import ExpatError
 
 from fpatlas.render.workbook import cell_name, cell_place
 
-Cells = Mapping[tuple[int, int], str | float]
+
+class Digits(str):
+    """A number as it was typed, with a point for its decimals. A workbook gets it as a number."""
+
+
+Cells = Mapping[tuple[int, int], str]
 """New contents by row and column, both counted from 0."""
 
 # A formula's stored result could go stale, and protection is someone's decision.
@@ -60,15 +65,15 @@ def _is_merged(document: minidom.Document, row: int, column: int) -> bool:
     return False
 
 
-def _type(document: minidom.Document, row: int, column: int, value: str | float) -> None:
+def _type(document: minidom.Document, row: int, column: int, value: str) -> None:
     line = _child(document, document.getElementsByTagName("sheetData")[0], "row", str(row + 1))
     if line.hasAttribute("spans"):
         line.removeAttribute("spans")
     cell = _child(document, line, "c", cell_name(row, column))
     while cell.firstChild:
         cell.removeChild(cell.firstChild)
-    cell.setAttribute("t", "inlineStr" if isinstance(value, str) else "n")
-    for tag in ("is", "t") if isinstance(value, str) else ("v",):
+    cell.setAttribute("t", "n" if isinstance(value, Digits) else "inlineStr")
+    for tag in ("v",) if isinstance(value, Digits) else ("is", "t"):
         cell = cell.appendChild(document.createElement(tag))
     cell.appendChild(document.createTextNode(str(value)))
 

@@ -20,6 +20,7 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const button = (text, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, text);
 export const note = (text) => h("p", { class: "note" }, text);
+export const heading = (key) => h("h2", {}, say(key));
 export const row = (...children) => h("div", { class: "row" }, children);
 export const label = (...children) => h("label", {}, children);
 export const badge = (verdict) => verdict && h("span", { class: `badge ${verdict.tone}` }, verdict.text);
@@ -63,22 +64,40 @@ export function select(name, choices, value, changed, more = {}) {
 
 // What has been typed but not yet sent outlives the redrawing of its form.
 export const typed = new Map();
+let isRedrawing = false;
+
+// Runs `draw`, and gives the focus back to the field of the same name.
+export function redrawing(root, draw) {
+  const focused = root.activeElement;
+  isRedrawing = true;
+  try {
+    draw();
+  } finally {
+    isRedrawing = false;
+  }
+  if (!focused?.name || root.activeElement === focused) return;
+  const again = [...root.querySelectorAll("[name]")].find((element) => element.name === focused.name);
+  again?.focus({ preventScroll: true });
+  if (focused.selectionStart != null) again?.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+}
 
 // One field, or two for a range. `changed` gets their texts, and returns false to wait for more.
+// A text is sent on leaving its field or on Enter, since a redrawn field does not know that it was changed.
 export function fields(name, values, changed, more = {}) {
   const inputs = values.map((value, i) => {
     const own = values.length > 1 ? `${name}-${i}` : name;
-    const oninput = (event) => typed.set(own, event.target.value);
     return h("input", {
       name: own,
       value: typed.get(own) ?? value,
       autocomplete: "off",
-      oninput,
-      onchange,
+      oninput: (event) => typed.set(own, event.target.value),
+      onblur: send,
+      onkeydown: (event) => void (event.key === "Enter" && !event.isComposing && send()),
       ...more,
     });
   });
-  function onchange() {
+  function send() {
+    if (isRedrawing || !inputs.some((input) => typed.has(input.name))) return;
     if (changed(inputs.map((input) => input.value.trim())) === false) return;
     inputs.forEach((input) => typed.delete(input.name));
   }

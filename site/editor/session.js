@@ -1,100 +1,158 @@
-// The editor's state, and its requests. Steps are previewed by the server, and change no file until saved.
+// The editor's state. Steps are previewed by the server, and change no file until they are saved.
 import { say, start, typed } from "./dom.js";
+import { newKey, request } from "./requests.js";
 
-const address = new URL(location);
-if (address.searchParams.has("token")) {
-  localStorage.fpatlasToken = address.searchParams.get("token");
-  address.searchParams.delete("token");
-  history.replaceState(null, "", address);
-}
-
-// `kept` outlives a reload. `peak` is the selected peak's time, which an edit changes less than its number.
-const KEY = `fpatlas-editor-${start.launch}`;
+// `kept` outlives a reload of this tab. The server keeps the steps too, in case the tab is closed.
+//   actions: how many steps there were before each thing that the user did
+//   saves: the keys of this tab's saves, which only it may undo
+//   peak: the selected peak's time, which an edit changes less than its number
+//   arrived: the data files that were added last
+const STORE = `fpatlas-editor-${start.workspace}`;
+const OF_A_STUDY = { zoom: {}, peak: null, run: null, ticked: null, arrived: [], guide: 0 };
 export const kept = {
+  id: newKey(),
   open: true,
   tab: "review",
   steps: [],
-  zoom: {},
-  ...JSON.parse(sessionStorage[KEY] ?? "{}"),
+  actions: [],
+  saves: [],
+  ...structuredClone(OF_A_STUDY),
+  ...JSON.parse(sessionStorage[STORE] ?? "{}"),
 };
-export const state = { studies: [], view: null, errors: [], busy: false, tool: "pick", draw() {} };
-addEventListener("pagehide", () => (sessionStorage[KEY] = JSON.stringify(kept)));
+addEventListener("pagehide", () => (sessionStorage[STORE] = JSON.stringify(kept)));
 
-async function ask(action, more = {}) {
-  const { study = "", steps, run } = kept;
-  const headers = { "X-Fpatlas-Token": localStorage.fpatlasToken ?? "", "Content-Type": "application/json" };
-  const body = JSON.stringify({ study, steps, run, ...more });
-  try {
-    return await (await fetch(`/.editor/${action}`, { method: "POST", headers, body })).json();
-  } catch {
-    return { errors: [say("offline")] };
-  }
+// `busy` is false, true, or the text that says with what; `working` is the same, apart from previews.
+// `errors` and `remarks` are shown until the user does something else.
+export const state = {
+  studies: [],
+  view: null,
+  errors: [],
+  remarks: [],
+  busy: false,
+  tool: "pick",
+  draw() {},
+};
+
+export function ask(action, more = {}) {
+  const { study = "", steps, run, overlay = false, id: tab, saves } = kept;
+  const own = { workspace: start.workspace, tab, own_saves: saves };
+  return request(action, { study, steps, run, overlay, ...own, ...more });
 }
 
-// One preview is under way at a time. Steps that are refused give way to `fallback`.
-export async function refresh(fallback = null) {
-  if (state.busy) return void (state.again = true);
-  state.busy = true;
+let previewing = null;
+let lastWork = Promise.resolve();
+let accepted = null; // The steps and actions that the server last took.
+
+// One preview is under way at a time. Steps that the server refuses are dropped.
+// A `quiet` one, which the user did not cause, leaves the charts open to the mouse.
+export function refresh({ quiet = false } = {}) {
+  state.again = true;
+  state.busy ||= !quiet;
   state.draw(false);
+  return (previewing ??= previewUntilCurrent());
+}
+
+async function previewUntilCurrent() {
   let answer;
-  do {
+  while (state.again) {
     state.again = false;
+    const sent = { steps: kept.steps, actions: kept.actions };
     answer = await ask("preview");
-  } while (state.again);
-  if (!answer.errors) state.view = answer;
-  else if (fallback) kept.steps = fallback;
-  Object.assign(state, { busy: false, errors: answer.errors ?? [] });
+    if (!answer.errors) [state.view, accepted] = [answer, sent];
+  }
+  if (answer.errors && accepted && answer.errors[0] !== say("offline")) Object.assign(kept, accepted);
+  previewing = null;
+  Object.assign(state, { busy: state.working, errors: answer.errors ?? state.errors });
   state.draw();
 }
 
-export function setSteps(steps) {
-  const before = kept.steps;
-  kept.steps = steps;
-  return refresh(steps.length ? before : null);
+export function take(...steps) {
+  kept.actions = [...kept.actions, kept.steps.length];
+  kept.steps = [...kept.steps, ...steps];
+  Object.assign(state, { errors: [], remarks: [] });
+  refresh();
 }
 
-export const take = (...steps) => void setSteps([...kept.steps, ...steps]);
 export const put = (key, value) => take({ do: "put", key, value });
 export const member = (key, value, on) => take({ do: on ? "include" : "omit", key, value });
 
-export async function write(action, signature) {
-  state.busy = true;
-  state.draw(false);
-  const { errors } = await ask(action, { version: state.view.version, ...signature });
-  state.busy = false;
-  if (!errors && action === "save") kept.steps = [];
-  await refresh();
-  if (errors) state.errors = errors;
-  state.draw();
-  return !errors;
+// Takes back what the user did last, or with `all` everything that is not saved.
+export function stepBack(all = false) {
+  typed.clear();
+  kept.steps = kept.steps.slice(0, all ? 0 : (kept.actions.at(-1) ?? -1));
+  kept.actions = all ? [] : kept.actions.slice(0, -1);
+  accepted = null;
+  state.errors = [];
+  refresh();
 }
 
+// Runs `work`, which gives an answer, and shows its errors. Tells whether there were none.
+export function busyWith(text, work) {
+  const done = lastWork.then(() => previewing).then(() => whileBusy(text, work));
+  lastWork = done.catch(() => {});
+  return done;
+}
+
+async function whileBusy(text, work) {
+  Object.assign(state, { busy: text, working: text, errors: [], remarks: [] });
+  state.draw(false);
+  const answer = await work();
+  Object.assign(state, { busy: Boolean(previewing), working: false, errors: answer.errors ?? state.errors });
+  state.draw();
+  return !answer.errors;
+}
+
+export const write = (action, signature) =>
+  busyWith(true, async () => {
+    const count = kept.steps.length;
+    const answer = await ask(action, { version: state.view.version, ...signature });
+    if (!answer.errors && action === "save") {
+      Object.assign(kept, {
+        steps: kept.steps.slice(count),
+        actions: [],
+        saves: [...kept.saves, answer.save ?? ""],
+      });
+      accepted = null;
+    }
+    await refresh();
+    return answer;
+  });
+
 export function show(changes) {
-  const elsewhere = (key) => key in changes && changes[key] !== kept[key];
-  if (elsewhere("study") && kept.steps.length) {
+  const differs = (key) => key in changes && changes[key] !== kept[key];
+  if (differs("study") && kept.steps.length) {
     state.errors = [say("switch")];
     return state.draw();
   }
-  const anew = elsewhere("study") || elsewhere("run");
-  if (elsewhere("study")) (Object.assign(kept, { zoom: {}, peak: null, run: null }), (state.view = null));
+  const needsPreview = ["study", "run", "overlay"].some(differs);
+  if (differs("study")) enter(changes.study);
   Object.assign(kept, changes);
-  state.tool = "pick";
+  Object.assign(state, { tool: "pick", errors: [], remarks: [] });
   typed.clear();
-  return anew ? refresh() : state.draw();
+  return needsPreview ? refresh() : state.draw();
+}
+
+function enter(study) {
+  Object.assign(kept, structuredClone(OF_A_STUDY), { study, steps: [], actions: [], entering: true });
+  state.view = accepted = null;
 }
 
 // The study and run of the page; on any other page, the study last seen or the first that needs review.
 export async function begin(reloaded) {
   const answer = await ask("studies", { steps: [] });
-  state.studies = answer.studies ?? [];
-  state.errors = answer.errors ?? [];
-  if (answer.errors) return state.draw();
+  Object.assign(state, { studies: answer.studies ?? [], laboratory: answer.laboratory ?? "" });
+  if (answer.errors) {
+    state.errors = answer.errors;
+    return state.draw();
+  }
   const path = decodeURIComponent(location.pathname);
-  const [own, last] = [(s) => path.startsWith(`/${s.base}/`), (s) => s.base === kept.study];
-  const order = reloaded || kept.steps.length ? [last, own] : [own, last];
-  const study = [...order, (s) => s.reviews, Boolean].map((test) => state.studies.find(test)).find(Boolean);
-  if (!last(study)) Object.assign(kept, { study: study.base, steps: [], zoom: {}, run: null, peak: null });
+  const isOfPage = (study) => path.startsWith(`/${study.base}/`);
+  const isLastSeen = (study) => study.base === kept.study;
+  const order = reloaded || kept.steps.length ? [isLastSeen, isOfPage] : [isOfPage, isLastSeen];
+  const tests = [...order, (study) => study.reviews, Boolean];
+  const study = tests.map((test) => state.studies.find(test)).find(Boolean);
+  if (!isLastSeen(study)) enter(study.base);
   const page = path.match(/\/(?:batches|columns)\/([^/]+)\.html$/);
-  if (page && own(study) && !reloaded) kept.run = page[1];
-  await refresh();
+  if (page && isOfPage(study) && !reloaded) kept.run = page[1];
+  await refresh({ quiet: Boolean(state.view) });
 }

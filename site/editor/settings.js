@@ -1,8 +1,11 @@
 // The forms for settings. The server describes each field from the setting's declaration; none is written here.
 import { button, fields, h, note, say, select, tick, typed } from "./dom.js";
-import { put, state, take } from "./session.js";
+import { kept, put, state, take } from "./session.js";
 
 const opened = new Set(); // Sections that are unfolded.
+// What chemists set up most comes first. Limits and the assay have tabs of their own.
+const FIRST_SECTIONS = ["characteristic", "suitability", "conditions", "peaks", "replicates"];
+const WITH_OWN_TAB = ["limits", "assay"];
 const SIMPLE = ["number", "whole", "text", "peak"];
 const isNumber = (type) => type.kind === "number" || type.kind === "whole";
 const look = (type) =>
@@ -31,7 +34,9 @@ function inputs(type, key, value, set) {
     ]);
   }
   if (type.kind === "group") return group(type, key, value ?? {}, (field, own) => put([...key, field], own));
-  return type.kind === "list" ? listOf(type.parts[0], key, value ?? [], set) : tableOf(type, key, value ?? {});
+  return type.kind === "list"
+    ? listOf(type.parts[0], key, value ?? [], set)
+    : tableOf(type, key, value ?? {});
 }
 
 // The fields of one row side by side.
@@ -40,7 +45,7 @@ function group(type, key, value, set) {
     const own = [...key, field.key];
     return h(
       "label",
-      { class: "part" },
+      { class: "part", title: field.help },
       h("small", {}, field.unit ? `${field.label} (${field.unit})` : field.label),
       inputs(field.type, own, value[field.key], (changed) => set(field.key, changed)),
     );
@@ -56,8 +61,7 @@ function newRow(type, key, add, before = null) {
   const draft = drafts.get(name);
   const keep = (field, value) => {
     draft[field] = value;
-    if (Array.isArray(value)) state.draw();
-    return false;
+    if (Array.isArray(value)) setTimeout(state.draw);
   };
   const close = () => {
     drafts.delete(name);
@@ -65,14 +69,27 @@ function newRow(type, key, add, before = null) {
   };
   const done = () => {
     const { $name: called, $value: value, ...rest } = draft;
-    if (before && !called) return;
+    const lacking = type.fields
+      .filter((field) => field.required && !rest[field.key])
+      .map((field) => field.label);
+    if (before && !called) lacking.unshift(say("name"));
+    if (lacking.length) {
+      state.errors = [say("fill_in", { names: lacking.join(", ") })];
+      return state.draw(false);
+    }
     close();
     add(type.kind === "group" ? rest : value, called);
   };
   return h(
     "div",
     { class: "line new" },
-    before && inputs(before, [name, "name"], draft.$name, (text) => keep("$name", text)),
+    before &&
+      h(
+        "label",
+        { class: "part" },
+        h("small", {}, say("name")),
+        inputs(before, [name, "name"], draft.$name, (text) => keep("$name", text)),
+      ),
     type.kind === "group"
       ? group(type, [name], draft, keep)
       : inputs(type, [name], draft.$value, (value) => keep("$value", value)),
@@ -87,7 +104,12 @@ function listOf(type, key, values, set) {
   const line = (...parts) => h("div", { class: "line" }, parts);
   if (type.kind === "group")
     return [
-      values.map((value, at) => line(inputs(type, [...key, `${at}`], value), remove(() => put([...key, `${at}`], null)))),
+      values.map((value, at) =>
+        line(
+          inputs(type, [...key, `${at}`], value),
+          remove(() => put([...key, `${at}`], null)),
+        ),
+      ),
       newRow(type, key, (value) => take({ do: "include", key, value })),
     ];
   const replaced = (at, value) => set(value === null ? without(at) : values.with(at, value));
@@ -117,50 +139,91 @@ function tableOf(type, key, values) {
   return [rows, newRow(held, key, (value, name) => put([...key, name], value ?? null), named)];
 }
 
-function form(fieldsShown, section, values) {
+// A value that the study does not state itself is shown in grey, with where it comes from.
+function form(view, fieldsShown, section, values) {
   const rows = fieldsShown.map((field) => {
     const key = [...section, field.key];
+    const origin = view.origins?.[key.join(".")] ?? "default";
+    const isSought = kept.sought?.join() === key.join();
+    const isSingle = !["list", "table"].includes(field.type.kind);
+    const hasRows = !isSingle && field.type.parts.at(-1).kind === "group";
+    const reset = () => put(key, null);
     return h(
       "div",
-      { class: "setting", role: "group", "aria-label": field.label },
+      {
+        class: `setting ${origin} ${isSought ? "sought" : ""} ${hasRows ? "rows" : ""}`,
+        role: "group",
+        "aria-label": field.label,
+      },
       h("span", {}, field.unit ? `${field.label} (${field.unit})` : field.label, h("small", {}, field.help)),
-      h("div", {}, inputs(field.type, key, values[field.key], (value) => put(key, value))),
+      h(
+        "div",
+        {},
+        inputs(field.type, key, values[field.key], (value) => put(key, value)),
+        origin === "inherited" && h("small", { class: "origin" }, say("inherited")),
+        origin === "own" && isSingle && button("↺", reset, { title: say("reset"), class: "remove" }),
+      ),
     );
   });
   return h("div", { class: "form" }, rows);
 }
 
-const sectionOf = (view, name) => view.forms.find((section) => section.key === name);
-
-// The form of one section, or of these of its keys.
+// The form of one section, or of these of its keys in this order.
 export function sectionForm(view, name, keys = null) {
-  const shown = sectionOf(view, name).type.fields.filter((field) => keys?.includes(field.key) ?? true);
-  return form(shown, [name], view.settings[name]);
+  const all = view.forms.find((section) => section.key === name).type.fields;
+  const chosen = keys ? keys.flatMap((key) => all.filter((field) => field.key === key)) : all;
+  return form(view, chosen, [name], view.settings[name]);
 }
 
-// Offered wherever a peak is to be named.
-export function peakNames(view) {
-  const names = view.reference?.peaks.map((peak) => peak.name).filter(Boolean) ?? [];
-  return h("datalist", { id: "peaks" }, names.map((value) => h("option", { value })));
+// Offered wherever a peak is to be named: the names in use, and those that the settings expect.
+export function peakNames(view, more = []) {
+  const names = [
+    ...(view.reference?.peaks.map((peak) => peak.name) ?? []),
+    ...(view.assay_setup?.compounds.map(([name]) => name) ?? []),
+    ...view.settings.characteristic.peaks.map((peak) => peak.name),
+    ...more,
+  ];
+  const options = [...new Set(names)].filter(Boolean).map((value) => h("option", { value }));
+  return h("datalist", { id: "peaks" }, options);
+}
+
+// A folded part. It opens by itself when a message leads to a setting in it, other than those `outside`.
+export function fold(name, title, content, outside = []) {
+  const isSought = kept.sought?.[0] === name && !outside.includes(kept.sought[1]);
+  if (isSought) opened.add(name);
+  const toggle = (event) => {
+    event.preventDefault();
+    if (!opened.delete(name)) opened.add(name);
+    state.draw();
+  };
+  const summary = { "data-section": name, onclick: toggle, class: isSought && !kept.sought[1] && "sought" };
+  return h(
+    "details",
+    { open: opened.has(name) },
+    h("summary", summary, title),
+    opened.has(name) && content(),
+  );
 }
 
 export const limits = (view) => [note(say("limits_help")), sectionForm(view, "limits"), peakNames(view)];
 
-// Every section but the limits, which have a tab of their own.
 export function settings(view) {
-  const fold = (name, label, ...content) =>
-    h(
-      "details",
-      { open: opened.has(name), ontoggle: (event) => opened[event.target.open ? "add" : "delete"](name) },
-      h("summary", { "data-section": name }, label),
-      content,
+  const hasTab = ({ key }) => WITH_OWN_TAB.includes(key) && view.kind !== "standard";
+  const isSection = ({ type }) => ["group", "table"].includes(type.kind);
+  const rank = ({ key }) => [...FIRST_SECTIONS, key].indexOf(key);
+  const sections = view.forms
+    .filter((own) => isSection(own) && !hasTab(own))
+    .sort((a, b) => rank(a) - rank(b));
+  const general = view.forms.filter((own) => !isSection(own));
+  const folded = (section) =>
+    fold(section.key, [section.label, h("small", {}, section.help)], () =>
+      section.type.kind === "group"
+        ? sectionForm(view, section.key)
+        : form(view, [section], [], view.settings),
     );
-  const [sections, general] = [true, false].map((wanted) =>
-    view.forms.filter((field) => (field.type.kind === "group") === wanted && field.key !== "limits"),
-  );
   return [
-    fold("study", say("study"), form(general, [], view.settings)),
-    sections.map(({ key, label, help }) => fold(key, label, note(help), sectionForm(view, key))),
+    fold("study", say("about_study"), () => form(view, general, [], view.settings)),
+    sections.map(folded),
     peakNames(view),
   ];
 }

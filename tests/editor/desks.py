@@ -16,10 +16,22 @@ class Chemist:
 
     def save(self, *steps, **more):
         signed = {"by": "L.W.", "reason": "Checked", "version": self.preview(*steps)["version"]}
-        self.desk.save(self.request(*steps, **signed | more))
+        return self.desk.save(self.request(*steps, **signed | more))
 
-    def undo(self):
-        self.desk.undo(self.request())
+    def undo(self, **more):
+        self.desk.undo(self.request(**more))
+
+    def rows(self, *steps):
+        """The table of runs, by label."""
+        return {row["label"]: row for row in self.preview(*steps)["table"]["rows"]}
+
+
+def cell(row, column, value):
+    return {"do": "cell", "row": row, "column": column, "value": value}
+
+
+def amount(run, compound, value):
+    return {"do": "amount", "run": run, "compound": compound, "value": value}
 
 
 def put(key, value):

@@ -1,6 +1,5 @@
 """Nothing but the user's own page changes a study, and no one's work is overwritten."""
 
-import shutil
 from pathlib import Path
 
 import pytest
@@ -10,9 +9,10 @@ from fpatlas import InputError
 from fpatlas.build import BuildResult
 from fpatlas.editor import watching
 from fpatlas.editor.desk import Desk
+from fpatlas.editor.program import Program
 from fpatlas.editor.server import TOKEN_HEADER, Server, listening
 from fpatlas.editor.watching import Watcher
-from tests.builders import contents, peak_study, run, varied, write
+from tests.builders import contents, peak_study, rows_of, run, varied, write
 from tests.editor.desks import Chemist, put, role
 
 ORIGIN = "http://127.0.0.1:8321"
@@ -30,7 +30,9 @@ def study(tmp_path):
 def server(study, tmp_path):
     write(tmp_path / "atlas" / "manifest.json", '{"generator": "fpatlas"}')
     write(tmp_path / "atlas" / "index.html", "<body>Home</body>")
-    return Server(Watcher(Desk(study, None), tmp_path / "atlas", 1, print), 8321)
+    program = Program(None, 1, print)
+    program.watcher = Watcher(Desk(study, None), tmp_path / "atlas", 1, print)
+    return Server(program, 8321)
 
 
 def saving(server, **headers):
@@ -151,20 +153,26 @@ def test_a_folder_that_is_no_atlas_is_neither_served_nor_replaced(study, tmp_pat
     assert run("serve", study, "-o", tmp_path / "mine", "--port", 0).exit_code == 1
 
 
-def test_the_last_good_pages_stay_while_a_study_is_broken(tmp_path, monkeypatch):
+def test_a_broken_study_keeps_its_last_good_pages_and_holds_up_no_other(tmp_path, monkeypatch):
     monkeypatch.setattr(watching, "_QUIET_SECONDS", 0)
-    good = peak_study(tmp_path / "all" / "good", varied(1))
+    broken, other = (peak_study(tmp_path / "all" / name, varied(1)) for name in ("broken", "other"))
     write(tmp_path / "all" / "never" / "study.toml", "[peaks")
-    watcher = Watcher(Desk(good.parent, None), tmp_path / "atlas", 1, print)
+    watcher = Watcher(Desk(broken.parent, None), tmp_path / "atlas", 1, print)
     watcher.refresh()
-    before = contents(tmp_path / "atlas")
-    write(good / "study.toml", "[limits]\nsimilarty = 0.9")
-    with pytest.raises(InputError, match="similarty"):
-        watcher.refresh()
+    pages, before = tmp_path / "atlas" / "studies", contents(tmp_path / "atlas")
+    write(broken / "study.toml", "[limits]\nsimilarty = 0.9")
+    watcher.refresh()
     assert contents(tmp_path / "atlas") == before
-    shutil.rmtree(good)
+    tables = contents(pages / "broken" / "tables")
+    peak_study(other, varied(2))
     watcher.refresh()
-    assert (watcher.status.state, watcher.status.edition) == ("current", 2)
+    assert len(rows_of(pages / "other" / "tables" / "batches.csv")) == 2
+    assert contents(pages / "broken" / "tables") == tables
+    assert list(watcher.status.held) == ["studies/broken"] and "similarty" in watcher.status.messages[0]
+    peak_study(broken, varied(3))
+    watcher.refresh()
+    assert len(rows_of(pages / "broken" / "tables" / "batches.csv")) == 3
+    assert (watcher.status.state, watcher.status.edition, watcher.status.held) == ("current", 3, {})
 
 
 def test_a_file_that_is_still_growing_is_waited_for(tmp_path, monkeypatch):

@@ -1,10 +1,6 @@
 """From a bare folder of runs to a settled study, by mouse and forms alone."""
 
-import signal
-import subprocess
-import sys
 import tomllib
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -14,7 +10,6 @@ import fpatlas
 from tests.browser import EXECUTABLE, chromium
 from tests.builders import (
     AREAS,
-    ROOT,
     TIMES,
     contents,
     keyed,
@@ -24,53 +19,10 @@ from tests.builders import (
     write,
     write_trace,
 )
+from tests.editor.browsing import PATIENCE, Editor, serving
 
 pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="no Chromium or Chrome on the path")
-PATIENCE = 90_000
 MAIN, WIDTH = 3, 0.19
-
-
-@contextmanager
-def serving(folder, atlas):
-    command = [sys.executable, "-m", "fpatlas", "serve", folder, "-o", atlas, "--port", "0", "-j1"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT) as server:
-        try:
-            yield server.stdout.readline().strip()
-        finally:
-            server.terminate() if sys.platform == "win32" else server.send_signal(signal.SIGINT)
-    assert server.returncode == 0 or sys.platform == "win32"
-
-
-class Editor:
-    def __init__(self, page):
-        self.page = page
-
-    def __getitem__(self, name):
-        return self.page.locator(f'#fpatlas-editor [name="{name}"]')
-
-    def shows(self, part, text):
-        expect(self.page.locator(f".editor:not(.busy) {part}")).to_contain_text(text, timeout=PATIENCE)
-
-    def point(self, time):
-        """Where a time is drawn, read off the axis."""
-        chart = self.page.locator(".editor:not(.busy) .chart")
-        box = chart.bounding_box()
-        ticks = chart.locator(".tick").evaluate_all(
-            "all => all.map(t => [+t.textContent, +t.getAttribute('x')])"
-        )
-        return box["x"] + np.polyval(np.polyfit(*np.transpose(ticks), 1), time), box["y"] + 60
-
-    def drag(self, start, end):
-        self.page.mouse.move(*start)
-        self.page.mouse.down()
-        self.page.mouse.move(*end)
-        self.page.mouse.up()
-
-    def save(self, reason):
-        self["by"].fill("L.W.")
-        self["reason"].fill(reason)
-        self["save"].click()
-        self["save"].wait_for(state="hidden")
 
 
 def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
@@ -80,7 +32,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
     write_trace(folder / "Late.csv", TIMES + WIDTH * (np.arange(6) == MAIN), AREAS, 4)
     write_trace(folder / "Bubble.csv", [*TIMES, 15.2], [*AREAS, 2500], 5)
     raw = contents(folder)
-    with serving(folder, atlas) as address, chromium() as browser:
+    with serving(folder, "-o", atlas) as address, chromium() as browser:
         page, errors = browser.new_page(viewport={"width": 1280, "height": 800}), []
         page.on("pageerror", errors.append)
         page.set_default_timeout(PATIENCE)
@@ -118,7 +70,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
         editor.shows(".turns", "Late Review → Conforms")
         editor.save("Confirmed by spiking")
         editor["hide"].click()
-        editor.shows(".status", "up to date")
+        editor.shows(".status", "Pages up to date")
         served = contents(atlas)
 
         # A mistake leaves the page as it is, and its mending reloads the page in the same place.
@@ -150,7 +102,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
 
 def test_settings_are_entered_in_the_forms_that_their_declarations_give(tmp_path):
     folder = peak_study(tmp_path / "herb", varied(3), "[peaks]\nnames = { A = 4.5, S = 10.0 }\nmarker = 'S'")
-    with serving(folder, tmp_path / "atlas") as address, chromium() as browser:
+    with serving(folder, "-o", tmp_path / "atlas") as address, chromium() as browser:
         page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
         page.on("pageerror", errors.append)
         page.goto(address)

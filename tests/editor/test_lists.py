@@ -7,7 +7,6 @@ import pytest
 import xlsxwriter
 
 from fpatlas import InputError
-from fpatlas.editor.lists import ROLES, with_runs_changed
 from fpatlas.readers.source import Source
 from fpatlas.study.batch_list import read_batch_list
 from tests.builders import contents, peak_study, results, trace_study, varied, write, write_trace
@@ -53,12 +52,10 @@ def test_a_missing_column_and_row_are_added(tmp_path):
 @pytest.mark.parametrize("heading", ["batch", "批号"])
 def test_every_role_is_written_so_that_it_is_read_back(tmp_path, heading):
     write(peak_study(tmp_path, varied(2)) / "batches.csv", f"{heading}\nS1\nS2\n")
-    for wanted in ROLES[1:]:
-        chemist, path = Chemist(tmp_path), tmp_path / "draft.txt"
-        folder = chemist.desk.folders()[chemist.study]
-        rewrite = with_runs_changed(folder, chemist.desk.saved(folder).samples, {"S2": wanted}, {})
-        assert read_batch_list(Source(write(path, rewrite.after), "list"), None)[1].role == wanted
-        path.unlink()
+    chemist = Chemist(tmp_path)
+    for wanted in list(chemist.preview()["roles"])[1:]:
+        chemist.save(role("S2", wanted), unfinished=True)
+        assert read_batch_list(Source(tmp_path / "batches.csv", "list"), None)[1].role == wanted
 
 
 def test_replicates_change_their_role_together(tmp_path):

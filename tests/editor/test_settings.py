@@ -158,7 +158,7 @@ def test_a_study_that_fails_can_be_mended_step_by_step(tmp_path):
     chemist.save(view["in_force"][0]["step"])
     assert [batch.verdict for batch in results(folder).batches] == ["conforms"] * 2
     write(folder / "study.toml", "[peaks")
-    assert "study.toml, line 1" in chemist.preview()["problems"][0]
+    assert "settings file, line 1" in chemist.preview()["problems"][0]
 
 
 def test_undo_restores_the_bytes_and_the_log_shows_both(tmp_path):
@@ -166,7 +166,7 @@ def test_undo_restores_the_bytes_and_the_log_shows_both(tmp_path):
     chemist = Chemist(tmp_path)
     chemist.save(put("limits.similarity", "0.95"), edit("S2", "delete", 7.0), by="李薇", reason='=1, "so"')
     assert [(row["action"], row["by"]) for row in tables(tmp_path)["edits"]] == [("delete", "李薇")]
-    chemist.undo()
+    chemist.undo(by="李薇")
     assert {name: data for name, data in contents(tmp_path).items() if name != "changes.csv"} == before
     log = rows_of(tmp_path / "changes.csv")
     assert list(log[0]) == ["time", "by", "batch", "change", "before", "after", "reason"]

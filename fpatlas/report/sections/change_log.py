@@ -1,5 +1,6 @@
 """What was done to a study by hand: the edits in force, and the log of changes."""
 
+import re
 from typing import Any
 
 from fpatlas.errors import InputError
@@ -12,7 +13,7 @@ from fpatlas.study.settings.declaration import Declared, declarations
 from fpatlas.study.settings.kinds import Written
 from fpatlas.wording import Words, catalogue
 
-ACTIONS = ("add", "delete", "split", "drop", "assign", "anchors")
+ACTIONS = ("add", "delete", "split", "drop", "assign", "anchors", "baseline", "shift")
 _DECLARED = {declared.written: declared for declared in (*declarations(Settings), *section_settings())}
 _RANGES = {
     declared.key
@@ -34,7 +35,19 @@ def setting_text(key: str, value: Any) -> str:
 
 def edit_text(action: str, value: Any) -> str:
     parts = value if isinstance(value, list | tuple) else [value]
-    return (" → " if action == "assign" else "–").join(p if isinstance(p, str) else f"{p:g}" for p in parts)
+    return (" → " if action == "assign" else "–").join(map(_part_text, parts))
+
+
+def _part_text(part: Any) -> str:
+    """A name, a time, or the end of a baseline as a time and a signal."""
+    if isinstance(part, list | tuple):
+        return f"({part[0]:g}, {part[1]:g})"
+    return part if isinstance(part, str) else f"{part:g}"
+
+
+def values_of(action: Any) -> list[Any]:
+    """An edit has a list for each kind of correction, but a single number for its shift."""
+    return action if isinstance(action, list) else [action] * bool(action)
 
 
 def change_label(words: Words, change: str) -> str:
@@ -47,11 +60,21 @@ def change_label(words: Words, change: str) -> str:
 
 
 def change_value(words: Words, change: str, value: str) -> str:
-    """A value of the log in words, if it is a role or one of a setting's choices."""
-    if change == "role" and f"role.{value}" in catalogue(words.language):
-        return words(f"role.{value}")
-    if change in _DECLARED and _DECLARED[change].type.kind in ("choice", "switch"):
-        return choice_label(words, _DECLARED[change], value)
+    """A value of the log in words, if it is a role, a choice, or a row of settings with their keys."""
+    if change in ("role", "decision") and f"{change}.{value}" in catalogue(words.language):
+        return words(f"{change}.{value}")
+    declared = _DECLARED.get(change.partition(": ")[0])
+    if declared is None:
+        return value
+    if declared.type.kind in ("choice", "switch"):
+        return choice_label(words, declared, value)
+    if declared.type.may_be_off and value == "false":
+        return words("change.no_limit")
+    for field in (field for held in (declared.type, *declared.type.parts) for field in held.fields):
+        label = words(f"setting.{field.wording}")
+        for keyword in ("true", "false"):
+            value = value.replace(f"{field.key} = {keyword}", f"{field.key} = {words(f'choice.{keyword}')}")
+        value = re.sub(rf"(^|, ){field.key} = ", rf"\g<1>{label} ", value)
     return value
 
 
@@ -64,7 +87,12 @@ def choice_label(words: Words, declared: Declared, value: str) -> str:
 def edits_in_force(settings: Settings) -> list[tuple[Any, str, Any]]:
     """Each single correction, with its edit and its kind."""
     edits = settings.peaks.edits
-    return [(edit, action, value) for edit in edits for action in ACTIONS for value in getattr(edit, action)]
+    return [
+        (edit, action, value)
+        for edit in edits
+        for action in ACTIONS
+        for value in values_of(getattr(edit, action, []))
+    ]
 
 
 def edits_table(w: Writer, settings: Settings) -> Table | Text:
