@@ -24,6 +24,11 @@ class Doubt:
     reason: str = "content_doubtful"
     routine: bool = False
 
+    @property
+    def time(self) -> float | None:
+        """That of the sample's peak, if the doubt is about one."""
+        return self.message.values.get("time") if self.message.key.startswith("doubt.") else None
+
     def marks(self, value: float) -> bool:
         return not self.routine or max(value - self.least, self.most - value) > _WORTH_A_MARK * value
 

@@ -91,11 +91,7 @@ def content_reviews(
     limited = {check.name: check for check in checks}
     undecided = [check for check in checks if is_open(check, contents[check.name])]
     either_way = others_met and all(check.passed or check in undecided for check in checks)
-    reviews = [
-        Review(reason, message, either_way)
-        for check in undecided
-        for reason, message in _why_open(check, contents[check.name])
-    ]
+    reviews = [review for check in undecided for review in _why_open(check, contents[check.name], either_way)]
     for content in contents.values():
         check = limited.get(content.name)
         if content.implausible and check not in undecided:
@@ -109,7 +105,7 @@ def _cannot_be_judged(content: Content, cause: Message) -> Message:
     return Message("review.content_doubtful", {"batch": content.batch, "name": content.name, "cause": cause})
 
 
-def _why_open(check: Check, content: Content) -> list[tuple[str, Message]]:
+def _why_open(check: Check, content: Content, either_way: bool) -> list[Review]:
     """Each kind of doubt that leaves the limit open by itself, or else all that do so together."""
     by_kind = {doubt.message.key: doubt for doubt in reversed(content.doubts)}
 
@@ -121,11 +117,12 @@ def _why_open(check: Check, content: Content) -> list[tuple[str, Message]]:
     else:
         deciding = [doubt for kind, doubt in by_kind.items() if opens_alone(kind)] or list(by_kind.values())
     if deciding:
-        return [(doubt.reason, _cannot_be_judged(content, doubt.message)) for doubt in deciding]
-    way = "above" if "above_range" in content.marks else "below"
-    return [
-        ("content_range", Message(f"review.content_{way}", {"batch": content.batch, "name": content.name}))
-    ]
+        return [
+            Review(doubt.reason, _cannot_be_judged(content, doubt.message), either_way, doubt.time)
+            for doubt in deciding
+        ]
+    key = "review.content_above" if "above_range" in content.marks else "review.content_below"
+    return [Review("content_range", Message(key, {"batch": content.batch, "name": content.name}), either_way)]
 
 
 def _replicates_apart(

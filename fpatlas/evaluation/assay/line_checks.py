@@ -20,10 +20,13 @@ _SIGNIFICANCE = 0.05
 _SMOOTH = 0.02  # A curve that reads every level back so closely explains them all.
 _NEGLIGIBLE = 0.001  # Of a value: less than its last digit.
 _LARGE_INTERCEPT = 0.1  # Of the lower standard's area.
+_NEAR_LEVELS = 1.5  # No intercept or curve explains unlike responses of two levels that are this near.
 _FAR_BELOW = 5  # Injections this many times weaker than a sample may scatter for their weakness alone.
 
 Curve = Callable[[float], float]
 """An area to its concentration."""
+Finding = tuple[Message, str, list[float]]
+"""What is amiss, the reason for a review, and the other values that a concentration could then have."""
 
 
 @dataclass(frozen=True)
@@ -85,10 +88,14 @@ class CheckedLine:
                 found.append((curve, float(np.abs(residuals).max())))
         return found
 
+    @property
+    def _is_smooth(self) -> bool:
+        return any(residual <= _SMOOTH for _, residual in self.curves)
+
     @cached_property
     def poor(self) -> bool:
         """The levels lie on no line and no smooth curve, as when a concentration is mistyped."""
-        if len(self.levels) == 1 or any(residual <= _SMOOTH for _, residual in self.curves):
+        if len(self.levels) == 1 or self._is_smooth:
             return False
         by_level: dict[float, list[float]] = {}
         for point in self.line.fitted:
@@ -120,13 +127,14 @@ class CheckedLine:
             return doubts
         nearest = float(np.clip(value, self.line.fit.low, self.line.fit.high))
         tests = [None if bracketed else self._disagreement(nearest), self._misfit(nearest)]
+        tests.append(self._odd_level(nearest))
         for message, reason, values in filter(None, tests):
             shares = [1.0, *(own / nearest for own in values)]
             routine = reason == "curved_calibration"
             doubts.append(Doubt(message, value * max(min(shares), 0), value * max(shares), reason, routine))
         return doubts
 
-    def _disagreement(self, value: float) -> tuple[Message, str, list[float]] | None:
+    def _disagreement(self, value: float) -> Finding | None:
         """Where like standards disagree, a value is known only between those that each would give."""
         fit, levels = self.line.fit, self._means[0]
         lowest = min(value / _FAR_BELOW, levels[levels <= value].max(initial=0))
@@ -149,7 +157,7 @@ class CheckedLine:
             values,
         )
 
-    def _misfit(self, value: float) -> tuple[Message, str, list[float]] | None:
+    def _misfit(self, value: float) -> Finding | None:
         """What a curve would give, or the two levels on either side of the value by themselves."""
         concentration, areas = self._means
         if len(areas) == 1 or self.poor:
@@ -172,6 +180,43 @@ class CheckedLine:
             return Message("doubt.curved", told), "curved_calibration", values
         runs = [point.run for own in self.levels[pair] for point in own]
         return Message("doubt.off_the_line", told | {"runs": runs}), "standards_disagree", values
+
+    def _odd_level(self, value: float) -> Finding | None:
+        """What the other levels would give, if they are straight without one that may be weighed wrongly."""
+        (concentration, areas), fit = self._means, self.line.fit
+        area, told = float(fit.area(value)), {"name": self.line.name, "most": self.agreement}
+        if len(areas) == 2 and not fit.log and concentration[1] <= _NEAR_LEVELS * concentration[0]:
+            if (spread := float(rsd(areas / concentration))) <= self.agreement:
+                return None
+            message = Message("doubt.standards_disagree", told | {"runs": self.line.runs, "rsd": spread})
+            return message, "standards_disagree", list(area * concentration / areas)
+        if len(areas) < 3 or area <= 0 or self.poor or self._straight_through(areas > 0, self.agreement):
+            return None
+        if len(areas) == 3 and self._is_smooth:
+            return None
+        # One faulty level is believed only if it explains the others better than a curve does.
+        closely = min([self.agreement, *(100 * residual for _, residual in self.curves)])
+        values: dict[str, float] = {}
+        for level, points in enumerate(self.levels):
+            curve = self._straight_through(np.arange(len(areas)) != level, closely)
+            if curve and 100 * abs(curve(area) / value - 1) > self.agreement:
+                values |= {point.run: curve(area) for point in points}
+        if not values:
+            return None
+        percent = 100 * max(abs(own / value - 1) for own in values.values())
+        message = Message(
+            "doubt.odd_level", {"name": self.line.name, "runs": list(values), "percent": percent}
+        )
+        return message, "standards_disagree", list(values.values())
+
+    def _straight_through(self, kept: Array, percent: float) -> Curve | None:
+        """The line through these levels, if each reads back from it within this percentage."""
+        concentration, areas = (own[kept] for own in self._means)
+        if not (np.diff(areas) > 0).all():
+            return None
+        line = _polynomial(areas, concentration, 1, self.line.fit.log)
+        deviation = np.array([line(area) for area in areas]) / concentration - 1
+        return line if 100 * np.abs(deviation).max() <= percent else None
 
 
 def _polynomial(area: Array, concentration: Array, degree: int, logarithmic: bool) -> Curve:

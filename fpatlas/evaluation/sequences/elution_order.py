@@ -31,6 +31,8 @@ def in_elution_order(evidence: Sequence[Evidence], chances: Sequence[Array]) -> 
 
     This is the forward-backward algorithm on the chain of compounds. Those with a standard keep their own.
     """
+    if all(one.target.standard_times for one in evidence):
+        return list(chances)
     order = sorted(range(len(evidence)), key=lambda number: evidence[number].target.time)
     links = [_link(evidence[first], evidence[second]) for first, second in pairwise(order)]
     from_earlier, from_later = [np.ones(len(chances[order[0]]))], [np.ones(len(chances[order[-1]]))]

@@ -140,23 +140,24 @@ def _in_run(evidence: Evidence, run: int, possible: list[int], may_be_absent: bo
 
 
 def _without_shared_peaks(evidence: Sequence[Evidence], locations: list[Location]) -> dict[str, Location]:
-    """A peak that is certainly one compound's is no rival for another, unless the two elute together."""
+    """A peak that is certainly one compound's is not another's, unless the two have an equal claim to it."""
+
+    def claim(one: Evidence, location: Location) -> tuple[bool, bool]:
+        return location.certain, bool(one.target.standard_times)
+
     settled = {}
-    for one, location in zip(evidence, locations, strict=True):
-        peaks, shared_with = [*location.peaks, *location.rivals], ""
+    for one, ours in zip(evidence, locations, strict=True):
+        peaks, shared_with = [*ours.peaks, *ours.rivals], ""
         for other, theirs in zip(evidence, locations, strict=True):
             if other is one or not theirs.peaks or theirs.peaks[0] not in peaks:
                 continue
-            together = abs(one.target.time - other.target.time) < max(one.width, other.width)
-            better_known = bool(other.target.standard_times) and not one.target.standard_times
-            is_rival = theirs.peaks != location.peaks
-            if not is_rival and together:
+            first_choice_of_both = theirs.peaks == ours.peaks
+            elute_together = abs(one.target.time - other.target.time) < max(one.width, other.width)
+            if first_choice_of_both and (elute_together or claim(one, ours) == claim(other, theirs)):
                 shared_with = other.target.name
-            elif theirs.certain and (is_rival or better_known or not location.certain):
+            elif theirs.certain and (not first_choice_of_both or claim(other, theirs) > claim(one, ours)):
                 peaks.remove(theirs.peaks[0])
-            elif not is_rival and not (one.target.standard_times and not other.target.standard_times):
-                shared_with = other.target.name if theirs.certain == location.certain else shared_with
-        may_be_absent = bool(peaks) and (location.may_be_absent or (peaks[0],) != location.peaks)
+        may_be_absent = bool(peaks) and (ours.may_be_absent or (peaks[0],) != ours.peaks)
         settled[one.target.name] = Location(tuple(peaks[:1]), tuple(peaks[1:]), may_be_absent, shared_with)
     return settled
 

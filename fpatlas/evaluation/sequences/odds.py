@@ -89,7 +89,8 @@ def _odds(evidence: Evidence, shifts: Array) -> Array:
     deviation = candidates.offset - moved
     if target.standard_times:
         steady = np.hypot(_OWN_WIDTHS * evidence.width, _OWN_SCATTER * evidence.scatter)
-        peaks_per_minute = max(len(candidates), 1) / (2 * LARGEST_SHIFT * target.time)
+        peaks_in_a_run = (candidates.peak >= 0).sum(axis=0).mean()
+        peaks_per_minute = max(peaks_in_a_run, 1) / (2 * LARGEST_SHIFT * target.time)
         usual = np.hypot(steady, _OWN_SHIFT * moved)
         loaded = np.hypot(usual, _LOADED_WIDTHS * evidence.width)
         density = (1 - _LOADED) * _normal(deviation, usual) + _LOADED * _normal(deviation, loaded)

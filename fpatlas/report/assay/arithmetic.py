@@ -101,7 +101,8 @@ def _from_line(analyte: Analyte, reading: Reading) -> str:
     fit = analyte.line.fit
     area = f"{_digits(analyte.factor)} × " if analyte.factor else ""
     area += _digits(reading.area) + (f" / {_digits(reading.internal)}" if reading.internal else "")
-    area += f" / {_digits(reading.bracket.response)}" if reading.bracket else ""
+    if reading.bracket and _digits(reading.bracket.response) != "1":
+        area += f" / {_digits(reading.bracket.response)}"
     less_intercept = f" {'−' if fit.intercept > 0 else '+'} {_digits(abs(fit.intercept))}"
     if fit.log:
         text = f"10^[(lg({area}){less_intercept}) / {_digits(fit.slope)}]"

@@ -41,13 +41,17 @@ def calibration_section(w: Writer, assay: AssayResult) -> Section:
     return w.section(
         "calibration",
         _summary(w, assay, list(by_compound)),
-        _lines_table(w, assay, lines, by_volume),
-        w.note("assay.by_volume") if by_volume else None,
+        _lines_table(w, assay, lines),
+        w.note("assay.by_volume", volumes=_usual_volumes(lines)) if by_volume else None,
         w.note("assay.relative", name=assay.internal) if assay.internal else None,
         *(_figure(w, assay, own, number) for number, own in enumerate(by_compound.values(), 1)),
         _levels_table(w, assay, lines, by_volume),
         method,
     )
+
+
+def _usual_volumes(lines: list[Line]) -> list[str]:
+    return [numbers.plain(volume) for volume in sorted({line.injection_volume or 0 for line in lines} - {0})]
 
 
 def _summary(w: Writer, assay: AssayResult, names: list[str]) -> Text:
@@ -67,12 +71,17 @@ def _summary(w: Writer, assay: AssayResult, names: list[str]) -> Text:
     )
 
 
-def _lines_table(w: Writer, assay: AssayResult, lines: list[Line], by_volume: bool) -> Table:
+def _lines_table(w: Writer, assay: AssayResult, lines: list[Line]) -> Table:
     fits, sequences = [line.fit for line in lines], [line.sequence for line in lines]
 
     def of_fits(key: str, digits: int, head: str = "") -> Column:
         return _shown_if_known(figures(w, key, [getattr(fit, key) for fit in fits], digits, head))
 
+    def hidden_if(condition: bool, column: Column) -> Column:
+        """The table must fit a screen. Its file has every column."""
+        return replace(column, label=None) if condition else column
+
+    purities = [line.purity for line in lines]
     spreads = [checked.largest_spread for checked in assay.lines]
     return w.table(
         "calibration",
@@ -82,14 +91,20 @@ def _lines_table(w: Writer, assay: AssayResult, lines: list[Line], by_volume: bo
         of_fits("slope", 6, "line_slope"),
         of_fits("intercept", 6, "line_intercept"),
         _shown_if_known(w.number("r", [fit.r for fit in fits], 5, "line_r", [LEAST_R, 1])),
-        *(of_fits(key, 3) for key in ("residual_sd", "lod", "loq")),
+        hidden_if(assay.has_sequences, of_fits("residual_sd", 3)),
+        *(of_fits(key, 3) for key in ("lod", "loq")),
         *(of_fits(key, 4, f"range_{key}") for key in ("low", "high")),
         w.number("levels", [line.levels for line in lines], 0),
-        Column("purity", w("head.standard_purity"), [line.purity for line in lines], numbers.plain, True),
+        hidden_if(
+            set(purities) == {100}, Column("purity", w("head.standard_purity"), purities, numbers.plain, True)
+        ),
         Column("unit", None, [assay.unit] * len(lines)),
         sequence_exported(sequences),
-        _volume_column(w, [line.injection_volume for line in lines], by_volume),
-        _shown_if_known(w.number("standards_rsd", spreads, 2, limits=[assay.settings.assay.agreement])),
+        _volume_column(w, [line.injection_volume for line in lines], False),
+        hidden_if(
+            assay.has_sequences,
+            _shown_if_known(w.number("standards_rsd", spreads, 2, limits=[assay.settings.assay.agreement])),
+        ),
         Column("fit", None, ["log" if fit.log else "line" if fit.intercept else "origin" for fit in fits]),
     )
 

@@ -76,6 +76,14 @@ def test_a_standard_off_the_line_is_a_doubt_for_the_values_near_it(tmp_path):
     assert contents_of(tmp_path)["S2", "A"]["mark"] == ""
 
 
+@pytest.mark.parametrize("levels", [(16, 20), (5, 10, 20), (4, 6, 8, 10, 20)])
+def test_a_top_standard_that_was_weighed_short_cannot_pass_a_batch(tmp_path, levels):
+    """It steers the line, so it reads back well and the sample near it reads high."""
+    standards = series("A", levels) | {"A20": ({"A": 20}, {10.0: 1780})}
+    assay_study(tmp_path, batches_of(17), standards, "[limits.contents]\nA.min = 17.5")
+    assert verdicts_of(tmp_path)["S1"][0] == "review" and bounds_of(tmp_path)[0] <= 17.001
+
+
 @pytest.mark.parametrize(
     ("blank", "mark", "verdict"),
     [
