@@ -6,10 +6,9 @@ import numpy as np
 
 from fpatlas.data import Array
 
-_LATEST_DEAD_TIME = 0.15  # Of the run. A first peak after this has been retained.
-_LEAST_RETENTION_FACTOR = 1.0  # Peaks before twice the dead time are hardly retained.
+_UNRETAINED = 0.1  # Of the run's length. A method is seldom shorter than ten dead times.
 _LEAST_SHARE = 0.1  # Of the total area. A smaller front hardly affects the similarity.
-_FIRST_DISTURBANCE = 0.01  # Of the total area: the least peak that marks the dead time.
+_NOTABLE_SHARE = 0.01  # Of the total area. Smaller peaks may lie on either side of the cut.
 
 
 @dataclass(frozen=True)
@@ -23,16 +22,13 @@ class SolventFront:
 def solvent_front(time: Array, area: Array, run_ends: float) -> SolventFront | None:
     """From the reference's peaks, in order of time. The cut lies in the middle of a gap between peaks."""
     shares = area / area.sum() if area.sum() > 0 else area
-    notable = time[shares >= _FIRST_DISTURBANCE]
-    if not len(notable) or notable[0] > _LATEST_DEAD_TIME * run_ends:
+    notable, limit = time[shares >= _NOTABLE_SHARE], _UNRETAINED * run_ends
+    front, retained = notable[notable <= limit], notable[notable > limit]
+    if not len(retained) or shares[time <= limit].sum() < _LEAST_SHARE or not len(front):
         return None
-    limit = notable[0] * (1 + _LEAST_RETENTION_FACTOR)
-    last_of_front, retained = notable[notable <= limit][-1], notable[notable > limit]
-    if not len(retained):
-        return None
-    between = time[(time >= last_of_front) & (time <= retained[0])]
-    between = np.minimum(between, limit * (1 + _LEAST_RETENTION_FACTOR / 2))
+    # The front's tail is given up to as long again as the front itself took.
+    latest = min(retained[0], 2 * front[-1])
+    between = np.r_[time[(time >= front[-1]) & (time < latest)], latest]
     widest = int(np.diff(between).argmax())
     end = round(float(between[widest : widest + 2].mean()), 2)
-    share = float(shares[time < end].sum())
-    return SolventFront(end, share) if share >= _LEAST_SHARE else None
+    return SolventFront(end, float(shares[time < end].sum()))

@@ -22,7 +22,7 @@ from tests.builders import (
 from tests.editor.browsing import PATIENCE, Editor, serving
 
 pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="no Chromium or Chrome on the path")
-MAIN, WIDTH = 3, 0.19
+MAIN, WIDTH = 3, 0.14
 
 
 def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
