@@ -34,8 +34,8 @@ def specificity_section(w: Writer, study: Chromatography | Infrared) -> Section:
             "specificity",
             w.text("specificity.limits_alone", n=len(found.trials), on_limits=on_limits),
             _group_table(w, groups) if groups else None,
-            _fingerprints_figure(w, study, found),
-            _material_table(w, found),
+            look_alike_figure(w, study, found),
+            material_table(w, found),
         )
     return w.section(
         "specificity",
@@ -44,8 +44,8 @@ def specificity_section(w: Writer, study: Chromatography | Infrared) -> Section:
         _positions_figure(w, study, groups),
         _group_table(w, groups) if groups else None,
         w.note("specificity.few", names=few, advised=_ADVISED) if few else None,
-        _fingerprints_figure(w, study, found),
-        _material_table(w, found),
+        look_alike_figure(w, study, found),
+        material_table(w, found),
         _trial_table(w, found.trials) if groups else None,
         _batch_table(w, study),
         w.method("specificity"),
@@ -101,7 +101,7 @@ def _positions_figure(
     return w.figure("specificity", w("caption.specificity_chart"), draw, "resemblance") if rows else None
 
 
-def _fingerprints_figure(w: Writer, study: Chromatography | Infrared, found: Specificity) -> Figure:
+def look_alike_figure(w: Writer, study: Chromatography | Infrared, found: Specificity) -> Figure:
     nearest = sorted(found.materials, key=lambda material: -np.nan_to_num(material.cosine))[:_MOST_PANELS]
     if isinstance(study, Infrared):
         sticks, x_label, y_label = False, w("axis.wavenumber"), w("axis.absorbance")
@@ -133,7 +133,7 @@ def _group_table(w: Writer, groups: dict[str, list[LookAlikeTrial]]) -> Table:
     )
 
 
-def _material_table(w: Writer, found: Specificity) -> Table:
+def material_table(w: Writer, found: Specificity) -> Table:
     materials = found.materials
     return w.table(
         "look_alike_materials",
