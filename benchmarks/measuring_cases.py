@@ -119,7 +119,7 @@ def negative_peaks(rng: Rng) -> Case:
 
 
 def broad_peak(rng: Rng) -> Case:
-    return _plain(rng, 0.03).with_peaks([20], [3000], peaks([20], [3000], rng.uniform(6, 20), 0.1))
+    return _plain(rng, 0.03).with_peaks([20], [3000], peaks([20], [3000], rng.uniform(12, 24), 0.1))
 
 
 def overloaded(rng: Rng) -> Case:
@@ -161,10 +161,37 @@ def traces_of_no_interest(rng: Rng) -> Case:
 
 
 def single_standard(rng: Rng) -> Case:
-    """One small peak, a spike and a swell, from which the peak width must be found."""
-    case = _empty(rng, 0.05).with_peaks([12], [40]).plus(_bell(28, 2.5, 45))
-    case.signal[rng.integers(200, 600)] += 8
+    """One small peak must give the width, among spikes, swells and noise that the detector has filtered."""
+    case = _empty(rng, 0.1).with_peaks([12], [40]).plus(_bell(21, 2, 35) + _bell(34, 2, 35))
+    case.signal[rng.integers(200, 600, 4)] += 8
     return replace(case, complete=False)
+
+
+def filtered_noise(rng: Rng) -> Case:
+    """A small, broad peak in noise whose own wiggles look like narrow peaks."""
+    case = Case(_wander(rng, 1, 2), np.empty(0), np.empty(0), 0.15)
+    return case.with_peaks([20], [25], peaks([20], [25], 4))
+
+
+def ripple(rng: Rng) -> Case:
+    """The pump's pulses, far above the noise and far below the peaks, must not give the width."""
+    times = np.array([8.0, 15, 22, 29, 29.9])
+    case = _empty(rng, 0.03).with_peaks(times, np.full(5, 1e4), peaks(times, np.full(5, 1e4), 4))
+    pulses = np.arange(1, 39, 0.25)
+    return replace(case.plus(peaks(pulses, np.full(len(pulses), 4), 0.3)), complete=False)
+
+
+def wandering_baseline(rng: Rng) -> Case:
+    """With two peaks, so that no disregard limit applies."""
+    return _plain(rng, 0.03, np.array([10.0, 30])).plus(_wander(rng, 6, 22))
+
+
+def swell(rng: Rng) -> Case:
+    return _plain(rng, 0.03, np.array([5.0, 35])).plus(_bell(20, 42 * NOISE, 22))
+
+
+def narrow_hump(rng: Rng) -> Case:
+    return _plain(rng, 0.05).with_peaks([16.4, 17.6, 22.4, 23.6], np.full(4, 200.0)).plus(_bell(20, 60, 20))
 
 
 def isocratic(rng: Rng) -> Case:
@@ -214,12 +241,12 @@ def known_spectra(rng: Rng) -> Case:
 
 
 def misleading_spectra(rng: Rng) -> Case:
-    """Three pairs that the library must leave to the fit: too alike, one unknown, and in the other order."""
-    times = [14, 14.3, 20, 20.3, 26, 26.3]
-    areas = rng.uniform(500, 900, 6).tolist()
+    """The library must leave these to the fit: too alike, unknown, and unknown with a known spectrum."""
+    times = [14, 14.3, 20, 20.3, 26, 26.3, 26.7]
+    areas = [*rng.uniform(500, 900, 6), 2500]
     parts = [peaks([time], [area]) for time, area in zip(times, areas, strict=True)]
-    case = _with_spectra(rng, times, areas, parts, [250, 251, 240, 275, 240, 290])
-    return _with_library(case, [*times[:4], 26.5, 26.0], [250.3, 251.5, 240, 290, 240, 290])
+    case = _with_spectra(rng, times, areas, parts, [250, 251, 240, 275, 240, 290, 290])
+    return _with_library(case, times[:6], [250.3, 251.5, 240, 290, 240, 290])
 
 
 CASES: dict[str, Callable[[Rng], Case]] = {
@@ -227,6 +254,7 @@ CASES: dict[str, Callable[[Rng], Case]] = {
     for make in (
         filled_valleys, crowded, hump, steep_gradient, wash, negative_peaks, broad_peak, overloaded, rider,
         shoulders, flawed_peaks, hidden_partner, small_noisy_peaks, traces_of_no_interest, single_standard,
+        filtered_noise, ripple, wandering_baseline, swell, narrow_hump,
         isocratic, saturated, diode_array, known_spectra, misleading_spectra,
     )
 }  # fmt: skip

@@ -41,6 +41,8 @@ class BaselineParameters:
     """Differences of up to so many standard deviations are noise."""
     stiffness: float = 1.5
     """The curve follows the baseline points over this length, and averages their noise within it."""
+    valley_stiffness: float = 2.5
+    """A valley is not used if it lies above a curve of this stiffness through the baseline points."""
     tension: float = 5
     """Under a longer group of peaks than this, the curve straightens instead of swinging out."""
     foot: float = 0.5
@@ -58,99 +60,115 @@ def find_baseline(
 ) -> tuple[Array, Array]:
     """The baseline of a smoothed signal on the width axis, and which of its points it was drawn through."""
     at = np.linspace(0, len(smooth) - 1, len(smooth) * _POINTS // POINTS).round().astype(int)
-    signal, band = smooth[at], parameters.noise_band * noise
-    long, short, level_points, foot = (
-        min(int(widths * _POINTS), len(at) - 1) | 1
-        for widths in (
-            parameters.longest_group,
-            parameters.shortest_hump,
-            parameters.level_length,
-            2 * parameters.foot,
-        )
-    )
-    # On a slope a small peak has no valley before it, so a point must be lowest without the slope too.
-    detrended = signal - np.cumsum(ndimage.median_filter(np.gradient(signal), long, mode="reflect"))
-    usable = ~saturated[at] & ~_negative_peaks(detrended, band, long, short, parameters.dip_depth)
-    usable &= ~_broad_peaks(signal, noise, parameters)
-
-    def lowest(values: Array, length: int, within: Array | float) -> Array:
-        return np.asarray(usable & (values <= _opening(values, usable, length) + within))
-
-    free = lowest(signal, long, band)
-    if (both := free & lowest(detrended, long, band)).any():
-        free = both
-    greatest_height = np.zeros(len(signal))
-    for _ in range(_MOST_ROUNDS):
-        height = signal - _whittaker(signal, free, parameters)
-        greatest_height = np.maximum(greatest_height, height)
-        allowed = band + parameters.level_change * greatest_height
-        level = ndimage.morphological_gradient(height, level_points) < allowed
-        added = (
-            (usable & (height < 0)) | lowest(height, long, band) | (level & lowest(height, short, allowed))
-        )
-        added &= ~free
-        free |= added
-        if not (np.abs(height[added]) > band).any():
-            break
-
-    inner = ndimage.minimum_filter1d(free, foot)
-    feet = ndimage.maximum_filter1d(inner, foot) & ~inner
-    free &= ~feet | (signal < _whittaker(signal, free & ~feet, parameters) - band)
+    points = _Points(smooth[at], noise, saturated[at], parameters)
+    free, level = points.classified()
+    free = points.without_feet(points.without_raised_valleys(free, level))
     used = np.zeros(len(smooth), bool)
     used[at[free]] = True
-    return np.interp(np.arange(len(smooth)), at, _whittaker(signal, free, parameters)), used
+    return np.interp(np.arange(len(smooth)), at, points.curve(free)), used
 
 
-def _opening(signal: Array, usable: Array, length: int) -> Array:
-    """The highest that a level line of this length can be pushed from below, within the trace."""
-    lowest = ndimage.minimum_filter1d(
-        np.where(usable, signal, signal.max()), length, mode="constant", cval=-np.inf
-    )
-    return np.asarray(ndimage.maximum_filter1d(lowest, length, mode="nearest"))
+class _Points:
+    """The signal at a few points per peak width. Each step takes and gives a mask of the peak-free ones."""
 
+    def __init__(self, signal: Array, noise: float, saturated: Array, parameters: BaselineParameters) -> None:
+        self.signal, self.parameters, self.band = signal, parameters, parameters.noise_band * noise
+        self.group, self.hump = self.length(parameters.longest_group), self.length(parameters.shortest_hump)
+        slope = ndimage.median_filter(np.gradient(signal), self.group, mode="reflect")
+        self.detrended = signal - np.cumsum(slope)
+        self.usable = ~(saturated | self.negative_peaks() | self.broad_peaks(noise))
 
-def _negative_peaks(signal: Array, band: float, surroundings: int, longest: int, depth: float) -> Array:
-    """Short stretches that are low outliers among the points around them.
+    def length(self, widths: float) -> int:
+        return min(int(widths * _POINTS), len(self.signal) - 1) | 1
 
-    Peaks fill the upper quantiles, so the spread of the baseline is taken between two low ones.
-    """
-    low, usual = (
-        ndimage.percentile_filter(signal, share, surroundings, mode="reflect") for share in (20, 35)
-    )
-    stretch, count = ndimage.label(signal < low - band / 4)
-    deep = np.bincount(stretch, signal < low - depth * (usual - low) - 2 * band, count + 1) > 0
-    deep &= np.bincount(stretch) <= longest
-    deep[[0, stretch[0], stretch[-1]]] = False
-    return np.asarray(ndimage.binary_dilation(deep[stretch]))
+    def classified(self) -> tuple[Array, Array]:
+        """The peak-free points, and all those where the trace is level."""
+        free = self.lowest(self.signal, self.group, self.band)
+        # On a slope a small peak has no valley before it, so a point must be lowest without the slope too.
+        if (both := free & self.lowest(self.detrended, self.group, self.band)).any():
+            free = both
+        greatest_height = np.zeros(len(free))
+        for _ in range(_MOST_ROUNDS):
+            height = self.signal - self.curve(free)
+            greatest_height = np.maximum(greatest_height, height)
+            allowed = self.band + self.parameters.level_change * greatest_height
+            level = (
+                ndimage.morphological_gradient(height, self.length(self.parameters.level_length)) < allowed
+            )
+            added = (self.usable & (height < 0)) | self.lowest(height, self.group, self.band)
+            added = (added | (level & self.lowest(height, self.hump, allowed))) & ~free
+            free = free | added
+            if not (np.abs(height[added]) > self.band).any():
+                break
+        return free, level
 
+    def without_raised_valleys(self, free: Array, level: Array) -> Array:
+        """A valley that is not level may be raised by its peaks. It goes if a stiffer curve is lower."""
+        for _ in range(2):
+            stiffer = _whittaker(self.signal, free, self.parameters.valley_stiffness, self.parameters.tension)
+            free = free & (level | (self.signal < stiffer + self.band))
+        return np.asarray(free | (self.usable & (self.signal < self.curve(free) - self.band)))
 
-def _broad_peaks(signal: Array, noise: float, parameters: BaselineParameters) -> Array:
-    """A broad bell that carries no peaks is a compound. The flat top of a gradient's wash is no bell."""
-    apexes, found = find_peaks(signal, prominence=parameters.noise_band * 2 * noise, width=0)
-    height, width = found["prominences"], found["widths"] / _POINTS
-    broad = (width > parameters.shortest_hump / 2) & (width < parameters.longest_group)
-    covered = np.zeros(len(signal), bool)
-    for peak in np.flatnonzero(broad & (height > parameters.broad_peak_height * noise)):
-        apex, halves = apexes[peak], np.array([found["left_ips"][peak], found["right_ips"][peak]])
-        first, last = apex + 3 * (halves - apex)  # There a Gaussian has fallen to 0.2 %.
-        carried = (apexes > first) & (apexes < last) & (height > parameters.broad_peak_riders * height[peak])
-        # Halfway to half height a Gaussian has fallen by 16 %, and a plateau by nothing.
-        fallen = (
-            1
-            - (np.interp((apex + halves) / 2, np.arange(len(signal)), signal) - signal[apex] + height[peak])
-            / height[peak]
+    def without_feet(self, free: Array) -> Array:
+        """The ends of a stretch of baseline would tilt the curve under the peaks beside it."""
+        length = self.length(2 * self.parameters.foot)
+        inner = ndimage.minimum_filter1d(free, length)
+        feet = ndimage.maximum_filter1d(inner, length) & ~inner
+        return np.asarray(free & (~feet | (self.signal < self.curve(free & ~feet) - self.band)))
+
+    def curve(self, free: Array) -> Array:
+        return _whittaker(self.signal, free, self.parameters.stiffness, self.parameters.tension)
+
+    def lowest(self, values: Array, length: int, within: Array | float) -> Array:
+        """The points that a level line of this length touches, if it is pushed up from below."""
+        values = np.where(self.usable, values, values.max())
+        eroded = ndimage.minimum_filter1d(values, length, mode="constant", cval=-np.inf)
+        opening = ndimage.maximum_filter1d(eroded, length, mode="nearest")
+        return np.asarray(self.usable & (values <= opening + within))
+
+    def negative_peaks(self) -> Array:
+        """Short stretches that are low outliers among the points around them.
+
+        Peaks fill the upper quantiles, so the spread of the baseline is taken between two low ones.
+        """
+        signal = self.detrended
+        low, usual = (
+            ndimage.percentile_filter(signal, share, self.group, mode="reflect") for share in (20, 35)
         )
-        if carried.sum() == 1 and fallen.min() > 0.1:
-            covered[max(int(first), 1) : min(int(last) + 1, len(signal) - 1)] = True
-    return covered
+        outlier = signal < low - self.parameters.dip_depth * (usual - low) - 2 * self.band
+        stretch, _ = ndimage.label(signal < low - self.band / 4)
+        is_dip = (np.bincount(stretch, outlier) > 0) & (np.bincount(stretch) <= self.hump)
+        is_dip[[0, stretch[0], stretch[-1]]] = False
+        return np.asarray(ndimage.binary_dilation(is_dip[stretch]))
+
+    def broad_peaks(self, noise: float) -> Array:
+        """A broad bell that carries no peaks is a compound. The flat top of a gradient's wash is no bell."""
+        signal, own, point = self.signal, self.parameters, np.arange(len(self.signal))
+        apexes, found = find_peaks(signal, prominence=2 * self.band, width=0)
+        height, width = found["prominences"], found["widths"]
+        broad = (width > self.hump / 2) & (width < self.group) & (height > own.broad_peak_height * noise)
+        covered = np.zeros(len(signal), bool)
+        for peak in np.flatnonzero(broad):
+            apex = apexes[peak]
+            to_half_height = np.array([found["left_ips"][peak], found["right_ips"][peak]]) - apex
+            first, last = apex + 3 * to_half_height  # There a Gaussian has fallen to 0.2 %.
+            under = (point > max(first, 0)) & (point < min(last, point[-1]))
+            # Halfway to half height a Gaussian has fallen by 16 %, and a plateau by nothing.
+            fallen = (signal[apex] - np.interp(apex + to_half_height / 2, point, signal)) / height[peak]
+            if (
+                fallen.min() > 0.1
+                and (height[under[apexes]] > own.broad_peak_riders * height[peak]).sum() == 1
+            ):
+                covered |= under
+        return covered
 
 
-def _whittaker(signal: Array, used: Array, parameters: BaselineParameters) -> Array:
+def _whittaker(signal: Array, used: Array, stiffness: float, tension: float) -> Array:
     """Least squares on the used points, with penalties on second and first differences (Eilers 2003)."""
     if not used.any():
         return np.full(len(signal), signal.min())
-    bending = (parameters.stiffness * _POINTS / 2) ** 4
-    stretching = bending / (parameters.tension * _POINTS) ** 2
+    bending = (stiffness * _POINTS / 2) ** 4
+    stretching = bending / (tension * _POINTS) ** 2
     seconds, firsts = np.ones(len(signal) - 2), np.ones(len(signal) - 1)
     bands = np.zeros((3, len(signal)))
     bands[0] = used + bending * np.convolve(seconds, [1, 4, 1]) + stretching * np.convolve(firsts, [1, 1])

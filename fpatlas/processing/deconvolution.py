@@ -39,7 +39,7 @@ class DeconvolutionParameters:
     farthest: float = 0.6
     """A component stays within this distance of where it was seen, or expected."""
     evidence: float = 3
-    """The log odds by which a component without a maximum must improve the fit."""
+    """The log odds by which a shoulder must improve the fit. Twice as much, if the trace shows none."""
     least_share: float = 0.005
     """A component that only the reference suggests needs this share of its group's area."""
     rider_height: float = 0.12
@@ -113,7 +113,9 @@ class Deconvolution:
             sought, trials = trials, {}
             for number, group in zip(tried, fitted, strict=True):
                 shown = self._shown(group)[-len(sought[number]) :]
-                if shown.all() and self._cost(group) < self._cost(before[number]):
+                added = len(group.centres) - len(before[number].centres)
+                gain = self._cost(before[number]) - self._cost(group)
+                if shown.all() and gain > added * self.parameters.evidence:
                     result[number] = group
                 elif shown.any() and not shown.all():
                     trials[number] = sought[number][shown]
@@ -198,12 +200,12 @@ class Deconvolution:
         return replace(group, centres=np.r_[at[is_matched | is_apart], sought])
 
     def _shown(self, group: Group) -> Array:
-        """Which components have an area that is more than its standard error, and than an error of shape."""
+        """Which components have an area of three standard errors, and more than an error of shape would."""
         assert group.fit is not None
         areas = group.fit.curves.sum(axis=1)
         stayed = np.abs(group.positions - group.centres) < 0.99 * self.parameters.farthest * POINTS
         return np.asarray(
-            stayed & (group.fit.error < 1) & (areas > self.parameters.least_share * areas.sum())
+            stayed & (group.fit.error < 1 / 3) & (areas > self.parameters.least_share * areas.sum())
         )
 
     def _cost(self, group: Group) -> float:

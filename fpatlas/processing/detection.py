@@ -39,10 +39,6 @@ class DetectionParameters:
     """The same for a maximum of curvature, which flaws in a peak's shape produce more easily."""
     shoulder_height: float = 25
     """In standard deviations of the noise: the limit of quantitation. A lower shoulder stays in its peak."""
-    closest: float = 0.6
-    """Two maxima of curvature that are closer than this, in peak widths, are one."""
-    end_height: float = 0.2
-    """A peak ends where the signal has fallen to so many standard deviations of the noise."""
 
 
 @dataclass(frozen=True)
@@ -96,9 +92,7 @@ class Detection:
         own, on_baseline = self.parameters, np.abs(self.curvature[self.free])
         noise = max(float(np.median(on_baseline)) / MAD_PER_SD if len(on_baseline) else 0.0, 2 * self.noise)
         least = np.maximum(own.least_shoulder * self.smooth, own.least_prominence * noise)
-        found = find_peaks(self.curvature, prominence=least, distance=own.closest * POINTS, wlen=2 * _NEARBY)[
-            0
-        ]
+        found = find_peaks(self.curvature, prominence=least, plateau_size=(1, POINTS), wlen=2 * _NEARBY)[0]
         # A peak that fills a valley does not bend the trace over, but it keeps the valley high.
         beside = np.minimum(
             *(maximum_filter1d(self.smooth, _NEARBY, origin=side * POINTS) for side in (1, -1))
@@ -194,7 +188,7 @@ def _regions(smooth: Array, noise: float, saturated: Array, parameters: Detectio
     if not len(apexes):
         return np.empty((0, 3), int)
     valleys = np.array([a + smooth[a : b + 1].argmin() for a, b in pairwise([0, *apexes, len(smooth) - 1])])
-    on_baseline = np.r_[0, np.flatnonzero(smooth <= parameters.end_height * noise), len(smooth) - 1]
+    on_baseline = np.r_[0, np.flatnonzero(smooth <= 0), len(smooth) - 1]
     after = np.searchsorted(on_baseline, apexes)
     start, end = np.maximum(valleys[:-1], on_baseline[after - 1]), np.minimum(valleys[1:], on_baseline[after])
     # A peak that an end of the trace cuts off above half its height cannot be measured.

@@ -37,8 +37,6 @@ class ShapeParameters:
     """In standard deviations of the noise. A lower peak's flanks are too noisy to learn from."""
     highest_valley: float = 0.03
     """A peak stands alone if it falls to this share of its height on both sides."""
-    peaks: int = 12
-    """At most so many of a run's tallest such peaks give the profile."""
     least_misfit: float = 0.007
     """No peak is assumed to follow the profile more closely than this, as a share of the signal."""
     most_misfit: float = 0.04
@@ -111,7 +109,7 @@ def lone_profiles(found: Detection, parameters: ShapeParameters) -> Array:
     lone = np.flatnonzero(
         found.resolved & alone & usual & (seen.height > parameters.least_height * found.noise)
     )
-    lone = lone[np.argsort(-seen.height[lone], kind="stable")[: parameters.peaks], None]
+    lone = lone[:, None]
     at = seen.position[lone] + ACROSS * seen.width[lone]
     values = np.interp(at, np.arange(len(found.signal)), found.signal) / seen.height[lone]
     return np.asarray(np.where((at >= start[lone]) & (at <= end[lone]), values, 0))

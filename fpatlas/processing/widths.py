@@ -26,8 +26,6 @@ _RESOLUTION = 1e-6  # Of a trace's range: the least noise that is assumed, as fo
 
 @dataclass(frozen=True)
 class WidthParameters:
-    peaks: int = 25
-    """At most so many of a run's most prominent peaks give its width."""
     least_height: float = 15
     """A peak is used if its prominence is so many standard deviations of the noise."""
     least_prominence: float = 0.02
@@ -36,8 +34,6 @@ class WidthParameters:
     """A maximum that is so many times broader than a taller one is a swell of the baseline."""
     spike_points: float = 3
     """A maximum that is narrower than so many data points may be a spike, and has little weight."""
-    outlier: float = 1.8
-    """A peak that is further from the line than this factor counts as if it were only that far."""
     growth_penalty: float = 0.03
     """By how much a sloping line must lower the mean error of log width, for each unit of log growth."""
 
@@ -76,7 +72,7 @@ def prominent_peaks(trace: Trace, parameters: WidthParameters) -> Array:
     prominence = found["prominences"]
     # A ripple on top of something larger is narrow at half its own height, whatever the column.
     alone = np.flatnonzero(prominence >= (signal[apexes] - np.median(signal)) / 2)
-    top = alone[np.argsort(-prominence[alone], kind="stable")[: parameters.peaks]]
+    top = alone[np.argsort(-prominence[alone], kind="stable")]
     if not len(top):
         return np.empty((0, 3))
     top = top[prominence[top] >= parameters.least_prominence * prominence[top[:2]].min()]
@@ -89,7 +85,10 @@ def prominent_peaks(trace: Trace, parameters: WidthParameters) -> Array:
 
 
 def width_line(prominent: Sequence[Array], parameters: WidthParameters) -> Widths | None:
-    """The line of least absolute deviations in log width through these runs' peaks; None without any."""
+    """The line of least absolute deviations in log width through these runs' peaks; None without any.
+
+    A peak that is off the line by more than a factor of two counts as if it were off by only that.
+    """
     rows = np.vstack(prominent)
     if not len(rows):
         return None
@@ -100,9 +99,7 @@ def width_line(prominent: Sequence[Array], parameters: WidthParameters) -> Width
     along = (time - time.min()) / np.ptp(time)
     first_widths = np.log(width / (1 + (_GROWTHS[:, None] - 1) * along))
     level = np.quantile(first_widths, 1 / 2, axis=1, weights=weight, method="inverted_cdf")
-    error = np.average(
-        np.minimum(np.abs(first_widths - level[:, None]), np.log(parameters.outlier)), axis=1, weights=weight
-    )
+    error = np.average(np.minimum(np.abs(first_widths - level[:, None]), np.log(2)), axis=1, weights=weight)
     best = int((error + parameters.growth_penalty * np.abs(np.log(_GROWTHS))).argmin())
     first = float(np.exp(level[best]))
     return Widths((float(time.min()), float(time.max())), (first, first * float(_GROWTHS[best])))
