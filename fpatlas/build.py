@@ -48,6 +48,7 @@ def build(
     jobs: int | None = None,
     strict: bool = False,
     appendix: bool = False,
+    public: bool = False,
     cache: bool = True,
     progress: Progress | None = None,
     keep: Container[str] = (),
@@ -56,14 +57,17 @@ def build(
 
     A study that cannot be processed gets a page that says why, and is listed in the result's
     ``failures``. With ``strict`` it raises InputError instead, and nothing is published.
+    A ``public`` atlas has the references, standards and monographs, and nothing about any batch.
     ``progress`` is called with a label, the number done and the total.
     The study folders named in ``keep`` keep the pages of the last build, if the cache still has them.
     """
     from fpatlas.publish.bundle import DamagedCache
     from fpatlas.publish.cache import bundles, store_for
+    from fpatlas.publish.catalog import about_revisions
     from fpatlas.publish.changes import changed_verdicts
     from fpatlas.publish.clock import build_time
     from fpatlas.publish.outputs import Outputs
+    from fpatlas.publish.public import public_bundles, refuse_private_leftovers
     from fpatlas.publish.staging import staged
     from fpatlas.render.study import Options
     from fpatlas.study.collection import find_studies
@@ -74,34 +78,42 @@ def build(
     if Path(path).resolve().is_relative_to(target):
         raise InputError.at(str(output), "publish.holds_input")
     collection = find_studies(Path(path))
-    printing = (collection.settings.paper, build_time().date()) if appendix else (None, None)
-    options = Options(language or collection.settings.language, *printing)
+    printing = (collection.settings.paper, build_time().date()) if appendix else ()
+    options = Options(language or collection.settings.language, *printing, public=public)
     words = Words(options.language)
     workers = workers_for(jobs, progress, words)
 
-    def published(anew: bool) -> tuple[list["Summary"], "Changes"]:
+    def published(anew: bool) -> tuple[list["Summary"], "Changes", list[tuple[str, Message]]]:
         with staged(target, str(output)) as stage, store_for(target if cache else None) as store:
+            if public:
+                refuse_private_leftovers(target, str(output), stage.last)
             made = bundles(collection, options, workers, store, _study_files, anew, keep)
             studies = [bundle.summary for bundle in made]
-            if strict and (problems := [line for study in studies for line in study.problems]):
-                lines = (*problems, words("publish.strict"))
+            made = public_bundles(made) if public else made
+            if (strict or not made) and (problems := [line for study in studies for line in study.problems]):
+                lines = (*problems, words("publish.strict" if strict else "public.nothing"))
                 raise InputError(*(Message("text.as_is", {"text": line}) for line in lines))
+            remarks = list(about_revisions(target, studies, public))
+            if stage.last and stage.last.public and not public:
+                remarks.append((".", Message("public.now_private")))
             # Only now, so that the workers started without waiting for this import.
             from fpatlas.publish.assembly import publish
 
             outputs = Outputs(stage.folder, target, store)
-            publish(collection, made, words, outputs, workers)
-            return studies, changed_verdicts(target, stage.last, studies, outputs.checksums)
+            publish(collection, made, words, outputs, workers, public)
+            return studies, changed_verdicts(target, stage.last, studies, outputs.checksums), remarks
 
     try:
-        studies, changes = published(anew=False)
+        studies, changes, remarks = published(anew=False)
     except DamagedCache:
         collection = find_studies(Path(path))
-        studies, changes = published(anew=True)
+        studies, changes, remarks = published(anew=True)
 
-    warnings = {study.name: study.warnings for study in studies if study.warnings}
+    warnings = {study.name: [*study.warnings] for study in studies if study.warnings}
     if overlooked := collection.overlooked():
         warnings["."] = [words("warn.beside", names=overlooked)]
+    for name, remark in remarks:
+        warnings.setdefault(name, []).append(words.say(remark))
     return BuildResult(
         index=target / "index.html",
         language=options.language,
@@ -115,19 +127,13 @@ def build(
 
 def _study_files(task: "StudyTask", inputs: "Inputs", workers: Workers) -> "Rendered":
     """All that the atlas holds of one study. If it cannot be processed, that is a page which says why."""
-    from fpatlas.evaluation.studies import evaluate
     from fpatlas.render.study import render, with_pages
-    from fpatlas.report.study import describe, describe_failure
-    from fpatlas.study.kinds import load
+    from fpatlas.report.folder import described
+    from fpatlas.report.study import describe_failure
 
     folder, words = task.folder, Words(task.options.language)
     try:
-        with inputs.watched():
-            results = evaluate(load(folder, workers), workers)
-        with inputs.watched():
-            report, summary = describe(results, folder, task.base, words, inputs.checksums)
-        inputs.require_unchanged()
-        summary.inputs = inputs.checksums
+        report, summary = described(folder, task.base, words, inputs, workers, task.options.public)
         return render(report, summary, task.options, workers)
     except InputError as error:
         failure = error

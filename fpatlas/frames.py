@@ -68,9 +68,10 @@ def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> 
     from fpatlas.render.figures import editable
     from fpatlas.render.spreadsheets import exported
     from fpatlas.report.figures.look import Style
-    from fpatlas.report.study import describe
+    from fpatlas.report.study import describe, describe_monograph
     from fpatlas.study.collection import find_studies
     from fpatlas.study.kinds import load
+    from fpatlas.study.monograph.alone import monograph_alone
 
     if language not in (None, *LANGUAGES):
         raise ValueError(f"language must be one of {LANGUAGES}")
@@ -78,16 +79,20 @@ def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> 
     if len(collection.folders) > 1:
         raise InputError.at(str(folder), "study.several", names=[f.name for f in collection.folders])
     (study,), workers = collection.folders, Workers()
-    results = studies.evaluate(load(study, workers), workers)
-    words = Words(language or collection.settings.language)
-    report, summary = describe(results, study, "study", words, study.checksums())
+    words, traces = Words(language or collection.settings.language), None
+    if monograph := monograph_alone(study):
+        report, summary = describe_monograph(monograph, study, "study", words, study.checksums())
+    else:
+        results = studies.evaluate(load(study, workers), workers)
+        report, summary = describe(results, study, "study", words, study.checksums())
+        traces = _traces(results)
     tables = {posixpath.basename(t.path).removesuffix(".csv"): _frame(t) for t in exported(report.pages)}
     style = Style(words.language, summary.simulated, printed=True)
     drawings = {
         figure.path.removeprefix("study/figures/").removesuffix(".svg"): partial(editable, figure.draw, style)
         for figure in report.figures()
     }
-    return StudyResult(summary.kind, tables, summary.warnings, _traces(results), drawings)
+    return StudyResult(summary.kind, tables, summary.warnings, traces, drawings)
 
 
 def _frame(table: Table) -> pd.DataFrame:

@@ -8,7 +8,19 @@ import sys
 
 import click
 
-from fpatlas.cli import appendix, build, check, decide, identify, read, serve
+from fpatlas.cli import (
+    appendix,
+    build,
+    check,
+    contribute,
+    decide,
+    identify,
+    propose,
+    read,
+    records,
+    search,
+    serve,
+)
 from fpatlas.version import __version__
 
 
@@ -27,12 +39,16 @@ def main() -> None:
 for _command in (
     appendix.appendix,
     build.build,
-    build.verify,
     check.check,
+    contribute.contribute,
     decide.decide,
     identify.identify,
+    propose.propose,
     read.init,
     read.read,
+    records.monographs,
+    records.verify,
+    search.search,
     serve.serve,
 ):
     main.add_command(_command)

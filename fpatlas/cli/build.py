@@ -1,4 +1,4 @@
-"""The commands build and verify."""
+"""The command build."""
 
 import sys
 from pathlib import Path
@@ -23,6 +23,7 @@ _VERDICTS = {"conforms": "verdict.conforms", "fails": "verdict.does_not_conform"
 @click.option("--strict", is_flag=True, help="Publish nothing if any study cannot be processed.")
 @click.option("--open", "show", is_flag=True, help="Open the atlas in the browser.")
 @click.option("--appendix", is_flag=True, help="Also make each study's PDF and link it from its page.")
+@click.option("--public", is_flag=True, help="Publish references, standards and monographs, and no batch.")
 @click.option("--no-cache", is_flag=True, help="Compute every study anew, and keep nothing.")
 def build(
     path: Path,
@@ -32,6 +33,7 @@ def build(
     strict: bool,
     show: bool,
     appendix: bool,
+    public: bool,
     no_cache: bool,
 ) -> None:
     """Build the atlas of a study folder, or of a folder of them."""
@@ -43,6 +45,7 @@ def build(
             jobs=jobs,
             strict=strict,
             appendix=appendix,
+            public=public,
             cache=not no_cache,
             progress=progress,
         )
@@ -78,19 +81,3 @@ def _open(page: Path) -> None:
     import webbrowser
 
     webbrowser.open(str(page) if sys.platform == "win32" else page.as_uri())
-
-
-@click.command()
-@click.argument("atlas", type=FOLDER)
-@click.argument("path", type=FOLDER)
-@language_option
-def verify(atlas: Path, path: Path, language: str | None) -> None:
-    """Check that an atlas is intact and was built from these inputs."""
-    from fpatlas.publish.manifest import differences
-
-    with reporting(language) as words:
-        found = differences(atlas, path)
-    for difference in found:
-        click.echo(words.say(difference))
-    click.echo(words("verify.differs", n=len(found)) if found else words("verify.intact"))
-    sys.exit(1 if found else 0)

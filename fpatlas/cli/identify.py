@@ -19,7 +19,7 @@ from fpatlas.cli.console import (
 _METHODS = ("rrt", "lctrs", "rrt_pda", "lctrs_pda", "refined")
 
 
-def _parse_anchors(
+def parse_anchors(
     _context: click.Context, _parameter: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, float]:
     anchors = {}
@@ -39,7 +39,7 @@ def _parse_anchors(
 @click.argument("standard", type=FILE)
 @click.argument("file", type=FILE)
 @click.option(
-    "--anchor", "anchors", multiple=True, required=True, callback=_parse_anchors, metavar='"NAME=MINUTES"',
+    "--anchor", "anchors", multiple=True, required=True, callback=parse_anchors, metavar='"NAME=MINUTES"',
     help="A compound's time in this run. Give one, or better two.",
 )  # fmt: skip
 @click.option(

@@ -9,6 +9,7 @@ from typing import Any
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.decisions import still_to_decide
+from fpatlas.evaluation.records import reference_records
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.evaluation.verdict import BatchResult
@@ -17,10 +18,12 @@ from fpatlas.naming import printable
 from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import Folder, Given, is_run_folder
 from fpatlas.study.kinds import load
+from fpatlas.study.monograph.alone import monograph_alone
 from fpatlas.wording import Message, Words
 from fpatlas.workers import Workers, workers_for
 
 _HEADINGS = ("study", "batch", "verdict", "reasons", "cosine", "grade")
+_LAST = ("decision", "record", "revision", "record_sha256")
 
 
 @dataclass(frozen=True)
@@ -56,16 +59,19 @@ def check_path(
 
 
 def as_table(studies: Sequence[Checked]) -> tuple[list[str], list[list[Any]]]:
-    """The fixed columns, one for each content that any study has, and the decision."""
+    """The fixed columns, one for each content that any study has, the decision and the records."""
     rows = [row for study in studies for row in study.rows]
-    contents = (key for row in rows for key in row if key != "decision")
-    headings = list(dict.fromkeys([*_HEADINGS, *contents, "decision"]))
+    contents = (key for row in rows for key in row if key not in _LAST)
+    headings = list(dict.fromkeys([*_HEADINGS, *contents, *_LAST]))
     return headings, [[row.get(key) for key in headings] for row in rows]
 
 
 def _checked(workers: Workers, folder: Folder) -> Checked:
     try:
+        if monograph_alone(folder):
+            return Checked(folder.name, warnings=[Message("requirements.no_verdicts")])
         results = evaluate(load(folder, workers), workers)
+        basis = [] if isinstance(results, StandardResult) else reference_records(results).basis
     except InputError as error:
         return Checked(folder.name, problems=error.messages)
     batches: Sequence[BatchResult] = [] if isinstance(results, StandardResult) else results.batches
@@ -84,6 +90,9 @@ def _checked(workers: Workers, folder: Folder) -> Checked:
             # number.
             row[name] = value if not mark else mark if value is None else f"{value:.4g} ({mark})"
         row["decision"] = batch.decision.state if batch.decision else ""
+        row["record"] = ";".join(one.record.id or one.title for one in basis)
+        row["revision"] = ";".join(str(one.record.revision) if one.record.id else "" for one in basis)
+        row["record_sha256"] = ";".join(one.sha256 for one in basis)
         rows.append(row)
     reviews = [message for batch in batches for message in still_to_decide(batch)]
     warnings = [note for note in folder.notes if not note.key.startswith("note.")]

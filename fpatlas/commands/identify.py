@@ -12,7 +12,7 @@ from fpatlas.data import Channel, PeakTable, Run
 from fpatlas.errors import InputError, NotData
 from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
 from fpatlas.evaluation.standard.identification import DigitalStandard, doubt_about, identify, unknown_of
-from fpatlas.evaluation.standard.standard_file import read_standard
+from fpatlas.evaluation.standard.standard_file import read_standard, standard_citation
 from fpatlas.readers.channels import choose
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables.table import read_list
@@ -36,8 +36,10 @@ class Request:
 
 
 def print_identification(request: Request, words: Words, out: TextIO) -> list[Message]:
-    standard = read_standard(Source(request.standard, str(request.standard)))
+    source = Source(request.standard, str(request.standard))
+    standard = read_standard(source)
     run, notes = measured_run(request, standard)
+    notes += source.notes
     unknown = unknown_of(standard, run)
     anchors = _anchors(request, standard, run.peaks)
     method = request.method or ("rrt" if len(anchors) == 1 else "lctrs") + (
@@ -77,6 +79,8 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     write_csv(out, list(columns), zip(*columns.values(), strict=True))
     good = sum(status in ("anchor", "identified") for status in found.status)
     notes.append(Message("identify.done", {"method": method, "good": good, "n": len(rivals)}))
+    citation = standard_citation(source)
+    notes.append(Message("record.identified_with", {"record": citation.called, "sha256": citation.sha256}))
     misses = np.delete(distance.min(axis=1) / standard.windows, [*anchors])
     far = len(misses) > 2 and np.median(misses) > _USUAL_MISS
     if doubt:

@@ -1,12 +1,16 @@
 """Shared parts of the JSON files that an atlas exports and another reads."""
 
 import json
+import posixpath
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from fpatlas.data import Array
+from fpatlas.evaluation.record_hashes import hash_of, stated_record
+from fpatlas.study.citation import Citation
 from fpatlas.study.folder import Folder
 from fpatlas.version import full_version
 
@@ -15,12 +19,16 @@ class Stored(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     def as_json(self) -> bytes:
-        """A line to each top-level key, so that the head of the file can be read in any editor."""
-        items = self.model_dump(mode="json").items()
-        lines = [
-            f' "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}' for key, value in items
-        ]
-        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+        return json_bytes(self.model_dump(mode="json"))
+
+
+def json_bytes(content: Mapping[str, Any]) -> bytes:
+    """A line to each top-level key, so that the head of the file can be read in any editor."""
+    lines = [
+        f' "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}'
+        for key, value in content.items()
+    ]
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
 class Origin(Stored):
@@ -38,6 +46,17 @@ class Origin(Stored):
         return cls(
             **folder.settings.model_dump(include=set(cls.model_fields)), software=f"fpatlas {full_version()}"
         )
+
+
+def citation_of(content: dict[str, Any], file: str) -> Citation:
+    """``content`` is that of a valid reference.json or standard.json."""
+    origin = content["origin"]
+    return Citation(
+        kind="standard" if content["kind"] == "standard" else "reference",
+        title=origin.get("title") or origin.get("herb") or posixpath.basename(file.replace("\\", "/")),
+        record=stated_record(content, file),
+        sha256=hash_of(content, file),
+    )
 
 
 def listed(values: Array | None) -> Any:

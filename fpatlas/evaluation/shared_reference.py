@@ -5,23 +5,31 @@ from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.json_file import Origin, Stored
+from fpatlas.evaluation.json_file import Origin, Stored, citation_of
+from fpatlas.evaluation.public_reference import with_masses
+from fpatlas.readers.source import Source
+from fpatlas.study.content_hash import DECIDING_NOTHING, private_keys
 from fpatlas.study.documents import read_json, validated
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import SECTIONS_OF_KIND, Settings
 from fpatlas.study.settings.kinds import AS_WRITTEN
+from fpatlas.study.settings.record import HashedRecord
 from fpatlas.wording import Message
 
 FORMAT = 3
 R = TypeVar("R")
 F = TypeVar("F", bound="ReferenceFile")
-_OWN_SETTINGS: Any = {"reference": {"batches", "file"}, "peaks": {"edits", "standard", "marker"}}
+_NOT_SHARED = {*private_keys(), ("peaks", "marker")}
+_OWN_SETTINGS: Any = {
+    section: {key for own, key in _NOT_SHARED if own == section} for section, _ in sorted(_NOT_SHARED)
+}
 
 
 class ReferenceFile(Stored):
     format: Literal[1, 2, 3]
     kind: Literal["chromatography", "infrared"]
     origin: Origin
+    record: HashedRecord | None = None
     method: Literal["mean", "median"]
     settings: dict[str, dict[str, Any]]
 
@@ -37,7 +45,10 @@ class Shared(Generic[R]):
 
 def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dict[str, Any]:
     kept = settings.model_dump(
-        mode="json", include=set(SECTIONS_OF_KIND[kind]), exclude=_OWN_SETTINGS, context=AS_WRITTEN
+        mode="json",
+        include=set(SECTIONS_OF_KIND[kind]) - DECIDING_NOTHING,
+        exclude=_OWN_SETTINGS,
+        context=AS_WRITTEN,
     )
     return {"format": FORMAT, "kind": kind, "origin": origin, "method": method, "settings": kept}
 
@@ -52,6 +63,19 @@ def read_shared(
     source = folder.reference_source()
     if source is None:
         return None
+    content, stored, reference = unpacked(source, kind, models, unpack)
+    settings = _inherited(folder, stored.settings, source.name)
+    if stored.record:
+        folder.notes.extend(citation_of(content, source.name).cautions())
+    if stored.origin.simulated:
+        folder.notes.append(Message("warn.simulated_reference"))
+    return Shared(reference, stored.origin, settings)
+
+
+def unpacked(
+    source: Source, kind: str, models: type[F] | Sequence[type[F]], unpack: Callable[[F], R]
+) -> tuple[dict[str, Any], F, R]:
+    """The file's content, its model and its reference."""
     content = read_json(source, FORMAT)
     if content.get("kind") != kind:
         raise source.error("check.reference_kind")
@@ -59,14 +83,11 @@ def read_shared(
     model = next(
         (one for version, one in enumerate(by_format, 1) if version == content["format"]), by_format[-1]
     )
-    stored = validated(model, content, source.name)
     try:
-        reference = unpack(stored)
+        stored = validated(model, with_masses(content), source.name)
+        return content, stored, unpack(stored)
     except (ValueError, IndexError):
         raise source.error("read.damaged") from None
-    if stored.origin.simulated:
-        folder.notes.append(Message("warn.simulated_reference"))
-    return Shared(reference, stored.origin, _inherited(folder, stored.settings, source.name))
 
 
 def _inherited(folder: Folder, theirs: dict[str, dict[str, Any]], file: str) -> Settings:
@@ -74,8 +95,10 @@ def _inherited(folder: Folder, theirs: dict[str, dict[str, Any]], file: str) -> 
     own = folder.settings.model_dump(mode="json", exclude_unset=True, context=AS_WRITTEN)
     if set(theirs) - {section for sections in SECTIONS_OF_KIND.values() for section in sections}:
         raise InputError.at(file, "read.damaged")
-    for section, keys in _OWN_SETTINGS.items():
-        theirs[section] = {key: value for key, value in theirs.get(section, {}).items() if key not in keys}
+    theirs = {
+        section: {key: value for key, value in keys.items() if (section, key) not in _NOT_SHARED}
+        for section, keys in theirs.items()
+    }
     changed = [
         f"[{section}] {key}"
         for section in ("peaks", "infrared", "reference")

@@ -6,6 +6,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from fpatlas.publish import catalog
 from fpatlas.publish.bundle import Bundle
 from fpatlas.publish.cache import program
 from fpatlas.publish.front import front_parts
@@ -25,7 +26,12 @@ _PLOTLY = "assets/plotly.min.js"
 
 
 def publish(
-    collection: Collection, bundles: Sequence[Bundle], words: Words, outputs: Outputs, workers: Workers
+    collection: Collection,
+    bundles: Sequence[Bundle],
+    words: Words,
+    outputs: Outputs,
+    workers: Workers,
+    public: bool = False,
 ) -> None:
     studies = [bundle.summary for bundle in bundles]
     overview = Overview(collection.settings, studies, words)
@@ -33,7 +39,7 @@ def publish(
     identities = {bundle.summary.base: bundle.identity for bundle in bundles}
     everywhere = _key(program(), words.language, collection.settings, overview.title, menu)
     above = _key(everywhere, overview.bases)
-    parts = [(part, above) for part in front_parts(overview, collection.ignored, bundles)]
+    parts = [(part, above) for part in front_parts(overview, [] if public else collection.ignored, bundles)]
     parts += [(_pages_of(bundle, overview, home, words), everywhere) for bundle in bundles]
     part_of: dict[str, str] = {}
 
@@ -60,7 +66,8 @@ def publish(
         outputs.write(
             _PLOTLY, _PLOTLY, (Path(plotly.origin).parent / "package_data" / "plotly.min.js").read_bytes()
         )
-    write_manifest(outputs.folder, collection, studies, words.language, outputs.checksums)
+    outputs.write(None, catalog.NAME, catalog.catalog_bytes(studies, outputs.checksums))
+    write_manifest(outputs.folder, collection, studies, words.language, outputs.checksums, public)
     outputs.remember()
 
 

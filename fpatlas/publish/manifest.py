@@ -1,5 +1,7 @@
 """manifest.json: every input and output with its SHA-256, and checking an atlas against it."""
 
+import hashlib
+import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -19,11 +21,15 @@ from fpatlas.wording import Message
 
 FORMAT = 1
 NAME = "manifest.json"
-_OUR_PARTS = ("index.html", NAME, "assets", "columns", "compounds", "herbs", "studies")
+_ALL_INPUTS = "*"
+_OUR_PARTS = ("index.html", NAME, "assets", "catalog.json", "columns", "compounds", "herbs", "studies")
 
 
 class Manifest(BaseModel):
-    """Inputs are by their path from PATH, outputs by their path from the top of the atlas."""
+    """Inputs are by their path from PATH, outputs by their path from the top of the atlas.
+
+    The names of the inputs would reveal the batches, so a ``public`` atlas has one checksum of them all.
+    """
 
     generator: Literal["fpatlas"]
     format: Literal[1]
@@ -34,6 +40,7 @@ class Manifest(BaseModel):
     studies: dict[str, dict[str, Any]]
     inputs: dict[str, str]
     outputs: dict[str, str]
+    public: bool = False
 
 
 def _inputs(collection: Collection, checksums: Sequence[Mapping[str, str]]) -> dict[str, str]:
@@ -43,8 +50,18 @@ def _inputs(collection: Collection, checksums: Sequence[Mapping[str, str]]) -> d
     return dict(sorted(found.items()))
 
 
+def _as_one(collection: Collection) -> dict[str, str]:
+    listed = json.dumps(_inputs(collection, [folder.own_checksums() for folder in collection.folders]))
+    return {_ALL_INPUTS: hashlib.sha256(listed.encode()).hexdigest()}
+
+
 def write_manifest(
-    atlas: Path, collection: Collection, studies: Sequence[Summary], language: str, outputs: Mapping[str, str]
+    atlas: Path,
+    collection: Collection,
+    studies: Sequence[Summary],
+    language: str,
+    outputs: Mapping[str, str],
+    public: bool = False,
 ) -> None:
     manifest = Manifest(
         generator="fpatlas",
@@ -57,7 +74,8 @@ def write_manifest(
             s.name: s.model_dump(include={"kind", "herb", "title", "simulated", "problems", "settings"})
             for s in studies
         },
-        inputs=_inputs(collection, [study.inputs for study in studies]),
+        inputs=_as_one(collection) if public else _inputs(collection, [study.inputs for study in studies]),
+        public=public,
         outputs={name: outputs[name] for name in sorted(outputs)},
     )
     (atlas / NAME).write_bytes(manifest.model_dump_json(indent=1).encode() + b"\n")
@@ -120,7 +138,8 @@ def _outputs_now(atlas: Path, manifest: Manifest) -> dict[str, str]:
 
 def differences(atlas: Path, path: Path) -> list[Message]:
     manifest = read_manifest(atlas)
-    inputs = _inputs_now(find_studies(path), manifest.inputs)
+    collection = find_studies(path)
+    inputs = _as_one(collection) if manifest.public else _inputs_now(collection, manifest.inputs)
     try:
         outputs = _outputs_now(atlas, manifest)
     except OSError as error:

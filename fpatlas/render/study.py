@@ -22,6 +22,7 @@ class Options:
     language: str
     paper: str | None = None
     day: datetime.date | None = None
+    public: bool = False
 
 
 class Rendered(NamedTuple):

@@ -14,8 +14,9 @@ from fpatlas.report.blocks import Digest, DigestLine, Figure, Inline, Method, Pa
 _ANSWER = frozenset(
     {"summary", "fingerprints", "spectra", "batches"}
     | {"chromatogram", "compounds", "calculator", "recommendations"}
+    | {"reference", "look-alikes", "required-peaks", "requirements", "contributions"}
 )
-_CLOSING = "conditions"
+_CLOSING = ("conditions", "record")
 # Figures in those sections that only bear the answer out. They open on a click.
 _FOLDED = frozenset({"alignment.svg", "derivative.svg", "deviation.svg"})
 DIGEST = "evaluations"
@@ -34,7 +35,7 @@ def laid_out(page: Page, digest_title: str) -> Layout:
     """The first page of a report, as the site shows it."""
     lines, methods, moved = [], [], {}
     for section in page.sections:
-        if section.anchor in _ANSWER or section.anchor == _CLOSING:
+        if section.anchor in _ANSWER or section.anchor in _CLOSING:
             continue
         if not _fills_a_page(section):
             said = [block for block in section.blocks if isinstance(block, Text)]
@@ -48,7 +49,7 @@ def laid_out(page: Page, digest_title: str) -> Layout:
         moved |= {f"{page.path}#{row}": f"{path}#{row}" for row in rows}
     kept = [_brief(section) for section in page.sections if section.anchor in _ANSWER]
     kept += [Section(DIGEST, digest_title, [Digest(lines)])] if lines else []
-    kept += [section for section in page.sections if section.anchor == _CLOSING]
+    kept += [section for section in page.sections if section.anchor in _CLOSING]
     return Layout(replace(page, sections=kept), methods, moved)
 
 

@@ -16,12 +16,16 @@ from fpatlas.report.atlas.summary import BatchLine, ColumnLine, Summary
 from fpatlas.report.blocks import Page, Report, Text
 from fpatlas.report.chromatography.study_page import chromatography_report
 from fpatlas.report.infrared.pages import infrared_report
+from fpatlas.report.monograph_page import monograph_report
 from fpatlas.report.sections.decisions import DECIDED, decision_state, worst_tone
 from fpatlas.report.sections.grades import grade_number
 from fpatlas.report.sections.provenance import settings_in_force, warning_lines
+from fpatlas.report.sections.records import add_records
 from fpatlas.report.standard.study_page import standard_report
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
+from fpatlas.study.monograph.file import Monograph
+from fpatlas.study.monograph.scope import cautions_about
 from fpatlas.study.settings import Settings
 from fpatlas.wording import Words
 from fpatlas.workers import one_thread
@@ -29,7 +33,7 @@ from fpatlas.workers import one_thread
 _MOST_PROBLEMS = 50
 
 
-def _summary(folder: Folder, settings: Settings, base: str, checksums: dict[str, str]) -> Summary:
+def blank_summary(folder: Folder, settings: Settings, base: str, checksums: dict[str, str]) -> Summary:
     herb, title = settings.herb or folder.name, settings.title or folder.name
     return Summary(
         name=folder.name, base=base, herb=herb, title=title, simulated=settings.simulated, inputs=checksums
@@ -39,15 +43,30 @@ def _summary(folder: Folder, settings: Settings, base: str, checksums: dict[str,
 def describe(
     results: Results, folder: Folder, base: str, words: Words, checksums: dict[str, str]
 ) -> tuple[Report, Summary]:
-    summary = _summary(folder, folder.settings, base, checksums)
+    summary = blank_summary(folder, folder.settings, base, checksums)
     summary.about, pictures = read_about(folder, base)
     with one_thread():
         if isinstance(results, StandardResult):
             report = _describe_standard(results, summary, words)
         else:
             report = _describe_batches(results, summary, words)
+        add_records(Writer(words, base), results, report, summary)
         portray(Writer(words, base), results, report, summary)
     report.files.update(pictures)
+    summary.warnings = warning_lines(words, folder)
+    return report, summary
+
+
+def describe_monograph(
+    monograph: Monograph, folder: Folder, base: str, words: Words, checksums: dict[str, str]
+) -> tuple[Report, Summary]:
+    """For a study that has a monograph and no runs. That it is transcribed is on its page, and no warning."""
+    summary = blank_summary(folder, folder.settings, base, checksums)
+    summary.title = folder.settings.title or monograph.title
+    summary.about, pictures = read_about(folder, base)
+    report = monograph_report(Writer(words, base), folder, monograph, summary)
+    report.files.update(pictures)
+    folder.notes.extend(note for note in cautions_about(monograph) if note.key.startswith("record."))
     summary.warnings = warning_lines(words, folder)
     return report, summary
 
@@ -117,7 +136,7 @@ def _describe_standard(results: StandardResult, summary: Summary, words: Words) 
             path=w.pages.get(column.name, w.anchor("recommendations")),
             described=(column.brand, column.type, column.size),
             recommendations=said[column.name],
-            reported=results.reported,
+            reported=results.reported and column.contribution is None,
         )
         for column in columns
     ]
@@ -131,7 +150,7 @@ def describe_failure(
         settings = folder.settings
     except InputError:
         settings = Settings()
-    summary, w = _summary(folder, settings, base, checksums), Writer(words, base)
+    summary, w = blank_summary(folder, settings, base, checksums), Writer(words, base)
     lines = error.lines(words)
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [words("state.more_problems", n=len(lines) - _MOST_PROBLEMS)]

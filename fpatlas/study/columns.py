@@ -11,6 +11,8 @@ from fpatlas.readers.source import Hints
 from fpatlas.readers.tables.headers import squeeze
 from fpatlas.readers.tables.table import Table, read_list
 from fpatlas.study.batch_list import as_typed, unique_names
+from fpatlas.study.contributed_columns import contributions_in
+from fpatlas.study.contribution import Contribution
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import hints_of, note_unused_settings
@@ -38,6 +40,7 @@ class Column:
     run: Run | None = None
     file: str = ""
     listed: bool = False
+    contribution: Contribution | None = None
 
 
 @dataclass(frozen=True)
@@ -74,12 +77,27 @@ def load_standard(folder: Folder) -> StandardStudy:
         times = _times(table, time_column)
         if len(missing := np.flatnonzero(np.isnan(times))):
             raise table.source.error("read.no_time", table.body.lines[missing[0]])
+    promoted = folder.settings.standard.promoted
+    if promoted and times is not None:
+        raise InputError.at(folder.settings_file, "contribution.printed")
+    contributions = contributions_in(folder, compounds, [column.name for column in columns])
+    columns += [_contributed(one, compounds, one.column.name in promoted) for one in contributions]
     if unused := folder.candidates():
         for name in unused:
             folder.ignore(name, "ignored.unlisted")
         folder.notes.append(Message("warn.unlisted_files", {"names": unused}))
     note_unused_settings(folder, "standard")
     return StandardStudy(folder, compounds, columns, table.source.name, times)
+
+
+def _contributed(contribution: Contribution, compounds: list[str], promoted: bool) -> Column:
+    times = {one.compound: one.time for one in contribution.assignments}
+    return Column(
+        **contribution.column.model_dump(exclude={"laboratory"}),
+        role="establish" if promoted else "test",
+        assigned=np.array([times[name] for name in compounds], float),
+        contribution=contribution,
+    )
 
 
 def _times(table: Table, column: int) -> Array:

@@ -6,7 +6,7 @@ import posixpath
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -206,9 +206,12 @@ class Folder:
     @cached_property
     def monograph(self) -> Monograph | None:
         """One that comes with fpatlas is named by its id, and any other by its file."""
-        written = validated(Settings, self.own_content, self.settings_file).monograph
-        if written is None or self.given.only:
+        own = validated(Settings, self.own_content, self.settings_file)
+        if own.monograph is None or self.given.only:
             return None
+        return replace(self._monograph_called(own.monograph), check=own.monograph_check)
+
+    def _monograph_called(self, written: str) -> Monograph:
         shipped = shipped_monographs()
         if path := shipped.get(written.casefold()):
             return read_monograph(Source(path, written), written)

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fpatlas.data import Array, Channel, PeakTable
+from fpatlas.data import Array, Channel, PeakTable, Trace
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
+from fpatlas.evaluation.json_file import array
 from fpatlas.readers.channels import choose
 from fpatlas.study.columns import Column, StandardStudy
+from fpatlas.study.contribution import Contribution
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
 
@@ -33,7 +35,37 @@ class ColumnPeaks:
 
 
 def column_peaks(study: StandardStudy, workers: Workers) -> list[ColumnPeaks]:
-    settings, columns = study.folder.settings, study.columns
+    """The keeper's own columns, unless they are known only from print, and then the contributed ones."""
+    own = [column for column in study.columns if column.contribution is None]
+    measured = _measured(study, own, workers) if study.printed_times is None else []
+    return measured + [
+        _as_sent(column, column.contribution) for column in study.columns if column.contribution
+    ]
+
+
+def _as_sent(column: Column, sent: Contribution) -> ColumnPeaks:
+    """A contribution keeps the integration on which its laboratory confirmed the peaks."""
+    keys = ("time", "area", "height", "width", "resolution")
+    run = MeasuredRun(
+        PeakTable.of(**{key: array([getattr(peak, key) for peak in sent.peaks]) for key in keys})
+    )
+    if trace := sent.trace:
+        signal, baseline = array(trace.signal), array(trace.baseline)
+        run = replace(
+            run,
+            trace=Trace(array(trace.time), signal, trace.unit),
+            baseline=baseline,
+            signal=signal - baseline,
+        )
+    if sent.wavelengths:
+        spectra = array([peak.spectrum for peak in sent.peaks])
+        run = replace(run, wavelengths=array(sent.wavelengths), spectra=spectra)
+    truth = np.where(np.isfinite(column.assigned), np.searchsorted(run.peaks.time, column.assigned), -1)
+    return ColumnPeaks(column, run, truth, None)
+
+
+def _measured(study: StandardStudy, columns: list[Column], workers: Workers) -> list[ColumnPeaks]:
+    settings = study.folder.settings
     channels = [
         choose(c.run, settings.data.channel, c.file) if c.run else Channel(peaks=PeakTable.of([]))
         for c in columns

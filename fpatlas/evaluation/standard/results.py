@@ -8,8 +8,6 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measurement import common_wavelengths, spectra_on
-from fpatlas.evaluation.json_file import Origin, listed
-from fpatlas.evaluation.standard import standard_file
 from fpatlas.evaluation.standard.column_peaks import ColumnPeaks, column_peaks
 from fpatlas.evaluation.standard.identification import (
     DigitalStandard,
@@ -98,9 +96,7 @@ class StandardResult:
     @cached_property
     def recommendations(self) -> dict[str, dict[str, str]]:
         """By column, then by method."""
-        if self.reported:
-            return {column.name: column.reported for column in self.study.columns}
-        return {
+        return {column.name: column.reported for column in self.study.columns} | {
             result.peaks.column.name: {
                 m: "positive" if o.positive else "negative" for m, o in result.outcomes.items()
             }
@@ -110,9 +106,9 @@ class StandardResult:
 
 def evaluate_standard(study: StandardStudy, workers: Workers) -> StandardResult:
     settings, printed = study.folder.settings.standard, study.printed_times
-    columns = [] if printed is not None else column_peaks(study, workers)
+    columns = column_peaks(study, workers)
     basis = [peaks for peaks in columns if peaks.column.role == "establish"]
-    model = _model(basis) if printed is None else Standard(printed, printed[None, :])
+    model = model_of(basis) if printed is None else Standard(printed, printed[None, :])
     if missing := [
         name for name, time in zip(study.compounds, model.standard_time, strict=True) if np.isnan(time)
     ]:
@@ -161,7 +157,7 @@ def _compound(study: StandardStudy, name: str) -> int:
     return study.compounds.index(name)
 
 
-def _model(basis: list[ColumnPeaks]) -> Standard:
+def model_of(basis: list[ColumnPeaks]) -> Standard:
     areas = np.array([peaks.of_compounds(peaks.measured.peaks.area) for peaks in basis])
     times, others = [peaks.times for peaks in basis], [peaks.measured.peaks.time for peaks in basis]
     return establish_standard(np.array(times), areas if np.isfinite(areas).any() else None, others)
@@ -205,7 +201,7 @@ def _note_few_columns(study: StandardStudy) -> None:
         study.folder.notes.append(Message("warn.few_columns", {"n": len(basis), "makers": len(makers)}))
 
 
-def _outcome(standard: DigitalStandard, peaks: ColumnPeaks, unknown: Unknown, method: str) -> Outcome:
+def outcome_of(standard: DigitalStandard, peaks: ColumnPeaks, unknown: Unknown, method: str) -> Outcome:
     anchors = {compound: int(peaks.truth[compound]) for compound in standard.anchors_of(method)}
     if min(anchors.values()) < 0:
         return Outcome(None, np.zeros(len(peaks.truth), bool), np.nan)
@@ -217,7 +213,7 @@ def _outcome(standard: DigitalStandard, peaks: ColumnPeaks, unknown: Unknown, me
 def _outcomes(standard: DigitalStandard, peaks: ColumnPeaks) -> dict[str, Outcome]:
     unknown = unknown_of(standard, peaks.measured)
     methods = [method for method in METHODS if unknown.likeness is not None or not method.endswith("_pda")]
-    return {method: _outcome(standard, peaks, unknown, method) for method in methods}
+    return {method: outcome_of(standard, peaks, unknown, method) for method in methods}
 
 
 def _judge_column(standard: DigitalStandard, basis: list[ColumnPeaks], peaks: ColumnPeaks) -> ColumnResult:
@@ -225,7 +221,7 @@ def _judge_column(standard: DigitalStandard, basis: list[ColumnPeaks], peaks: Co
     if peaks.column.role == "establish":
         others = [other for other in basis if other.column.name != peaks.column.name]
         left_out = {}
-        if others and np.isfinite((model := _model(others)).standard_time).all():
+        if others and np.isfinite((model := model_of(others)).standard_time).all():
             wavelengths, spectra = _spectra(others)
             if np.ptp(model.standard_time[list(standard.anchors)]):
                 left_out = _outcomes(
@@ -248,52 +244,9 @@ def _sweep(standard: DigitalStandard, basis: list[ColumnPeaks], method: str) -> 
     for window in SWEEP:
         windows = np.full(len(standard.compounds), window)
         widened = replace(standard, windows=windows, pda_windows=windows)
-        outcomes = [_outcome(widened, peaks, unknown, method) for peaks, unknown in runs]
+        outcomes = [outcome_of(widened, peaks, unknown, method) for peaks, unknown in runs]
         anchors = list(standard.anchors_of(method))
         misses = [np.delete(np.abs(o.found.found - o.found.predicted), anchors) for o in outcomes if o.found]
         rate = 100 * np.mean([outcome.correct for outcome in outcomes])
         rows.append((column_mean(np.concatenate([[], *misses])), rate, sum(o.positive for o in outcomes)))
     return Sweep(method, *np.array(rows).T)
-
-
-def write_standard(result: StandardResult) -> bytes:
-    standard, model = result.standard, result.standard.model
-    relative = model.relative_retention(standard.rrt_anchor)
-    compounds = [
-        standard_file.Compound(
-            name=name,
-            standard_time=model.standard_time[i],
-            rrt=relative[i],
-            window=standard.windows[i],
-            pda_window=standard.pda_windows[i],
-            spectrum=None if standard.spectra is None else listed(standard.spectra[i]),
-        )
-        for i, name in enumerate(standard.compounds)
-    ]
-    measured = {column.peaks.column.name: column.peaks for column in result.columns}
-    columns = []
-    for column in result.study.columns:
-        described = {key: getattr(column, key) for key in ("name", "brand", "type", "size", "role")}
-        if peaks := measured.get(column.name):
-            table = peaks.measured.peaks
-            described |= {
-                "times": listed(peaks.times),
-                "unnamed": listed(np.setdiff1d(table.time, peaks.times)),
-            }
-            described["areas"] = None if model.areas is None else listed(peaks.of_compounds(table.area))
-        described["recommendations"] = result.recommendations[column.name]
-        columns.append(standard_file.Column(**described))
-    return standard_file.StandardFile(
-        format=3,
-        kind="standard",
-        origin=Origin.of(result.study.folder),
-        reported=result.reported,
-        anchors=[standard.compounds[anchor] for anchor in standard.anchors],
-        rrt_anchor=standard.compounds[standard.rrt_anchor],
-        threshold=standard.threshold,
-        wavelength=standard.wavelength,
-        wavelengths=listed(standard.wavelengths),
-        compounds=compounds,
-        columns=columns,
-        factors=standard_file.stated_factors(result.study.folder, standard.compounds, standard.wavelength),
-    ).as_json()

@@ -1,19 +1,22 @@
 """standard.json: a digital reference standard, complete in one file. The models give its JSON Schema."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import ConfigDict, Field
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.json_file import Origin, Stored, array
+from fpatlas.evaluation.json_file import Origin, Stored, array, citation_of
 from fpatlas.evaluation.standard.identification import DigitalStandard
 from fpatlas.methods._standard import Standard
 from fpatlas.readers.source import Source
+from fpatlas.study.citation import Citation
 from fpatlas.study.columns import MOST_COMPOUNDS
 from fpatlas.study.concentration_units import concentration_unit
 from fpatlas.study.documents import nearest, read_json, validated
 from fpatlas.study.folder import Folder
+from fpatlas.study.settings.record import HashedRecord
 from fpatlas.wording import Message
 
 FORMAT = 3
@@ -42,6 +45,7 @@ class Column(Stored):
     type: str = ""
     size: str = ""
     role: Literal["establish", "test"] = "establish"
+    laboratory: str = Field("", description="Who contributed it. From format 3.")
     recommendations: dict[Method, Literal["positive", "negative"]] = {}
     times: list[Minutes | None] | None = Field(
         None, description="A time per compound; null where not separated."
@@ -67,10 +71,11 @@ class StandardFile(Stored):
     model_config = ConfigDict(title="fpatlas standard.json")
 
     format: Literal[1, 2, 3] = Field(
-        description="Version of this layout. 2 added factors, and 3 the software."
+        description="Version of this layout. 2 added factors, and 3 the software and the record."
     )
     kind: Literal["standard"]
     origin: Origin
+    record: HashedRecord | None = Field(None, description="How to cite it, and the hash of its content.")
     reported: bool = Field(
         description="True where the standard and its recommendations are taken from print."
     )
@@ -120,7 +125,18 @@ def _stored(source: Source) -> StandardFile:
     against = {factor.against for factor in stored.factors}
     if len(corrected) < len(stored.factors) or corrected & against or (corrected | against) - names:
         raise source.error("read.damaged")
+    if stored.record:
+        source.notes.extend(citation_of(content, source.name).cautions())
     return stored
+
+
+def standard_citation(source: Source) -> Citation:
+    read_standard(replace(source, notes=[]))
+    return citation_of(read_json(source, FORMAT), source.name)
+
+
+def column_names(source: Source) -> list[str]:
+    return [column.name for column in _stored(replace(source, notes=[])).columns]
 
 
 def read_factors(source: Source) -> list[CorrectionFactor]:

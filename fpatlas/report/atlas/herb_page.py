@@ -1,6 +1,7 @@
 """A herb's page: each reference fingerprint and standard with what goes with it, then the batches."""
 
 import datetime
+import posixpath
 from collections.abc import Sequence
 from functools import partial
 
@@ -61,14 +62,12 @@ def downloads(words: Words, study: Summary, appendix: bool) -> Downloads:
     """What can be taken away from a study, and the command that judges a run against its reference."""
     if study.problems:
         return Downloads([])
-    names = [
-        *["appendix.pdf"] * appendix,
-        "tables.xlsx",
-        "reference.json" if study.batches else "standard.json",
-    ]
+    records = [posixpath.basename(line.path) for line in study.records]
+    names = [*["appendix.pdf"] * appendix, "tables.xlsx", *records]
     links = [Link(words(f"download.{name.partition('.')[0]}"), f"{study.base}/{name}") for name in names]
     example = "spectrum.jdx" if study.kind == "infrared" else "run.cdf"
-    return Downloads(links, f"fpatlas check {example} --reference reference.json" if study.batches else "")
+    command = f"fpatlas check {example} --reference reference.json"
+    return Downloads(links, command if "reference.json" in records else "")
 
 
 def _study(w: Writer, overview: Overview, study: Summary, number: int, appendix: bool) -> Section:
@@ -77,11 +76,18 @@ def _study(w: Writer, overview: Overview, study: Summary, number: int, appendix:
         Text([kind, Badge(study.state, study.tone), " ", Link(w("monograph.open"), study.path)]),
         *(Text([line], "warning") for line in study.problems[:1]),
         w.note("monograph.warnings", n=len(study.warnings)) if study.warnings else None,
+        *(
+            Text([w("record.is_withdrawn", reason=line.citation.record.withdrawn)], "warning")
+            for line in study.records
+            if line.citation.record.withdrawn
+        ),
+        *(Text([line], "warning") for line in study.cautions),
         Plate(study.plate.target, study.plate.text, study.path) if study.plate else None,
         _peaks(w, study),
         Particulars(w("section.conditions"), study.conditions) if study.conditions else None,
         Particulars(w("monograph.limits"), study.limits) if study.limits else None,
         _best_columns(w, study),
+        *(Text([line.how_to_cite], "command") for line in study.records if line.declared),
         downloads(w.words, study, appendix),
     ]
     return Section(f"study-{number}", overview.study_link(study).text, [block for block in blocks if block])

@@ -69,11 +69,13 @@ def _entry(w: Writer, overview: Overview, name: str, finds: Finds) -> IndexEntry
         herb, title = overview.herb_link(study.herb), overview.study_link(study).text
         if study.kind == "infrared":
             place = w("compounds.band", at=numbers.fixed(peak.place, 0).replace(",", ""))
+        elif study.kind == "monograph":
+            place = w("compounds.specified")
         elif peak.place is None:
             place = w("compounds.peak", peak=peak.label)
         else:
             place = w("compounds.timed_peak", peak=peak.label, time=numbers.fixed(peak.place, 2))
-        found[study.kind].append([herb, Link(place, peak.target), title])
+        found.get(study.kind, found["standard"]).append([herb, Link(place, peak.target), title])
         if peak.spectrum:
             found["infrared"].append([herb, Link(w("compounds.ultraviolet"), peak.spectrum), title])
     return IndexEntry(name, [*found.values()])

@@ -14,7 +14,7 @@ from fpatlas.wording import Words
 HOME = "index.html"
 COLUMN_INDEX = "columns/index.html"
 COMPOUND_INDEX = "compounds/index.html"
-_KINDS = ("chromatography", "infrared", "standard", "")
+_KINDS = ("chromatography", "infrared", "standard", "monograph", "")
 _UNDESCRIBED = Herb()
 
 
@@ -69,7 +69,10 @@ class Overview:
     def search_entries(self) -> list[tuple[str, str, str, str]]:
         """Name, further words to find it by, what it is, and its page."""
         entries = []
-        say = {key: self.words(f"head.{key}") for key in ("herb", "study", "compound", "batch", "column")}
+        say = {
+            key: self.words(f"head.{key}")
+            for key in ("herb", "study", "compound", "batch", "column", "record")
+        }
         for herb, studies in self.herbs.items():
             link, described = self.herb_link(herb), self.described(herb)
             entries.append(
@@ -78,6 +81,11 @@ class Overview:
             for study in studies:
                 where = f"{link.text} · {self.study_link(study).text}"
                 entries.append((study.title, study.name, f"{say['study']} · {link.text}", study.path))
+                entries += [
+                    (line.citation.record.id, "", f"{say['record']} · {where}", f"{study.path}#record")
+                    for line in study.records
+                    if line.declared
+                ]
                 entries += [(p.name, "", f"{say['compound']} · {where}", p.target) for p in study.peaks]
                 entries += [(b.name, b.group, f"{say['batch']} · {where}", b.path) for b in study.batches]
                 entries += [

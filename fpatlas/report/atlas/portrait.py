@@ -21,6 +21,7 @@ from fpatlas.report.blocks import Facts, Figure, Link, Report
 from fpatlas.report.chromatography import peaks
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.traces import Curve
+from fpatlas.report.infrared.spectra import band_labels, curve_of
 from fpatlas.report.layout import laid_out
 from fpatlas.report.sections import verdicts
 from fpatlas.report.sections.specification import characteristic_requirements
@@ -30,17 +31,10 @@ from fpatlas.report.writer import Writer
 def portray(w: Writer, results: Results, report: Report, summary: Summary) -> None:
     """Fills in the summary, and adds the plate and the thumbnail to the report."""
     if isinstance(results, StandardResult):
-        curve = _standard(w, results, report, summary)
+        _add_thumbnail(w, report, summary, _standard(w, results, report, summary))
     else:
-        curve = (
-            _infrared(w, results, report, summary)
-            if isinstance(results, Infrared)
-            else _chromatography(w, results, report, summary)
-        )
+        portray_reference(w, results, report, summary)
         summary.limits = [*_limits(w, results)]
-    summary.outline = outline_of(curve)
-    title = w("page.simulated") if summary.simulated else w("head.fingerprint")
-    report.files[summary.thumbnail] = thumbnail(summary.outline, title, isinstance(results, Infrared))
 
     first = report.pages[0]
     facts = (block for s in first.sections if s.anchor == "conditions" for block in s.blocks)
@@ -50,6 +44,23 @@ def portray(w: Writer, results: Results, report: Report, summary: Summary) -> No
     summary.charts = moved.get(w.anchor("history"), "")
     for peak in summary.peaks:
         peak.target, peak.spectrum = (moved.get(target, target) for target in (peak.target, peak.spectrum))
+
+
+def portray_reference(
+    w: Writer, results: Chromatography | Infrared, report: Report, summary: Summary
+) -> Figure:
+    """The part of the portrait that shows no batch. Returns the plate."""
+    if isinstance(results, Infrared):
+        _add_thumbnail(w, report, summary, _infrared(w, results, report, summary), reverse=True)
+    else:
+        _add_thumbnail(w, report, summary, _chromatography(w, results, report, summary))
+    return report.plates[-1]
+
+
+def _add_thumbnail(w: Writer, report: Report, summary: Summary, curve: Curve, reverse: bool = False) -> None:
+    summary.outline = outline_of(curve)
+    title = w("page.simulated") if summary.simulated else w("head.fingerprint")
+    report.files[summary.thumbnail] = thumbnail(summary.outline, title, reverse)
 
 
 def _limits(w: Writer, results: Chromatography | Infrared) -> Iterator[tuple[str, str]]:
@@ -69,6 +80,8 @@ def _figure(w: Writer, report: Report, name: str) -> Figure | None:
 
 def _ultraviolet(w: Writer, report: Report) -> str:
     """The section that shows the peaks' UV spectra, if there is one."""
+    if not report.pages:
+        return ""
     figure = _figure(w, report, "spectra-1")
     holders = (s for s in report.pages[0].sections if any(block is figure for block in s.blocks))
     return next((w.anchor(section.anchor) for section in holders), "")
@@ -115,10 +128,9 @@ def _chromatography(w: Writer, study: Chromatography, report: Report, summary: S
 
 
 def _infrared(w: Writer, study: Infrared, report: Report, summary: Summary) -> Curve:
-    overlay = _figure(w, report, "overlay")
-    curve: Curve = _drawn_with(overlay, "reference")
+    curve = curve_of(study, w("axis.reference_spectrum"), study.spectrum)
     caption = w("monograph.spectrum", how=w(f"page.{study.reference.method}"), n=len(study.reference.names))
-    draw = partial(traces.spectrum, curve=curve, bands=_drawn_with(overlay, "bands"))
+    draw = partial(traces.spectrum, curve=curve, bands=band_labels(study))
     _add_plate(w, report, summary, caption, draw)
     summary.peaks = [
         PeakLine(name=name, label="", target=w.anchor("spectra"), place=wavenumber)

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from fpatlas.report.atlas.family_summary import FamilySummary
 from fpatlas.report.atlas.outline import Outline
+from fpatlas.report.atlas.record_line import RecordLine
 from fpatlas.report.blocks import About, Link, Tone
 
 
@@ -54,6 +55,7 @@ class Summary(BaseModel):
 
     ``alone`` is a study whose one batch is its own reference, so that nothing was judged.
     ``plate`` is its labelled fingerprint, with a caption, and ``charts`` leads to its control charts.
+    ``cautions`` say that its monograph is transcribed and unchecked, wherever that monograph's limits stand.
     """
 
     name: str
@@ -67,6 +69,7 @@ class Summary(BaseModel):
     alone: bool = False
     problems: list[str] = []
     warnings: list[str] = []
+    cautions: list[str] = []
     reviews: list[str] = []
     batches: list[BatchLine] = []
     columns: list[ColumnLine] = []
@@ -78,6 +81,7 @@ class Summary(BaseModel):
     conditions: list[tuple[str, str]] = []
     limits: list[tuple[str, str]] = []
     about: About | None = None
+    records: list[RecordLine] = []
     settings: dict[str, Any] = {}
     inputs: dict[str, str] = {}
 

@@ -39,7 +39,7 @@ def _groups(w: Writer, batches: Sequence[InfraredBatch]) -> list[str]:
     return [verdict_badge(w, batch.verdict).text for batch in batches]
 
 
-def _band_labels(study: Infrared) -> Labels:
+def band_labels(study: Infrared) -> Labels:
     """The named bands, then the most prominent others."""
     tops, found = find_peaks(study.spectrum, prominence=0.02 * np.ptp(study.spectrum))
     prominent = study.reference.grid[tops[np.argsort(-found["prominences"], kind="stable")[:_MOST_BANDS]]]
@@ -77,7 +77,7 @@ def _overlay(w: Writer, study: Infrared, slopes: bool) -> Figure:
         traces.spectra,
         reference=curve_of(study, w("axis.reference_spectrum"), study.slope if slopes else study.spectrum),
         groups=groups,
-        bands=None if slopes else _band_labels(study),
+        bands=None if slopes else band_labels(study),
         y_label=w("axis.slope" if slopes else "axis.absorbance"),
     )
     name, zoom = ("derivative", None) if slopes else ("overlay", (f"{w.base}/traces.js", None))

@@ -106,6 +106,7 @@ def column_page(w: Writer, result: StandardResult, judged: ColumnResult) -> Page
     ]
     facts = [(w(f"head.{key}"), getattr(column, key)) for key in ("brand", "type", "size")]
     facts += [(w("head.role"), w(f"standard.{column.role}")), *column.details.items()]
+    facts += [(w("head.contributor"), column.contribution.column.laboratory)] if column.contribution else []
     name = w.figure_name(column.name)
     line = judged.outcomes["lctrs"].found
     draw = _numbered_run(w, judged.peaks, line)

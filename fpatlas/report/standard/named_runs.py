@@ -38,7 +38,12 @@ def _unlike(standard_time: Array, peaks: ColumnPeaks) -> tuple[int, int, float]:
 def standard_figure(w: Writer, result: StandardResult) -> Figure:
     """On the traced column that is most like the standard; without traces, as sticks."""
     standard, model = result.standard, result.standard.model
-    traced = [column for column in result.columns if column.peaks.measured.trace is not None]
+    trusted = (
+        one
+        for one in result.columns
+        if one.peaks.column.role == "establish" or not one.peaks.column.contribution
+    )
+    traced = [column for column in trusted if column.peaks.measured.trace is not None]
     if traced:
         best = min((column.peaks for column in traced), key=partial(_unlike, model.standard_time))
         (curve, y_label), times = run_curve(w, best.measured), best.times

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from fpatlas.evaluation.standard.results import ColumnResult, StandardResult, write_standard
+from fpatlas.evaluation.standard.export import write_standard
+from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.standard.standard_file import stated_factors
 from fpatlas.report.assay.standard_factors import standard_factors_section
-from fpatlas.report.blocks import Calculator, Card, Cards, Column, Page, Report, Section, Table, Text
+from fpatlas.report.blocks import Calculator, Card, Cards, Column, Page, Report, Section, Text
 from fpatlas.report.chromatography.diode_array import spectra_blocks
 from fpatlas.report.sections import provenance
 from fpatlas.report.standard.choices import anchors_section, comparison_section, methods_of, sweep_section
@@ -18,11 +17,11 @@ from fpatlas.report.standard.column_page import (
     reason,
     recommendation_column,
 )
+from fpatlas.report.standard.contributions import contributions_section
 from fpatlas.report.standard.named_runs import standard_figure
-from fpatlas.report.writer import Writer, shown_only
+from fpatlas.report.standard.rankings import RANKS, rankings_section, ranks_among_positive
+from fpatlas.report.writer import Writer
 from fpatlas.wording import Words
-
-_BEST = 3
 
 
 def standard_report(w: Writer, result: StandardResult, title: str, checksums: dict[str, str]) -> Report:
@@ -32,7 +31,8 @@ def standard_report(w: Writer, result: StandardResult, title: str, checksums: di
         _compounds(w, result),
         _calculator(w, result),
         _recommendations(w, result),
-        _rankings(w, result),
+        contributions_section(w, result),
+        rankings_section(w, result),
         _spectra(w, result),
         standard_factors_section(w, stated_factors(folder, standard.compounds, standard.wavelength)),
         anchors_section(w, result),
@@ -124,41 +124,10 @@ def _calculator(w: Writer, result: StandardResult) -> Section:
     return w.section("calculator", *blocks, printed=False)
 
 
-def _rank(column: ColumnResult, method: str) -> tuple[bool, float, float, float]:
-    outcome = column.outcomes[method]
-    deviation = round(float(np.nan_to_num(outcome.deviation, nan=1e9)), 3)
-    return not outcome.positive, deviation, -float(np.nan_to_num(column.resolution)), column.run_time
-
-
 def _described(w: Writer, result: StandardResult, names: Sequence[str]) -> list[Column]:
     by_name = {column.name: column for column in result.study.columns}
     cells = {key: [getattr(by_name[name], key) for name in names] for key in ("brand", "type", "size")}
     return [w.column(key, values) for key, values in cells.items() if any(values)]
-
-
-def _ranked_list(w: Writer, result: StandardResult, method: str, folded: bool) -> Table:
-    ranked = sorted(
-        (column for column in result.columns if method in column.outcomes), key=lambda c: _rank(c, method)
-    )
-    names, outcomes = (
-        [column.peaks.column.name for column in ranked],
-        [column.outcomes[method] for column in ranked],
-    )
-    resolutions = [column.resolution for column in ranked]
-    columns = shown_only(
-        w.names(names, "column"),
-        recommendation_column(w, "recommendation", [result.recommendations[name][method] for name in names]),
-        w.number("rank", [n + 1 if outcome.positive else np.nan for n, outcome in enumerate(outcomes)], 0),
-        w.number("deviation", [outcome.deviation for outcome in outcomes], 3),
-        w.number("resolution", resolutions, 2, "worst_resolution")
-        if np.isfinite(resolutions).any()
-        else None,
-        w.number("run_time", [column.run_time for column in ranked], 1),
-        w.column("reason", [reason(w, column, method) for column in ranked]),
-    )
-    return Table(
-        w.csv("recommendations"), w("caption.ranked", method=w(f"standard.{method}")), columns, folded
-    )
 
 
 def _recommendations(w: Writer, result: StandardResult) -> Section:
@@ -171,12 +140,16 @@ def _recommendations(w: Writer, result: StandardResult) -> Section:
         "recommendation": [said[n][m] for n, m in rows],
     }
     if judged:
+        english, ranks = Writer(Words("en"), w.base), {m: ranks_among_positive(result, m) for m in methods}
+        # A standard from print has measured columns only where they were contributed.
+        found = [(judged.get(name), method) for name, method in rows]
         export |= {
-            "reason": [reason(Writer(Words("en"), w.base), judged[name], method) for name, method in rows],
-            "deviation": [judged[name].outcomes[method].deviation for name, method in rows],
-            "resolution": [judged[name].resolution for name, _ in rows],
-            "run_time": [judged[name].run_time for name, _ in rows],
+            "reason": [reason(english, one, method) if one else "" for one, method in found],
+            "deviation": [one.outcomes[method].deviation if one else None for one, method in found],
+            "resolution": [one.resolution if one else None for one, _ in found],
+            "run_time": [one.run_time if one else None for one, _ in found],
         }
+        export |= {key: [ranks[method][key].get(name) for name, method in rows] for key in RANKS}
     files = [
         w.table("recommendations", "", *(Column(key, None, values) for key, values in export.items())),
         identifications_table(w, result),
@@ -198,15 +171,3 @@ def _recommendations(w: Writer, result: StandardResult) -> Section:
     )
     lead = w.text("standard.as_reported" if result.reported else "standard.positive_means")
     return w.section("recommendations", lead, overview, *files)
-
-
-def _rankings(w: Writer, result: StandardResult) -> Section | None:
-    if not result.columns:
-        return None
-    lists = [_ranked_list(w, result, method, method != "lctrs") for method in methods_of(result)]
-    judged = [column for column in result.columns if column.outcomes["lctrs"].positive]
-    best = [column.peaks.column.name for column in sorted(judged, key=lambda c: _rank(c, "lctrs"))]
-    lead = (
-        w.text("standard.best_columns", names=w.links(best[:_BEST])) if best else w.text("standard.no_best")
-    )
-    return w.section("rankings", lead, *lists)

@@ -12,7 +12,7 @@ from fpatlas.study.settings.kinds import AS_WRITTEN
 from fpatlas.study.settings.limits import ContentLimit
 
 _INHERITED_TEXT = ("kind", "herb")  # Its title, source and record describe the monograph, not the study.
-_NOT_INHERITED = ("record", "appendix")
+_NOT_INHERITED = ("record", "monograph_check", "appendix")
 _DEFINES_A_SUM = ("sum", "times")
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from fpatlas.study.amounts import read_amounts
 from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample
-from fpatlas.study.monograph.file import Departure, Monograph
+from fpatlas.study.monograph.file import HASH_DIGITS, Departure, Monograph
 from fpatlas.study.monograph.merging import with_monograph
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.declaration import declarations, peak_names_in, type_of, with_peak_names
@@ -182,5 +182,8 @@ def cautions_about(monograph: Monograph) -> Iterator[Message]:
             yield Message(f"specification.{key}", {"title": monograph.title, "names": names})
     if monograph.stated.simulated or monograph.stated.record.evidence == "simulated":
         yield Message("specification.simulated", {"title": monograph.title})
-    if monograph.stated.record.evidence == "transcribed":
+    if monograph.is_unchecked:
         yield Message("specification.transcribed", {"title": monograph.title})
+        if monograph.check.model_fields_set:
+            yield Message("record.check_invalid", {"sha256": monograph.citation.sha256[:HASH_DIGITS]})
+    yield from monograph.citation.cautions()

@@ -15,7 +15,7 @@ from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Te
 from fpatlas.study.settings.limits import Limits
 from fpatlas.study.settings.peaks import Peaks
 from fpatlas.study.settings.publisher import Publisher
-from fpatlas.study.settings.record import Record
+from fpatlas.study.settings.record import MonographCheck, Record
 
 FORMAT = 1
 Kind = Literal["chromatography", "infrared", "standard"]
@@ -76,6 +76,7 @@ class Standard(Model):
     pda_window: Annotated[Positive | None, Setting(unit="min")] = None
     windows: Annotated[dict[PeakName, Positive], Setting(unit="min")] = {}
     threshold: Fraction = 0.95
+    promoted: Annotated[list[Text], Setting(local=True)] = []
 
 
 class Settings(Model):
@@ -106,6 +107,7 @@ class Settings(Model):
     transfer: Annotated[Transfer, _CHROMATOGRAPHY] = Transfer()
     appendix: Appendix = Appendix()
     record: Record = Record()
+    monograph_check: MonographCheck = MonographCheck()
 
 
 SECTIONS_OF_KIND = {
