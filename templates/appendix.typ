@@ -49,10 +49,11 @@
   let columns = item.columns
   let shown(column, words) = if column.anywhere { anywhere(words) } else { words }
   let cell(column, row) = {
-    let (words, tone, bold) = column.cells.at(row)
+    let (words, tone, bold, spans) = column.cells.at(row)
     let body = if tone == "plain" { shown(column, words) } else { text(fill: colour(doc.tones.at(tone)), shown(column, words)) }
-    table.cell(breakable: item.rows.at(row + 1) > doc.largest_whole_row, if bold { strong(body) } else { body })
+    table.cell(colspan: if spans { columns.len() } else { 1 }, breakable: item.rows.at(row + 1) > doc.largest_whole_row, if bold { strong(body) } else { body })
   }
+  let filled(row) = if columns.first().cells.at(row).last() { columns.slice(0, 1) } else { columns }
   let ruled = item.rules == "three"
   let form = item.rules == "form"
   let boxed = form or item.rules == "box"
@@ -65,7 +66,7 @@
     inset: (x, y) => if item.rules == "none" { (right: 2 * item.padding * 1pt, y: item.row_padding * 1pt) } else { (x: item.padding * 1pt, y: item.row_padding * 1pt) },
     stroke: (x, y) => if boxed { 0.4pt + luma(120) } else if ruled and y == 0 { (top: 1pt, bottom: 0.5pt) },
     ..if item.headed { (table.header(..columns.map(head)),) },
-    ..range(count).map(row => columns.map(column => cell(column, row))).flatten(),
+    ..range(count).map(row => filled(row).map(column => cell(column, row))).flatten(),
     ..if ruled { (table.hline(stroke: 1pt),) },
   ))
 }
@@ -74,8 +75,10 @@
   if item.level == 0 { heading(numbering: none, outlined: false, bookmarked: true, item.text) } else { heading(level: item.level, item.text) }
 } else if item.kind == "Paragraph" {
   let bar = if item.look == "warning" { (left: 2pt + colour(doc.tones.warn)) }
+  // The space over a title page's first line must stay at the top of a page, where other space is dropped.
+  let above = if item.look == "kicker" { (above: 0pt) } else { (:) }
   if item.look == "kicker" { v(doc.looks.kicker.before * 1pt) }
-  paragraph(item.look, sticky: doc.looks.at(item.look).sticky, stroke: bar, wrapped(item.text))
+  paragraph(item.look, sticky: doc.looks.at(item.look).sticky, stroke: bar, ..above, wrapped(item.text))
 } else if item.kind == "Picture" {
   block(above: doc.before_picture * 1pt, breakable: false, width: 100%, align(center, block(width: doc.text_width * 1pt, {
     image(item.file, width: item.width * 1pt, alt: item.caption)

@@ -33,7 +33,7 @@ from fpatlas.workers import Progress, Workers, workers_for
 Kind = Literal["full", "short", "report", "certificate"]
 
 # Shares of a page that are left free, since the layout is an estimate and Word may use a wider font.
-_SPARE_IN_REPORT, _SPARE_IN_CERTIFICATE = 0.35, 0.07
+_SPARE_IN_REPORT, _SPARE_IN_CERTIFICATE = 0.35, 0.05
 _THIN = 0.33  # A last page with less has little but the signatures.
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from fpatlas.render.paper import pieces
 from fpatlas.render.paper.documents import appendix
+from fpatlas.render.paper.letterhead import Letterhead
 from fpatlas.render.paper.pieces import Document, Grid, Picture, Piece
 from fpatlas.render.printed import Chapter
 from fpatlas.render.typesetting import printable, typeset
@@ -19,9 +20,14 @@ _ESCAPED_CONTROL = re.compile(r"\\(?:u00[01][0-9a-f]|[bfnrt])|(\\\\)")
 
 
 def compile_pdf(
-    title: str, chapters: Sequence[Chapter], words: Words, paper: str, day: datetime.date
+    title: str,
+    chapters: Sequence[Chapter],
+    words: Words,
+    paper: str,
+    day: datetime.date,
+    letterhead: Letterhead,
 ) -> bytes:
-    return pdf_file(appendix(title, chapters, words, paper, day), words, day)
+    return pdf_file(appendix(title, chapters, words, paper, day, letterhead), words, day)
 
 
 def pdf_file(document: Document, words: Words, day: datetime.date) -> bytes:

@@ -15,7 +15,7 @@ from fpatlas.wording import Words
 
 _ROOMY = 4.5  # Points above and below a cell's text, where the page has room.
 _LABEL_SHARE = 0.19  # Of the page's width.
-_ITEM_SHARES = (0.27, 0.34, 0.21, 0.18)
+_ITEM_SHARES = (0.24, 0.41, 0.18, 0.17)
 
 
 def layouts(
@@ -87,7 +87,7 @@ def _items(items: Sequence[Item], words: Words, padding: float) -> LooseTable:
     for group, own in groupby(
         sorted(items, key=lambda item: groups.index(item.group)), lambda item: item.group
     ):
-        rows.append((Cell(group, bold=True), Cell(""), Cell(""), Cell("")))
+        rows.append((Cell(group, bold=True, spans=True), Cell(""), Cell(""), Cell("")))
         rows += [
             (
                 Cell(item.name),

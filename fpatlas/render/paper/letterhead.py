@@ -8,7 +8,6 @@ from PIL import Image
 
 from fpatlas.readers.source import Source
 from fpatlas.render.paper.pieces import Paragraph, Picture
-from fpatlas.render.typesetting import typeset
 from fpatlas.study.collection import Collection
 
 _LOGO_WIDTH, _LOGO_HEIGHT = 180.0, 40.0  # Points, at most.
@@ -59,5 +58,7 @@ def _logo(source: Source) -> Picture:
 
 
 def _drawn(svg: str) -> bytes:
+    from fpatlas.render.typesetting import typeset  # A build without PDF files need not load Typst.
+
     page = f'#page(width: auto, height: auto, margin: 0pt, image("logo.svg", height: {_LOGO_HEIGHT}pt))'
     return typeset(page, {"logo.svg": svg}, format="png", ppi=72 * _PIXELS_PER_POINT)[0]

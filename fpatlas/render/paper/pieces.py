@@ -138,9 +138,12 @@ class Picture:
 
 
 class Cell(NamedTuple):
+    """One that ``spans`` is the first of its row, and takes the whole row."""
+
     text: str
     tone: Tone = "plain"
     bold: bool = False
+    spans: bool = False
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,10 @@ def _row_heights(table: LooseTable, columns: Sequence[GridColumn], wider: float 
         return most * look.pitch + 2 * table.row_padding
 
     heads = [column.head for column in columns]
-    rows = zip(*([cell.text for cell in column.cells] for column in columns), strict=True)
+    # A heading across the table is taken to fit on one line.
+    rows = zip(
+        *(["" if cell.spans else cell.text for cell in column.cells] for column in columns), strict=True
+    )
     return [height(heads) if any(heads) else 0.0, *(max(height(row), least) for row in rows)]
 
 
@@ -137,7 +140,7 @@ def _grid(table: LooseTable, columns: Sequence[GridColumn], widths: Sequence[flo
     fitted = []
     for column, padded in zip(columns, widths, strict=True):
         width = padded - 2 * PADDING
-        texts = (cell.text for cell in column.cells if not CHECKSUM.fullmatch(cell.text))
+        texts = (cell.text for cell in column.cells if not (cell.spans or CHECKSUM.fullmatch(cell.text)))
         longest = _longest_word([column.head, *texts])
         # The widths are a sans-serif font's with some to spare, so a word a tenth wider still fits.
         fitted.append(replace(column, width=round(width, 2), anywhere=longest > 1.1 * width))

@@ -25,7 +25,9 @@ def _margins(grid: Grid) -> str:
 
 
 def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) -> str:
-    width = twips(column.width + 2 * grid.padding)
+    covered = grid.columns if cell.spans else [column]
+    width = sum(twips(one.width + 2 * grid.padding) for one in covered)
+    span = f'<w:gridSpan w:val="{len(covered)}"/>' * cell.spans
     level = "center" if grid.rules in ("form", "box") else "bottom" if head else "top"
     # The rules are in the table's style too, but WPS and LibreOffice do not always heed that.
     border = HEAD_RULE * (head and grid.rules == "three")
@@ -40,7 +42,7 @@ def _cell(grid: Grid, column: GridColumn, cell: Cell, head: bool, keep: bool) ->
     look += "" if cell.tone == "plain" else colour(TONES[cell.tone])
     text = run(cell.text, _CHECKSUM_LOOK if CHECKSUM.fullmatch(cell.text) else look)
     return (
-        f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{border}<w:vAlign w:val="{level}"/></w:tcPr>'
+        f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{span}{border}<w:vAlign w:val="{level}"/></w:tcPr>'
         f"{paragraph(style_of('cell'), text, settings)}</w:tc>"
     )
 
@@ -59,7 +61,8 @@ def table(grid: Grid) -> str:
             grid.rules == "form"
         )
         settings += "<w:tblHeader/>" * (not place)
-        filled = (_cell(grid, c, cell, not place, keep) for c, cell in zip(grid.columns, cells, strict=True))
+        filled = [_cell(grid, c, cell, not place, keep) for c, cell in zip(grid.columns, cells, strict=True)]
+        filled = filled[:1] if cells[0].spans else filled
         rows.append(f"<w:tr><w:trPr>{settings}</w:trPr>{''.join(filled)}</w:tr>")
     columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     return (
