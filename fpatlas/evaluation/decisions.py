@@ -80,15 +80,10 @@ def with_decisions(study: Study, results: Judged) -> Judged:
     for row, batch in enumerate(batches):
         last = latest.get(batch.name)
         if last or batch.verdict == "review":
-            record = record_of(batch, runs[batch.name], _contents(results, batch.name))
+            record = record_of(results, batch, runs[batch.name])
             decision = _as_it_stands(last, record) if last else None
             batches[row] = replace(batch, record=record, decision=decision)
     return replace(results, batches=batches)
-
-
-def _contents(results: Chromatography | Infrared, batch: str) -> dict[str, float | None]:
-    assay = results.assay if isinstance(results, Chromatography) else None
-    return {name: value for name, (value, _) in assay.shown(batch).items()} if assay else {}
 
 
 def _as_it_stands(stored: StoredDecision, now: StoredResult) -> Decision:

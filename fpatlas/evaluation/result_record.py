@@ -2,13 +2,16 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Run
 from fpatlas.evaluation.chromatography.batch import Batch
+from fpatlas.evaluation.chromatography.results import Chromatography
+from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.evaluation.verdict import BatchResult
 from fpatlas.study.decision_file import StoredFigure, StoredResult
 from fpatlas.study.joining import Sample
@@ -53,29 +56,30 @@ def _portable_bytes(values: ArrayLike) -> bytes:
     return f"{numbers.shape}".encode() + numbers.astype("<f4").tobytes()
 
 
-def record_of(
-    batch: BatchResult, runs: Sequence[Sample], contents: Mapping[str, float | None]
-) -> StoredResult:
-    """``contents`` are all that were measured, with or without a limit."""
+def record_of(results: Chromatography | Infrared, batch: BatchResult, runs: Sequence[Sample]) -> StoredResult:
+    """``runs`` are the batch's own. A figure that only describes it beside other batches is no part of it."""
     figures = [
-        StoredFigure(
-            figure=check.figure,
-            name=check.name,
-            value=_finite(check.value),
-            met=check.passed if check.limited else None,
-        )
-        for check in batch.checks
+        StoredFigure(figure=check.figure, name=check.name, value=_finite(check.value), met=check.passed)
+        for check in batch.limits
     ]
-    figures += [
-        StoredFigure(figure="measured_content", name=name, value=_finite(value))
-        for name, value in contents.items()
-    ]
-    if isinstance(batch, Batch):
-        # The similarity hardly moves when one peak is integrated anew. This does.
-        figures.append(StoredFigure(figure="sum_of_areas", value=_finite(batch.matched.peaks.area.sum())))
+    if isinstance(results, Chromatography) and isinstance(batch, Batch):
+        figures += [
+            StoredFigure(figure=figure, name=name, value=_finite(value))
+            for figure, name, value in _further_figures(results, batch)
+        ]
     reasons = sorted(filter(None, batch.reasons.split(";")))
-    data = data_checksum(runs)
-    return StoredResult(data=data, verdict=batch.verdict, reasons=reasons, figures=figures)
+    return StoredResult(data=data_checksum(runs), verdict=batch.verdict, reasons=reasons, figures=figures)
+
+
+def _further_figures(results: Chromatography, batch: Batch) -> Iterator[tuple[str, str, float | None]]:
+    """What a new integration or calibration changes, although no figure with a limit need move."""
+    for name, (value, _) in results.assay.shown(batch.name).items() if results.assay else ():
+        yield "measured_content", name, value
+    for peak in batch.characteristic.peaks if batch.characteristic else ():
+        yield "relative_retention", peak.wanted.specified.name, peak.relative_retention
+        yield "relative_area", peak.wanted.specified.name, peak.relative_area
+    if compares_with_reference(results.settings):
+        yield "sum_of_areas", "", batch.matched.peaks.area.sum()
 
 
 def _finite(value: float | None) -> float | None:

@@ -4,7 +4,21 @@ import pytest
 
 import fpatlas
 from simulation.files import write_table
-from tests.builders import AREAS, TIMES, described, keyed, parse, rows_of, run, tables, text_of, varied, write
+from tests.assay_builders import assay_study, sample, series
+from tests.builders import (
+    AREAS,
+    ROOT,
+    TIMES,
+    described,
+    keyed,
+    parse,
+    rows_of,
+    run,
+    tables,
+    text_of,
+    varied,
+    write,
+)
 
 REFERENCE = varied(5)
 PINNED = f"simulated = true\n[reference]\nbatches = {[*REFERENCE]}\n"
@@ -126,3 +140,21 @@ def test_the_atlas_shows_the_decision_wherever_it_shows_the_verdict(study, tmp_p
         assert "accepted on review" in html.lower() and "<b>复测" not in html
     (row,) = rows_of(tmp_path / "atlas/studies/herb/tables/decisions.csv")
     assert (row["by"], row["reason"]) == ("李伟", f"'{reason}")
+
+
+def test_against_a_monograph_it_outlasts_a_batch_that_moves_the_mean(tmp_path):
+    def make(batches):
+        study = assay_study(tmp_path / "herb", batches, series("A"))
+        write(study / "study.toml", "monograph = 'monograph.toml'")
+        write(study / "monograph.toml", "[limits.contents]\nA = { max = 100 }")
+        return study
+
+    above_the_standards = {"D": sample(A=90), "S1": sample(A=20)}
+    study = make(above_the_standards)
+    assert decide(study, choice="--reject").exit_code == 0
+    make(above_the_standards | {"S2": sample(A=6)})
+    assert checked(study) == ("review", "rejected")
+
+
+def test_a_stored_decision_of_the_first_format_still_stands():
+    assert checked(ROOT / "tests" / "stored" / "1" / "decided") == ("review", "accepted")

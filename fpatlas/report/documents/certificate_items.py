@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fpatlas.evaluation.characteristic.judging import PeakOutcome
 from fpatlas.evaluation.chromatography.batch import Batch
 from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.evaluation.decisions import awaits_decision
+from fpatlas.evaluation.decisions import awaits_decision, outcome
 from fpatlas.evaluation.verdict import Check
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge
@@ -56,6 +56,8 @@ def items_of(w: Writer, tested: Tested, settled: bool, several: bool) -> Iterato
             return (
                 Badge(w("certificate.item_unmet"), "warn") if waiting else w.badge("does_not_conform", "bad")
             )
+        if outcome(batch) == "rejected":
+            return Badge(w("certificate.item_within"), "plain")
         is_final = settled and not waiting and not tested.is_provisional
         return w.badge("conforms", "good") if is_final else Badge(w("certificate.item_met"), "warn")
 
@@ -88,7 +90,10 @@ def _called(w: Writer, monograph: Monograph | None, name: str) -> str:
 def _name(w: Writer, monograph: Monograph | None, check: Check) -> str:
     if check.figure == "content":
         return _called(w, monograph, check.name)
-    return w("certificate.similarity") if check.figure == "cosine" else verdicts.check_label(w, check)
+    if check.figure in ("cosine", "characteristic"):
+        return w(f"certificate.item_{check.figure}")
+    called = " / ".join(_called(w, monograph, name) for name in check.name.split(" / "))
+    return verdicts.check_label(w, replace(check, name=called))
 
 
 def _limit(w: Writer, check: Check) -> str:

@@ -18,6 +18,7 @@ TONES: dict[str, Tone] = {
 """By a batch's outcome, which is its verdict and its decision taken together."""
 
 DECIDED = ("accepted", "rejected", "lapsed")
+_MOST_UNFOLDED = 3  # The table stands at the top of the study's page.
 
 
 def outcome_badge(w: Writer, said: str) -> Badge:
@@ -88,4 +89,5 @@ def decision_table(w: Writer, batches: Sequence[BatchResult]) -> Table | None:
         Column("date", w("decision.head_date"), [one.time.date() for one in decisions]),
         Column("reason", w("decision.head_reason"), [one.reason for one in decisions]),
         Column("review", w("decision.head_review"), under_review),
+        folded=len(decided) > _MOST_UNFOLDED,
     )
