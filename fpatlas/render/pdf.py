@@ -9,7 +9,7 @@ from typing import Any
 
 from fpatlas.render.paper import pieces
 from fpatlas.render.paper.documents import appendix
-from fpatlas.render.paper.letterhead import Letterhead
+from fpatlas.render.paper.letterhead import NO_LETTERHEAD, Letterhead
 from fpatlas.render.paper.pieces import Document, Grid, Picture, Piece
 from fpatlas.render.printed import Chapter
 from fpatlas.render.typesetting import printable, typeset
@@ -25,7 +25,7 @@ def compile_pdf(
     words: Words,
     paper: str,
     day: datetime.date,
-    letterhead: Letterhead,
+    letterhead: Letterhead = NO_LETTERHEAD,
 ) -> bytes:
     return pdf_file(appendix(title, chapters, words, paper, day, letterhead), words, day)
 
