@@ -31,6 +31,8 @@ def study(name, herb, verdicts=(), kind="chromatography", contents=(), **more):
             group="",
             conforms=verdict == "conforms",
             verdict=verdict,
+            decision="",
+            outcome=verdict,
             cosine=0.99,
             grade=1,
             contents=contents[n] if contents else {},
