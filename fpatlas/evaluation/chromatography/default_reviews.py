@@ -6,6 +6,7 @@ import numpy as np
 
 from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.comparison import Comparison
+from fpatlas.evaluation.chromatography.overlay import Overlay
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.evaluation.chromatography.reviews import peak_called
 from fpatlas.evaluation.chromatography.usual_areas import UsualAreas
@@ -46,10 +47,10 @@ def _two_digits(value: float) -> str:
 
 
 def missing_main_peaks(
-    replicates: Sequence[Replicate], found: Comparison, usual: UsualAreas
+    replicates: Sequence[Replicate], found: Comparison, usual: UsualAreas, overlay: Overlay | None
 ) -> Iterator[Review]:
     name, from_table = replicates[0].sample.name, replicates[0].sample.run.matched
-    if missing := usual.missing_main_peaks(found, from_table):
+    if missing := usual.missing_main_peaks(found, from_table, overlay):
         peaks = [peak_called(found.reference, peak) for peak in sorted(missing)]
         message = Message("review.missing_main_peak", {"name": name, "peaks": peaks})
         yield Review("missing_main_peak", message, peak=missing[0])

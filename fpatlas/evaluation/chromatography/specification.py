@@ -20,6 +20,7 @@ from fpatlas.evaluation.chromatography.injections import (
     lacking_internal_standard,
 )
 from fpatlas.evaluation.chromatography.look_alikes import PeakLookAlikes
+from fpatlas.evaluation.chromatography.overlay import Overlay
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.usual_areas import UsualAreas
 from fpatlas.evaluation.limit_checks import (
@@ -40,6 +41,8 @@ from fpatlas.wording import Message
 
 _MOST_LEFT_OUT = 50  # Of more reference batches, a fiftieth is left out at a time.
 _UNKNOWN = (np.nan, np.nan)
+_Foreign = Callable[[], list[tuple[int, float]]]
+"""Gives the peaks that hold foreign area, each with its percentage, if a limit asks for them."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class _PeakFigures(PatternFigures):
     comparison: Comparison
     correction: float
     peaks: Mapping[str, int]
-    foreign: Callable[[], list[tuple[int, float]]]
+    foreign: _Foreign
 
     @property
     def total_area(self) -> float:
@@ -111,9 +114,11 @@ class Specification:
         found = compare(reference, injections)
         matched, peak = averaged_run(reference, replicates)
         member = self.members.get(name) if len(reference.members) > 1 else None
+        aligned, usual = aligned_trace(reference, replicates), self._usual(member)
+        overlay = Overlay.of(reference, aligned, matched, peak)
 
         def checks_of(comparison: Comparison, firm_only: bool) -> list[Check]:
-            return self._checks(comparison, correction, member)
+            return self._checks(comparison, correction, partial(usual.foreign, comparison, found, overlay))
 
         checks = checks_of(found, False)
         labels = [one.sample.label for one in replicates]
@@ -134,9 +139,8 @@ class Specification:
             to_review += look_alike_review(name, resemblance)
         if self.settings.reference.pinned:
             reasons = {review.reason for review in to_review}
-            to_review += self._default_reviews(replicates, found, correction, member, checks, reasons)
+            to_review += self._default_reviews(replicates, found, correction, usual, overlay, checks, reasons)
 
-        aligned = aligned_trace(reference, replicates)
         trace = reference.trace.signal if reference.trace else None
         return Batch(
             entry=replace(first.sample.entry, mass=mass, replicate=""),
@@ -159,7 +163,7 @@ class Specification:
             agreement=agreement,
             comparison=found,
             correction=correction,
-            foreign=self._foreign(found, member),
+            foreign=usual.foreign(found, found, overlay),
             on_common=_similarities(*found.on(reference.common)) if len(reference.common) > 2 else _UNKNOWN,
             on_trace=_UNKNOWN if trace is None or aligned is None else _similarities(aligned, trace),
             aligned=aligned,
@@ -185,18 +189,19 @@ class Specification:
         replicates: Sequence[Replicate],
         found: Comparison,
         correction: float,
-        member: int | None,
+        usual: UsualAreas,
+        overlay: Overlay | None,
         checks: Sequence[Check],
         reasons: set[str],
     ) -> Iterator[Review]:
         """``reasons`` are those for review so far. What follows from one of them is not said again."""
-        name, usual = replicates[0].sample.name, self._usual(member)
+        name = replicates[0].sample.name
         if self.settings.limits.unusual_amount and not reasons & {"no_peaks", "internal_standard"}:
             strength = correction * usual.strength(found.areas)
             yield from default_reviews.unusual_amount(name, strength, usual, checks)
         if all_met(checks):
             if not reasons & {"no_peaks", "missing_peaks", "one_peak"}:
-                yield from default_reviews.missing_main_peaks(replicates, found, usual)
+                yield from default_reviews.missing_main_peaks(replicates, found, usual, overlay)
             yield from default_reviews.saturated_peaks(replicates, self.reference, [*self.limited.values()])
 
     def _summed_peaks(self, name: str, found: Comparison, checks: Sequence[Check]) -> Iterator[Review]:
@@ -209,14 +214,14 @@ class Specification:
             values = {"name": name, "peak": reviews.peak_called(self.reference, peak)}
             yield Review("summed_peak", Message("review.summed_peak", values), either_way=others_pass)
 
-    def _checks(self, found: Comparison, correction: float, member: int | None) -> list[Check]:
+    def _checks(self, found: Comparison, correction: float, foreign: _Foreign) -> list[Check]:
         figures = _PeakFigures(
             compared=found.compared,
             grading=partial(_grade, found, correction),
             comparison=found,
             correction=correction,
             peaks=self.limited,
-            foreign=partial(self._foreign, found, member),
+            foreign=foreign,
         )
         return limit_checks(
             self.settings.limits,
@@ -224,15 +229,6 @@ class Specification:
             "chromatography",
             lambda name: self.reference.names[self.limited[name]],
         )
-
-    def _foreign(self, found: Comparison, member: int | None) -> list[tuple[int, float]]:
-        """The peaks that the reference lacks, and what its own peaks have beyond any plausible area."""
-        excess = self._usual(member).excess(found)
-        numbers, areas = np.r_[found.new, np.flatnonzero(excess)], np.r_[found.foreign, excess[excess > 0]]
-        return [
-            (int(numbers[at]), float(100 * areas[at] / (found.total or 1)))
-            for at in np.argsort(-areas, kind="stable")
-        ]
 
 
 def _grade(found: Comparison, correction: float) -> Grade | Message:

@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.comparison import Comparison
+from fpatlas.evaluation.chromatography.overlay import Overlay
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.methods._statistics import column_mean, column_sd
 
@@ -100,7 +101,26 @@ class UsualAreas:
             strength = found.total / self.areas.sum(axis=1).mean() or 1.0
         return found.areas / strength, strength
 
-    def excess(self, found: Comparison) -> Array:
+    def foreign(
+        self, found: Comparison, measured: Comparison, overlay: Overlay | None
+    ) -> list[tuple[int, float]]:
+        """The study's peaks that hold foreign area, each with that area in percent, largest first.
+
+        ``found`` is the batch as ``measured``, or with a doubt going the other way. That can clear it of an
+        excess, but gives it none: area that a doubt moves between the reference's peaks is not foreign.
+        """
+        excess = self._excess(found)
+        if found is not measured:
+            excess = np.minimum(excess, self._excess(measured))
+        held = [(peak, area, 1.0) for peak, area in zip(found.new.tolist(), found.foreign, strict=True)]
+        held += [(peak, excess[peak], excess[peak] / found.areas[peak]) for peak in np.flatnonzero(excess)]
+        return [
+            (int(peak), float(100 * area / (found.total or 1)))
+            for peak, area, share in sorted(held, key=lambda one: -one[1])
+            if overlay is None or overlay.shows_foreign(peak, share)
+        ]
+
+    def _excess(self, found: Comparison) -> Array:
         """The foreign area in each of the reference's peaks.
 
         A peak far beyond its limit is foreign but for its usual area. Just beyond the limit, twice the
@@ -121,7 +141,7 @@ class UsualAreas:
         main = self._counted[order[usual[order] >= _MAIN_SHARE * (usual.sum() - usual.max())]]
         return main[np.isin(main, self.reference.common) & self.areas[:, main].all(axis=0)]
 
-    def missing_main_peaks(self, found: Comparison, from_table: bool) -> list[int]:
+    def missing_main_peaks(self, found: Comparison, from_table: bool, overlay: Overlay | None) -> list[int]:
         """Those far smaller than in any reference batch, unless a neighbour has taken up their area."""
         areas, _ = self._unit_areas(found)
         share = _MISSING_IN_TABLE if from_table else _MISSING
@@ -130,7 +150,9 @@ class UsualAreas:
             peak
             for peak in self.main_peaks.tolist()
             if areas[peak] < min(share * self._usual[peak], least[peak] / 2)
-            and surplus[self._near(peak)].sum() < least[peak] / 2
+            and (
+                overlay.shows_missing(peak) if overlay else surplus[self._near(peak)].sum() < least[peak] / 2
+            )
         ]
 
 
