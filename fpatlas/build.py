@@ -7,7 +7,7 @@ import os
 import sys
 import traceback
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,6 +69,7 @@ def build(
     from fpatlas.publish.outputs import Outputs
     from fpatlas.publish.public import public_bundles, refuse_private_leftovers
     from fpatlas.publish.staging import staged
+    from fpatlas.render.paper.letterhead import letterhead_of
     from fpatlas.render.study import Options
     from fpatlas.study.collection import find_studies
 
@@ -78,8 +79,10 @@ def build(
     if Path(path).resolve().is_relative_to(target):
         raise InputError.at(str(output), "publish.holds_input")
     collection = find_studies(Path(path))
-    printing = (collection.settings.paper, build_time().date()) if appendix else ()
-    options = Options(language or collection.settings.language, *printing, public=public)
+    options = Options(language or collection.settings.language, public=public)
+    if appendix:
+        paper, day = collection.settings.paper, build_time().date()
+        options = replace(options, paper=paper, day=day, letterhead=letterhead_of(collection))
     words = Words(options.language)
     workers = workers_for(jobs, progress, words)
 

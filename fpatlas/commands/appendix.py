@@ -11,7 +11,6 @@ from typing import Literal, NamedTuple
 from fpatlas.commands.choosing import study_named
 from fpatlas.commands.gathering import Gathering
 from fpatlas.errors import InputError
-from fpatlas.evaluation.studies import evaluate
 from fpatlas.publish.clock import build_time
 from fpatlas.publish.disk import patiently
 from fpatlas.render.paper import certificate, documents
@@ -22,11 +21,11 @@ from fpatlas.render.printed import Chapter, batch_chapters, chapter
 from fpatlas.report.documents.batch_report import EASILY_SPARED, MOST_PAGES, BatchReport
 from fpatlas.report.documents.certificate import Certificate, certificate_of
 from fpatlas.report.documents.short import short_selection
+from fpatlas.report.folder import described
 from fpatlas.report.study import describe
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import Inputs
-from fpatlas.study.kinds import load
 from fpatlas.wording import Words
 from fpatlas.workers import Progress, Workers, workers_for
 
@@ -109,11 +108,7 @@ def save(content: bytes, output: Path) -> None:
 
 def _chapter(words: Words, workers: Workers, short: bool, folder: Folder) -> Chapter | InputError:
     try:
-        inputs = Inputs(folder)
-        with inputs.watched():
-            results = evaluate(load(folder, workers), workers)
-        report, summary = describe(results, folder, "study", words, inputs.checksums)
-        inputs.require_unchanged()
+        report, summary = described(folder, "study", words, Inputs(folder), workers)
         return chapter(
             report, summary, words, workers, short_selection(report, summary, words) if short else None
         )
@@ -143,15 +138,15 @@ def _appendix(
 
 def _reports(press: _Press, gathering: Gathering, batches: Sequence[str]) -> tuple[Document, list[str]]:
     studies = {name: gathering.the_study_with(name) for name in batches}
-    described = {}
+    descriptions = {}
     made, warnings = [], []
     for name, study in studies.items():
         folder, tested = study.folder, study.tested(name)
-        if folder.name not in described:
-            described[folder.name] = describe(
+        if folder.name not in descriptions:
+            descriptions[folder.name] = describe(
                 study.results, folder, "study", press.words, study.inputs.checksums
             )
-        report = BatchReport(study.results, tested.samples, *described[folder.name], press.words, name)
+        report = BatchReport(study.results, tested.samples, *descriptions[folder.name], press.words, name)
         document, pages = _fitted_report(press, report)
         made.append(document)
         warnings += report.warnings() + [press.words("pdf.too_long", name=name, n=pages)] * (

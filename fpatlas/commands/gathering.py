@@ -9,16 +9,19 @@ from fpatlas.commands.choosing import study_named
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
+from fpatlas.evaluation.records import reference_records
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import evaluate
 from fpatlas.readers.source import Source
 from fpatlas.report.documents.tested import Tested
+from fpatlas.study.citation import Citation
 from fpatlas.study.collection import Collection
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import Inputs
 from fpatlas.study.kinds import load
 from fpatlas.study.loading import Study
+from fpatlas.study.monograph.alone import monograph_alone
 from fpatlas.wording import Message
 from fpatlas.workers import Workers
 
@@ -39,10 +42,10 @@ class Candidate:
 
     @cached_property
     def loaded(self) -> Study | InputError | None:
-        """None for a study without batches, such as a digital standard."""
+        """None for a study without batches, such as a digital standard or a monograph alone."""
         try:
             with self.inputs.watched():
-                study = load(self.folder, self.workers)
+                study = None if monograph_alone(self.folder) else load(self.folder, self.workers)
         except InputError as error:
             return error
         return study if isinstance(study, Study) else None
@@ -61,10 +64,14 @@ class Candidate:
         self.inputs.require_unchanged()
         return results
 
+    @cached_property
+    def _basis(self) -> list[Citation]:
+        return reference_records(self.results).basis
+
     def tested(self, name: str) -> Tested:
         assert isinstance(self.loaded, Study)
         batch = next(batch for batch in self.results.batches if batch.name == name)
-        return Tested(self.results, self.loaded.samples, batch)
+        return Tested(self.results, self.loaded.samples, batch, self._basis)
 
     @cached_property
     def material(self) -> tuple[str, str]:

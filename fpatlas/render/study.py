@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fpatlas.render import spreadsheets
 from fpatlas.render.figures import draw_all
 from fpatlas.render.html import PageHead, study_bodies
+from fpatlas.render.paper.letterhead import NO_LETTERHEAD, Letterhead
 from fpatlas.render.workbook import workbook
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Report
@@ -17,11 +18,12 @@ from fpatlas.workers import Workers
 
 @dataclass(frozen=True)
 class Options:
-    """``paper`` and ``day`` are set where each study is to have its PDF."""
+    """``paper`` and ``day`` are set where each study is to have its PDF, with the ``letterhead``."""
 
     language: str
     paper: str | None = None
     day: datetime.date | None = None
+    letterhead: Letterhead = NO_LETTERHEAD
     public: bool = False
 
 
@@ -47,7 +49,7 @@ def render(report: Report, summary: Summary, options: Options, workers: Workers)
 
         chapters = [chapter(report, summary, words, workers)]
         files[f"{summary.base}/appendix.pdf"] = compile_pdf(
-            summary.title, chapters, words, options.paper, options.day
+            summary.title, chapters, words, options.paper, options.day, options.letterhead
         )
     return with_pages(report, summary, words, files)
 

@@ -1,12 +1,14 @@
 """fpatlas appendix --certificate."""
 
+import json
+
 import pytest
 from PIL import Image
 from pypdf import PdfReader
 
 from fpatlas.commands.appendix import document_bytes
 from tests.assay_builders import assay_study, sample, series
-from tests.builders import AREAS, peak_study, run, varied, write
+from tests.builders import AREAS, described, peak_study, run, varied, write
 from tests.commands.test_decide import PINNED, WRONG, decide, make_study
 from tests.print_builders import pdf_text, word_text, written
 
@@ -174,3 +176,22 @@ def test_the_same_day_gives_the_same_bytes_with_an_svg_logo(atlas, monkeypatch):
     write(atlas / "atlas.toml", "[publisher]\nlogo = 'logo.svg'")
     one, other = (document_bytes(atlas, "certificate", batches=["D"], jobs=1).content for _ in range(2))
     assert one == other and b"/Image" in one
+
+
+def test_it_names_the_shared_reference_s_record_and_distrusts_one_that_was_altered(atlas, tmp_path):
+    write(atlas / "hplc" / "study.toml", PINNED + "[record]\nid = 'lab/danshen'\nrevision = 3")
+    record = json.loads(described(atlas / "hplc")[0].files["study/reference.json"])
+    ours = peak_study(tmp_path / "ours", {"D": AREAS}, "[reference]\nfile = 'reference.json'")
+    write(ours / "reference.json", json.dumps(record))
+    text = certificate(ours)
+    assert CONFORMS in text and "lab/danshen, revision 3" in text and record["record"]["sha256"][:12] in text
+    record["settings"]["limits"]["similarity"] = "0.10"
+    write(ours / "reference.json", json.dumps(record))
+    text = certificate(ours)
+    assert "has been altered" in text and CONFORMS not in text
+
+
+def test_a_monograph_without_runs_is_printed_and_holds_up_no_certificate(atlas):
+    write(atlas / "alone" / "study.toml", "monograph = 'chp2020/lonicerae-japonicae-flos'")
+    assert "Chlorogenic acid" in pdf_text(written(atlas, "s.pdf", "--short", "--study", "alone"))
+    assert CONFORMS in certificate(atlas)

@@ -16,15 +16,20 @@ from fpatlas.report.documents.own_warnings import own_warnings
 from fpatlas.report.documents.tested import Tested
 from fpatlas.report.writer import Writer
 from fpatlas.study.list_columns import FACTORS
+from fpatlas.study.monograph.file import HASH_DIGITS
 from fpatlas.study.settings import AtlasSettings
 from fpatlas.wording import Message, Words
 
 _NUMBER_HEADINGS = ("report number", "report no", "report no.", "报告编号", "报告书编号")
 _ABOUT_THE_RUN = (*FACTORS, "file", "role", "replicate", "injection", "sequence", "order")
 _MOST_DETAILS = 6
-_DIGITS_OF_CHECKSUM = 12
 # Warnings that are among the remarks whatever the room, and those that the table of items replaces.
-_ON_THE_BASIS = ("specification.overridden", "specification.simulated", "specification.transcribed")
+_ON_THE_BASIS = (
+    "specification.overridden",
+    "specification.simulated",
+    "specification.transcribed",
+    "record.check_invalid",
+)
 _SUITABILITY_UNTESTED = (
     "warn.no_suitability_runs", "warn.suitability_unknown", "warn.no_repeated_runs", "warn.no_neighbour",
 )  # fmt: skip
@@ -60,12 +65,13 @@ def certificate_of(
     remarks += [
         words.say(note) for note in notes if _key_of(note) in (*_ON_THE_BASIS, *_SUITABILITY_UNTESTED)
     ]
+    remarks += [words.say(note) for one in studies for cited in one.basis for note in cited.cautions()]
     warnings = [words.say(note) for note in notes if _key_of(note) not in _IN_THE_TABLE]
     return Certificate(
         batch=studies[0].batch.name,
         number=number or _stated_number(studies) or _made_number(studies, day),
         particulars=_particulars(w, studies, atlas, day),
-        basis=w("certificate.separator").join(dict.fromkeys(_basis(w, one) for one in studies)),
+        basis=words.sentences(*dict.fromkeys(line for one in studies for line in _basis(w, one))),
         items=[*items, *untested],
         conclusion=_conclusion(w, studies, failed, obstacles, untested),
         remarks=list(dict.fromkeys(remarks)),
@@ -81,7 +87,7 @@ def _key_of(note: Message) -> str:
 
 def _obstacles(w: Writer, tested: Tested) -> Iterator[str]:
     """Why this study cannot say that the batch conforms, although it may meet every limit."""
-    said, monograph = outcome(tested.batch), tested.results.folder.monograph
+    said = outcome(tested.batch)
     if said in ("review", "lapsed"):
         yield w(f"certificate.because_{said}")
     if tested.is_provisional:
@@ -90,8 +96,10 @@ def _obstacles(w: Writer, tested: Tested) -> Iterator[str]:
         yield w("certificate.because_own_reference")
     if not tested.batch.limits:
         yield w("certificate.because_no_limits")
-    if monograph and monograph.stated.record.withdrawn:
+    if any(cited.record.withdrawn for cited in tested.basis):
         yield w("certificate.because_withdrawn")
+    if any(cited.altered for cited in tested.basis):
+        yield w("certificate.because_altered")
 
 
 def _conclusion(
@@ -137,22 +145,24 @@ def _remarks(w: Writer, tested: Tested, several: bool) -> Iterator[str]:
         yield w("text.at_file", file=tested.title, text=line) if several else line
 
 
-def _basis(w: Writer, tested: Tested) -> str:
-    """The monograph, or else the study's limits; and the reference, where a limit rests on it."""
-    results, monograph = tested.results, tested.results.folder.monograph
-    if monograph:
-        parts = [w("certificate.monograph", title=monograph.title)]
-        if (record := monograph.stated.record).id:
-            parts = [w("certificate.record", what=parts[0], id=record.id, revision=record.revision)]
-    else:
-        parts = [w("certificate.own_limits", title=tested.title)]
-    if results.origin:
-        title = results.origin.title or results.origin.herb or results.settings.reference.file
-        checksum = tested.reference_checksum[:_DIGITS_OF_CHECKSUM]
-        parts.append(w("certificate.shared_reference", title=title, checksum=checksum))
-    elif members := results.settings.reference.batches:
-        parts.append(w("certificate.pinned_reference", n=len(members), names=list(members)))
-    return w("certificate.separator").join(parts)
+def _basis(w: Writer, tested: Tested) -> Iterator[str]:
+    """Each record that the verdict rests on, with its id and the beginning of its hash."""
+    results = tested.results
+    references = [one for one in tested.basis if one.kind == "reference"]
+    for cited in tested.basis:
+        if cited.kind != "reference":
+            what = w(f"certificate.{cited.kind}", title=cited.title)
+        elif results.origin and cited is references[0]:
+            what = w("certificate.shared_reference", title=cited.title)
+        elif members := results.settings.reference.batches:
+            what = w("certificate.pinned_reference", title=tested.title, n=len(members), names=list(members))
+        else:
+            what = w("certificate.own_limits", title=tested.title)
+        record, sha256 = cited.record, cited.sha256[:HASH_DIGITS]
+        if record.id:
+            yield w("certificate.record", what=what, id=record.id, revision=record.revision, sha256=sha256)
+        else:
+            yield w("certificate.record_without_id", what=what, sha256=sha256)
 
 
 def _particulars(

@@ -17,10 +17,10 @@ _ORDER = (
     # The reference
     "reference", "record", "compounds", "fingerprints", "spectra", "peaks", "attribution",
     # The specification
-    "specification", "monograph",
+    "specification", "required_peaks", "requirements", "monograph",
     # Results
     "summary", "batches", "similarity", "identity", "characteristic", "contents", "replicates", "transfer",
-    "recommendations",
+    "recommendations", "contributions",
 )  # fmt: skip
 # Tables of every batch against every batch or peak, and the settings in the program's own terms.
 _LONG_TABLES = ("areas", "cosine", "correlation", "settings", "notes", "ignored")
@@ -79,7 +79,7 @@ def _reference(w: Writer, report: Report) -> list[Section]:
 
 
 def _specification(w: Writer, summary: Summary) -> list[Section]:
-    if not summary.limits:
+    if not summary.limits or summary.kind == "monograph":  # That has sections of its own for them.
         return []
     items, limits = zip(*summary.limits, strict=True)
     columns = [Column(None, w("pdf.item"), items), Column(None, w("pdf.limit"), limits)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.verdict import BatchResult
-from fpatlas.study.folder import sha256
+from fpatlas.study.citation import Citation
 from fpatlas.study.joining import Sample
 
 # The figures that can be had without a reference fingerprint.
@@ -14,11 +14,12 @@ _WITHOUT_REFERENCE = ("content", "characteristic", "area_ratio", "height_ratio")
 
 @dataclass(frozen=True)
 class Tested:
-    """``samples`` are all the runs of the study."""
+    """``samples`` are all the runs of the study, and ``basis`` the records that its verdicts rest on."""
 
     results: Chromatography | Infrared
     samples: list[Sample]
     batch: BatchResult
+    basis: list[Citation]
 
     @property
     def title(self) -> str:
@@ -33,12 +34,6 @@ class Tested:
         if isinstance(self.results, Infrared):
             return list(self.results.reference.names)
         return [member.name for member in self.results.reference.members]
-
-    @property
-    def reference_checksum(self) -> str:
-        """Of the shared reference's file, if there is one."""
-        source = self.results.folder.reference_source()
-        return sha256(source.path) if source else ""
 
     @property
     def rests_on_reference(self) -> bool:
