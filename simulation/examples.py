@@ -192,7 +192,10 @@ pm = [80, 120]
 
 
 def formula(root: Path) -> None:
-    """Three herbs, and a granule that is their sum, with validation runs and a blank."""
+    """Three herbs, and a granule that is their sum, with validation runs, controls and a blank.
+
+    Batch B12 of the granule has a third of its herb C.
+    """
     rng, herbs = np.random.default_rng(3), {}
     places = rng.permutation(np.linspace(3, 58, 48) + rng.uniform(-0.2, 0.2, 48)).reshape(3, 16)
     for letter, centres in zip("ABC", places, strict=True):
@@ -226,9 +229,13 @@ def formula(root: Path) -> None:
                     f"{role}-{n}": (role, runs["B1"][1] * rng.lognormal(0, spread, count), 0.01)
                     for n in range(1, 7)
                 }
+            runs["B12"][1][-16:] /= 3
+            controls = _formula_controls(list(herbs), own_usual)
+            runs |= {name: (role, areas, 0.06) for name, (role, _, areas) in controls.items()}
             solvent = [(name, "1.500", f"{rng.normal(300, 10):.1f}", "0.100") for name in [*runs, "blank"]]
-            roles = [*((name, role) for name, (role, _, _) in runs.items()), ("blank", "blank")]
-            write_table(folder / "batches.csv", ["batch", "role"], roles)
+            groups = {name: group for name, (_, group, _) in controls.items()}
+            roles = [(name, role, groups.get(name, "")) for name, (role, _, _) in runs.items()]
+            write_table(folder / "batches.csv", ["batch", "role", "group"], [*roles, ("blank", "blank", "")])
         rows = [
             row
             for name, (_, areas, drift) in runs.items()
@@ -239,6 +246,21 @@ def formula(root: Path) -> None:
             ["batch", "time", "area", "width"],
             sorted(rows + solvent, key=lambda r: (r[0], float(r[1]))),
         )
+
+
+def _formula_controls(herbs: list[str], areas: Array) -> dict[str, tuple[str, str, Array]]:
+    """The role, herb and areas of each ingredient run and negative control.
+
+    Each herb gives a third of the peaks. But the first peak is of herbs A and B, and the last is of none.
+    """
+    rng, controls = np.random.default_rng(7), {}
+    shares = np.repeat(np.eye(len(herbs)), len(areas) // len(herbs), axis=1)
+    shares[:2, 0], shares[:, -1] = (0.6, 0.4), 0
+    for herb, share in zip(herbs, shares, strict=True):
+        alone, without = areas * [3 * share, 1 - share] * rng.lognormal(0, 0.05, (2, len(areas)))
+        controls[f"herb-{herb[-1]}"] = ("ingredient", herb, alone)
+        controls[f"without-{herb[-1]}"] = ("negative", herb, without)
+    return controls
 
 
 def ginkgo(root: Path) -> None:

@@ -36,7 +36,7 @@ _QUANTITIES = {
     "moisture": _Quantity(PERCENT_UNITS, zero_allowed=True, below=100, fraction_below=0.5),
     # An assigned content may lie a little over 100 percent.
     "purity": _Quantity(PERCENT_UNITS, below=105, fraction_below=1.05),
-    "yield": _Quantity(PERCENT_UNITS, below=105, fraction_below=1.0),
+    "yield": _Quantity(PERCENT_UNITS, fraction_below=1.0),
     "order": _Quantity({}, zero_allowed=True),
 }
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,:/→~-].*)")

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fpatlas.evaluation.attribution import attribute
 from fpatlas.evaluation.chromatography.reference_file import write_chromatography
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.json_file import Origin
@@ -10,11 +11,13 @@ from fpatlas.report.assay.sections import assay_sections
 from fpatlas.report.blocks import Column, Page, Report
 from fpatlas.report.chromatography import consistency, moments, peaks, validation
 from fpatlas.report.chromatography.answer import more_similarities, summary_section
+from fpatlas.report.chromatography.attribution import attribution_section, with_herbs_at_fault
 from fpatlas.report.chromatography.batch_page import batch_page
 from fpatlas.report.chromatography.characteristic import characteristic_section
 from fpatlas.report.chromatography.composition import composition_section
 from fpatlas.report.chromatography.diode_array import dad_section
 from fpatlas.report.chromatography.families import families_section
+from fpatlas.report.chromatography.transfer import transfer_section
 from fpatlas.report.figures.zoom import zoom_script
 from fpatlas.report.groups.section import groups_section
 from fpatlas.report.proposal.section import proposal_section
@@ -43,7 +46,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         return column if column is None or compares_with_reference(settings) else replace(column, label=None)
 
     # These may add warnings, which the summary shows.
-    groups = groups_section(w, study)
+    groups, attribution, transfer = groups_section(w, study), attribute(study), transfer_section(w, study)
     sections = [
         summary_section(w, study),
         peaks.fingerprints_section(w, study),
@@ -55,6 +58,8 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         replicates_section(w, study.replicates, settings.replicates),
         *assay_sections(w, study),
         characteristic_section(w, study),
+        attribution_section(w, study, attribution),
+        transfer,
         grades.grades_section(
             w,
             batches,
@@ -85,4 +90,5 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         ),
     }
     page = Page(f"{w.base}/index.html", title, [section for section in sections if section])
-    return Report([page, *(batch_page(w, study, row) for row in range(len(batches)))], files)
+    pages = (batch_page(w, study, row) for row in range(len(batches)))
+    return Report([page, *(with_herbs_at_fault(w, study, attribution, one) for one in pages)], files)

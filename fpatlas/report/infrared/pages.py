@@ -12,6 +12,7 @@ from fpatlas.methods._grades import Grade
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Card, Cards, Page, Report, Section
 from fpatlas.report.figures.zoom import zoom_script
+from fpatlas.report.groups.section import groups_section
 from fpatlas.report.infrared.batch_page import batch_page
 from fpatlas.report.infrared.identity import identity_column, identity_section
 from fpatlas.report.infrared.indices import clusters_section, indices_section
@@ -34,6 +35,7 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
     left_out = max((batch.grade.left_out for batch in batches if isinstance(batch.grade, Grade)), default=0)
     basis = w.note("grade.on_points", n=len(reference.grid), left_out=left_out)
     columns = identity_column(w, study), grades.grade_column(w, batches)
+    groups = groups_section(w, study)  # It may add warnings, which the summary shows.
     sections = [
         _summary(w, study),
         spectra_section(w, study),
@@ -50,6 +52,7 @@ def infrared_report(w: Writer, study: Infrared, title: str, checksums: dict[str,
             "infrared_similarity",
             derivative_figure(w, study),
         ),
+        groups,
         indices_section(w, study),
         clusters_section(w, study),
         validation_section(w, study),
