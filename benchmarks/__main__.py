@@ -15,6 +15,7 @@ _PARTS = {
     "search": ("search", "report"),
     "identification": ("identification", "report"),
     "reading": ("reading", "report"),
+    "groups": ("groups", "report"),
     "examples": ("builds", "examples"),
     "check": ("builds", "check"),
     "against-released": ("builds", "against_released"),

@@ -20,9 +20,9 @@ _FAR = 2.0  # A herb whose peaks are off by this factor is at fault, even where 
 
 @dataclass(frozen=True)
 class ControlRun:
-    """An ingredient run or a negative control. Times ``factor``, it has the formula's concentration.
+    """An ingredient run or a negative control.
 
-    ``shares`` are its areas at that concentration, over those of the formula's peaks.
+    ``shares`` are its areas, scaled to the formula's concentration, over those of the formula's peaks.
     """
 
     label: str
@@ -30,7 +30,6 @@ class ControlRun:
     herb: str
     measured: MeasuredRun
     matched: MatchedRun
-    factor: float
     shares: Array
 
 
@@ -113,8 +112,8 @@ def _control_runs(study: Chromatography) -> Iterator[ControlRun]:
             continue
         herb = entry.group or entry.name
         herb = spellings.setdefault("".join(herb.casefold().split()), herb)
-        factor = _concentration_factor(areas, formula)
-        yield ControlRun(sample.label, entry.role, herb, measured, matched, factor, factor * areas / formula)
+        shares = _concentration_factor(areas, formula) * areas / formula
+        yield ControlRun(sample.label, entry.role, herb, measured, matched, shares)
 
 
 def _concentration_factor(areas: Array, formula: Array) -> float:

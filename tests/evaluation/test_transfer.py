@@ -29,9 +29,7 @@ def stage(folder, contents, source="", made=None, unit="mg/g", lacks=(), stretch
     listed = {name: {"mass (mg)": 25} for name in contents}
     for name, (source_batch, percent) in (made or {}).items():
         listed[name] |= {"投料批号": source_batch, "出膏率": percent}
-    settings = f'volume = 10\nreport = "{unit}"\n' + f'[transfer]\nsource = "{source}"\n' * bool(
-        source
-    )
+    settings = f'volume = 10\nreport = "{unit}"\n' + f'[transfer]\nsource = "{source}"\n' * bool(source)
     return assay_study(folder, batches, standards, settings, listed)
 
 

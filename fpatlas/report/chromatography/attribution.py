@@ -19,6 +19,7 @@ from fpatlas.report.chromatography.peaks import (
     signal_label,
 )
 from fpatlas.report.figures import traces
+from fpatlas.report.figures.attribution import overlay
 from fpatlas.report.writer import Writer, number_column
 
 _MOST_SAID = 10
@@ -78,7 +79,6 @@ def _fault_text(w: Writer, study: Chromatography, fault: HerbAtFault) -> Text:
         batch=w.link(fault.batch),
         herb=fault.herb,
         peaks=[peak_link(w, study, peak) for peak in fault.peaks],
-        n=fault.count,
         percent=100 * (fault.level if is_most else fault.peaks_level),
     )
 
@@ -94,16 +94,21 @@ def _overlay(w: Writer, study: Chromatography, found: Attribution) -> Figure:
     def curve(run: ControlRun) -> traces.Curve:
         name, peaks = _called(w, run.role, run.herb), run.matched.peaks
         if reference.trace is None or sticks:
-            return traces.Curve(name, run.matched.warp(peaks.time), run.factor * peaks.area, sticks=True)
+            return traces.Curve(name, run.matched.warp(peaks.time), peaks.area, sticks=True)
         signal = np.asarray(aligned_signal(run.measured, run.matched.warp, reference.trace.time))
-        return traces.Curve(name, reference.trace.time, run.factor * signal)
+        return traces.Curve(name, reference.trace.time, signal)
 
     peaks = np.array([one.peak for one in found.peaks])
     runs = sorted(found.runs, key=lambda run: (found.herbs.index(run.herb), run.role))
+    exclusive = [one for one in found.peaks if one.status == "exclusive"]
     draw = partial(
-        traces.stack,
-        reference=replace(reference_curve(w, study, sticks), name=w("attribution.formula")),
-        batches=[curve(run) for run in runs],
+        overlay,
+        formula=reference_curve(w, study, sticks),
+        exclusive={
+            herb: reference.time[[one.peak for one in exclusive if one.herbs == [herb]]]
+            for herb in found.herbs
+        },
+        runs=[(run.herb, curve(run)) for run in runs],
         labels=peak_labels(study, peaks, reference.time[peaks], reference.fingerprint[peaks]),
         y_label=signal_label(w, study, sticks),
     )
@@ -128,7 +133,7 @@ def _peak_tables(w: Writer, study: Chromatography, found: Attribution) -> list[T
             label,
             time,
             replace(name, key=None),
-            Column("herbs", w("head.herb"), [";".join(one.herbs) for one in found.peaks], herbs),
+            Column("herbs", w("attribution.herbs"), [";".join(one.herbs) for one in found.peaks], herbs),
             Column(
                 "status",
                 w("attribution.status"),

@@ -78,18 +78,17 @@ def _peaks_table(w: Writer, study: Chromatography, proposal: Proposal) -> Table:
     def figure(key: str, values: list[float], digits: int) -> Column:
         return number_column(key, w(f"proposal.head_{key}"), values, digits)
 
-    def numbered(number: int) -> str:
-        return f"{number} (S)" if number == proposal.marker_number else str(number)
+    def numbered(number: int) -> Link:
+        text = f"{number} (S)" if number == proposal.marker_number else str(number)
+        return Link(text, w.anchor(f"peak-{study.labels[slots[number - 1]]}"))
 
-    def in_atlas(label: str) -> Link:
-        return Link(label, w.anchor(f"peak-{label}"))
-
+    neighbours = figure("neighbour_area", [one.neighbours.max() or np.nan for one in peaks], 3)
     min_areas = figure("min_area", [one.min_area or np.nan for one in peaks], 3)
     return w.table(
         "proposed_peaks",
         w("proposal.peaks_caption"),
         Column("number", w("proposal.head_number"), list(range(1, len(peaks) + 1)), numbered),
-        Column("peak", w("proposal.head_peak"), [study.labels[peak] for peak in slots], in_atlas),
+        Column("peak", None, [study.labels[peak] for peak in slots]),
         Column("name", w("head.name") if any(names) else None, names),
         w.number("time", study.time[slots], 2),
         w.number("relative_retention", [one.retention.stated for one in peaks], 2),
@@ -99,7 +98,7 @@ def _peaks_table(w: Writer, study: Chromatography, proposal: Proposal) -> Table:
         w.number("resolution", [one.resolution for one in peaks], 1),
         replace(min_areas, show=lambda value: f"{value:g}" if value > 0 else numbers.UNDEFINED),
         figure("lowest_area", [one.areas.min() for one in peaks], 3),
-        figure("neighbour_area", [one.neighbours.max() or np.nan for one in peaks], 3),
+        neighbours if np.isfinite(neighbours.values).any() else replace(neighbours, label=None),
         Column("batches_with_second_peak", None, [one.crowded for one in peaks]),
     )
 
