@@ -45,7 +45,7 @@ def widths(found: Integration) -> Axes:
     time, width, weight = prominent_peaks(found.trace, DEFAULTS.widths).T
     axes.scatter(time, width, 500 * weight, BLUE, label="Prominent peaks, sized by weight")
     axes.plot(axis.time, POINTS * axis.step, color=ORANGE, label="Peak width of the run")
-    axes.set_ylim(0, None)
+    axes.set_ylim(0, 0.3)
     return axes
 
 

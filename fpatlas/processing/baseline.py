@@ -1,14 +1,15 @@
 """The baseline: a penalised least-squares curve through the points that are free of peaks.
 
-This is the scheme of Cobas, Bernstein, Martín-Pastor and Tahoces (J. Magn. Reson. 183, 2006, 145): classify
-the points, then draw a Whittaker smoother through those that are baseline. Here the points are classified
+This is the scheme of Cobas and others (J. Magn. Reson. 183, 2006, 145): classify the
+points, then draw a Whittaker smoother through those that are baseline. Here the points are classified
 by their height above the curve, so the two steps alternate. A point is baseline if it is
 
 - below the curve, or
 - the lowest of a stretch that is longer than any group of peaks (a morphological opening), or
 - level, and the lowest of a stretch that is longer than a few fused peaks.
 
-Negative peaks, saturated tops and lone broad peaks are left out beforehand.
+Negative peaks, saturated tops and lone broad peaks are left out beforehand, and raised valleys and the
+feet of peaks afterwards.
 """
 
 from dataclasses import dataclass
