@@ -11,7 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.processing.drift import Curves, Warp, as_warp, design_matrix, fit_curves, usual_variance
+from fpatlas.processing.drift import (
+    Curves,
+    Warp,
+    as_warp,
+    design_matrix,
+    fit_curves,
+    usual_prior,
+    usual_variance,
+)
 from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.pairing import Candidates
 from fpatlas.processing.shift_search import largest, search
@@ -62,9 +70,13 @@ def _is_complete(found: Alignment, run: PeakList, pairs: Candidates) -> bool:
 
 
 def _unusual_priors(scales: Scales) -> Array:
-    """Standard deviations of offset, stretch and bend. The largest shift is three of the first two."""
-    bends = np.geomspace(ALIGNMENT.least_bend, ALIGNMENT.most_bend, _LEVELS)
-    return np.maximum(scales.reach * np.array([(1 / 3, 1 / 3, bend) for bend in bends]), scales.usual)
+    """Deviations of offset, stretch, bend and delay: three bends, and the middle one with a delay."""
+    large = 1 / 3  # The largest shift is three standard deviations.
+    least, middle, most = np.geomspace(ALIGNMENT.least_bend, ALIGNMENT.most_bend, _LEVELS)
+    shares = [
+        (large, large, bend, delay) for bend, delay in ((least, 0), (middle, 0), (most, 0), (middle, large))
+    ]
+    return np.maximum(scales.reach * np.array(shares), usual_prior(scales))
 
 
 class _Model:
@@ -76,7 +88,7 @@ class _Model:
 
     def __init__(self, run: PeakList, scales: Scales, pairs: Candidates) -> None:
         self.scales, self.pairs, self.design = scales, pairs, design_matrix(run.time, scales)
-        priors = np.vstack([scales.usual, _unusual_priors(scales)])
+        priors = np.vstack([usual_prior(scales), _unusual_priors(scales)])
         self.priors = np.repeat(priors, _LEVELS, axis=0)
         self.scatter = np.tile(np.geomspace(1, ALIGNMENT.most_scatter, _LEVELS), len(priors))
         self.variance = self.scatter[:, None] ** 2 * pairs.variance

@@ -1,10 +1,11 @@
 """The retention shift along a run, as a smooth curve that is fitted to matched peaks.
 
-    shift(t) = offset + stretch * t / last + sum over k of bend_k * sin(k pi x) / k**2
+    shift(t) = offset + stretch * t / last + sum over k of bend_k * sin(k pi x) / k**2 + delay(x)
 
-where x runs from 0 at the reference's first peak to 1 at its last. Each term has a normal prior. The sines
-then make the bend a cubic smoothing spline (Rasmussen and Williams, Gaussian Processes for Machine Learning,
-2006: sections 2.1 for the regression, 5.4 for the evidence and the left-out predictions, 6.3 for splines).
+where x runs from 0 at the reference's first peak to 1 at its last. The delay is a sum of ramps that end early
+in the run. Each term has a normal prior, with which the sines make the bend a cubic smoothing spline. For the
+regression, its evidence and its left-out predictions, see Rasmussen and Williams, Gaussian Processes for
+Machine Learning (2006).
 """
 
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import Scales
 
 _KNOTS = 49
+_RAMPS = 8
 _REWEIGHTINGS = 3
 
 
@@ -65,23 +67,30 @@ def design_matrix(time: Array, scales: Scales) -> Array:
     waves = np.arange(1, ALIGNMENT.waves + 1)
     along = (time - scales.first) / scales.span
     bends = np.sin(np.pi * along[:, None] * waves) / waves**2
-    return np.column_stack([np.ones(len(time)), time / (scales.first + scales.span), bends])
+    ramp_ends = np.arange(1, _RAMPS + 1) / _RAMPS
+    ramps = np.maximum(ramp_ends - along[:, None] / ALIGNMENT.early_part, 0) / np.sqrt(_RAMPS)
+    return np.column_stack([np.ones(len(time)), time / (scales.first + scales.span), bends, ramps])
 
 
 def _term_deviations(priors: Array) -> Array:
-    return np.repeat(priors, [1, 1, ALIGNMENT.waves], axis=-1)
+    return np.repeat(priors, [1, 1, ALIGNMENT.waves, _RAMPS], axis=-1)
+
+
+def usual_prior(scales: Scales) -> Array:
+    """The standard deviations of the reference runs' offset, stretch, bend and delay."""
+    return np.array([*scales.usual, 0])
 
 
 def usual_variance(time: Array, scales: Scales) -> Array:
     """Of the reference runs' own shifts at these times."""
-    return np.asarray(design_matrix(time, scales) ** 2 @ _term_deviations(np.array(scales.usual)) ** 2)
+    return np.asarray(design_matrix(time, scales) ** 2 @ _term_deviations(usual_prior(scales)) ** 2)
 
 
 def fit_curves(design: Array, rows: Array, shift: Array, variance: Array, priors: Array) -> Curves:
     """Robust Bayesian regression of the ``shift`` of the peaks in ``rows``.
 
-    For each curve, ``priors`` has a row with the standard deviations of offset, stretch and bend, and
-    ``variance`` a row with the variances of the shifts.
+    For each curve, ``priors`` has a row with the standard deviations of offset, stretch, bend and delay,
+    and ``variance`` a row with the variances of the shifts.
     """
     deviations = _term_deviations(priors)
     scaled = design * deviations[:, None, :]

@@ -16,8 +16,11 @@ class AlignmentParameters:
     least_bend: float = 0.01
     """The bend of the straightest curve that is tried, as a share of the largest shift."""
 
-    most_bend: float = 1.0
-    """The bend of the most flexible curve. It must follow a gradient delay, which sets in within minutes."""
+    most_bend: float = 0.3
+    """The bend of the most flexible curve, as on an aged column."""
+
+    early_part: float = 0.25
+    """Another gradient delay shifts the late peaks alike. It sets in within this first share of the run."""
 
     waves: int = 14
     """The number of sines that make up a bend. Fewer round off a sharp bend."""
@@ -74,6 +77,9 @@ class MatchingParameters:
 
     changed_areas: float = 0.2
     """The share of true matches whose areas are expected to bear no relation to the reference's."""
+
+    area_weight: float = 1.0
+    """Where matches compete, each counts with this power of its area, as a mistake would in the result."""
 
     own_overload: float = 0.4
     """How far the largest peak may move with its amount where the other peaks do not, in widths."""

@@ -31,6 +31,8 @@ class Candidates:
     """The log odds that the areas and spectra give."""
     rarity: Array
     """The log of how often the reference has this peak, over how many peaks it has per minute there."""
+    weight: Array
+    """How much it matters, by the smaller of the two areas."""
     unlike: Array
     """Marks the pairs whose spectra differ."""
     window: float | None
@@ -55,7 +57,7 @@ class Candidates:
             limit = np.maximum(limit, np.where(self.unlike, 1, MATCHING.uncertain) * self.tolerance())
         near = np.flatnonzero(np.abs(residual) <= limit)
         score = np.log1p(self.odds(near, residual[near], (self.variance + added_variance)[near]))
-        return near[best_in_order(self.row[near], self.column[near], score)]
+        return near[best_in_order(self.row[near], self.column[near], self.weight[near] * score)]
 
 
 def tolerance(variance: Array, width: Array, window: float | None) -> Array:
@@ -94,6 +96,7 @@ def candidates(run: PeakList, template: Template, reach: float) -> Candidates:
         width=width,
         likeness=_area_odds(run.size, template, row, column) + spectral_odds,
         rarity=np.log(template.share / peaks_per_minute(template, template.share))[column],
+        weight=np.exp(MATCHING.area_weight * np.minimum(run.size[row], template.size[column])),
         unlike=unlike,
         window=scales.window,
     )

@@ -64,10 +64,12 @@ def search(run: PeakList, template: Template, pairs: Candidates, priors: Array) 
     log_odds = pairs.likeness[among] + np.log(template.share / density)[column]
 
     # Every array below has a row for each prior and a column for each pair. At first, each starts a chain.
-    offset, stretch, bend = priors.T[:, :, None] ** 2
+    offset, stretch, bend, delay = priors.T[:, :, None] ** 2
     span, zero = template.scales.span, np.zeros((len(priors), len(among)))
-    roughness = bend * np.pi**4 / (2 * span**3)
-    slope_variance = (stretch + np.pi**2 * bend) / span**2
+    early_span = ALIGNMENT.early_part * span
+    is_early = time < template.scales.first + early_span
+    roughness = bend * np.pi**4 / (2 * span**3) + is_early * delay / early_span**3
+    slope_variance = (stretch + np.pi**2 * bend) / span**2 + is_early * delay / early_span**2
     states = np.array([zero + shift, zero, zero + variance, zero, zero + slope_variance])
     score = log_odds + _log_normal(shift, offset + stretch + bend)
     previous = np.full(score.shape, -1)
@@ -77,7 +79,9 @@ def search(run: PeakList, template: Template, pairs: Candidates, priors: Array) 
     for peak in range(1, len(starts) - 1):
         earlier = slice(starts[max(peak - ALIGNMENT.few_peaks, 0)], starts[peak])
         own = slice(starts[peak], starts[peak + 1])
-        predicted = _State(*states[:, :, earlier]).after(time[own.start] - time[earlier], roughness)
+        predicted = _State(*states[:, :, earlier]).after(
+            time[own.start] - time[earlier], roughness[:, earlier]
+        )
         continued = score[:, None, earlier] + _log_normal(
             shift[own, None] - predicted.shift[:, None],
             variance[own, None] + predicted.shift_variance[:, None],

@@ -135,7 +135,9 @@ def _about_integration(
     if not any(np.isfinite(one.matched.peaks.drop_area).any() for one in runs.values()):
         return
     dropped = [by_perpendicular_drop(one) for one in runs.values()]
-    if all_met(judge(compare(reference, dropped), False)) == passes:
+    checks = judge(compare(reference, dropped), False)
+    # Foreign area is measured against the reference batches' fitted areas, so the drop itself adds to it.
+    if all_met([check for check in checks if not passes or check.figure != "foreign_percent"]) == passes:
         return
     doubts = []
     for name, injection in runs.items():
