@@ -40,7 +40,9 @@ def build_consensus(
         # A run that cannot yet be aligned waits until the scatter is known. Otherwise it would start columns
         # of its own, and the runs that are shifted like it would join those.
         may_wait = number == 0 and MATCHING.passes > 1 and not len(anchors)
-        matches = _one_pass(runs, _in_time_order(runs, matches), scales, anchors, may_wait)
+        # Until overloading has been measured, it looks like scatter. Too little tolerance would split peaks.
+        allowed = replace(scales, jitter=MATCHING.uncertain * scales.jitter) if number == 0 else scales
+        matches = _one_pass(runs, _in_time_order(runs, matches), allowed, anchors, may_wait)
         placed = [index for index, found in enumerate(matches) if found.column[0] >= 0]
         if not len(anchors):
             matches = _on_median_axis(matches, placed, scales)
