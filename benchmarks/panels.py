@@ -37,9 +37,9 @@ class Panel:
 
 PANELS = {
     "ginseng": Panel("panels/ginseng", ("PG", "PQ", "PN", "RG"), 7, 6),
-    "mayonnaise": Panel("panels/mayonnaise", ("soybean",), 7, 20),
-    "coffee": Panel("studies/coffee", ("Arabica", "Robusta"), 10, 10),
-    "floral scent": Panel("panels/floral-scent", ("HOOK", "KAAL"), 10, 4),
+    "mayonnaise": Panel("panels/mayonnaise", ("soybean",), 7, 12),
+    "coffee": Panel("studies/coffee", ("Arabica", "Robusta"), 10, 6),
+    "floral scent": Panel("panels/floral-scent", ("HOOK", "KAAL"), 10, 2),
 }
 
 
