@@ -15,7 +15,8 @@ from fpatlas.wording import Message
 _INTERNAL_RANGE = 1.05, 1.5
 """An area within the first factor of the usual one is never doubted, and beyond the second always."""
 _INTERNAL_CONFIDENCE = 0.99
-_OUTLIER = 6  # Median absolute deviations: four standard deviations of a normal distribution.
+_GROSS_OUTLIER = 6  # Median absolute deviations: four standard deviations of a normal distribution.
+_FEWEST_RUNS = 3  # Fewer show no scatter.
 
 
 def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -> dict[str, Area]:
@@ -51,20 +52,37 @@ def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -
 
 def _excess(own: float, others: Array, standards: Array) -> float:
     """How far a logarithm of an area lies from the usual one; 0 if the others' scatter explains it."""
-    from scipy.special import stdtrit
-
-    least, most = np.log(_INTERNAL_RANGE)
+    most = np.log(_INTERNAL_RANGE[1])
     from_standards = own - float(np.median(standards))
-    # A second run that is also amiss must not widen the scatter that this one is judged by.
-    distance = np.abs(others - np.median(others))
-    sound = others[distance <= np.clip(_OUTLIER * np.median(distance), least, most)]
-    if len(sound) < 3:
+    sound = _without_outliers(others)
+    if len(sound) < _FEWEST_RUNS:
         return from_standards if abs(from_standards) > most else 0.0
-    quantile = stdtrit(len(sound) - 1, (1 + _INTERNAL_CONFIDENCE) / 2)
-    predicted = quantile * sound.std(ddof=1) * np.sqrt(1 + 1 / len(sound))
-    from_others = own - float(sound.mean())
-    if abs(from_others) > np.clip(predicted, least, most):
-        return from_others
+    if _is_outside(own, sound):
+        return own - float(sound.mean())
     # The standards may be the runs that were pipetted wrongly.
     apart = float(np.median(standards) - np.median(others))
     return from_standards if min(abs(from_standards), abs(apart)) > most else 0.0
+
+
+def _without_outliers(logs: Array) -> Array:
+    """Other runs that are also amiss must not widen the scatter that one is judged by.
+
+    The median finds several gross outliers, which would hide each other. The rest are then tested one by one.
+    """
+    distance = np.abs(logs - np.median(logs))
+    logs = logs[distance <= np.clip(_GROSS_OUTLIER * np.median(distance), *np.log(_INTERNAL_RANGE))]
+    while len(logs) > 2 * _FEWEST_RUNS:
+        furthest = int(np.abs(logs - np.median(logs)).argmax())
+        if not _is_outside(logs[furthest], rest := np.delete(logs, furthest)):
+            break
+        logs = rest
+    return logs
+
+
+def _is_outside(own: float, others: Array) -> bool:
+    """Of the others' prediction interval."""
+    from scipy.special import stdtrit
+
+    quantile = stdtrit(len(others) - 1, (1 + _INTERNAL_CONFIDENCE) / 2)
+    predicted = quantile * others.std(ddof=1) * np.sqrt(1 + 1 / len(others))
+    return bool(abs(own - others.mean()) > np.clip(predicted, *np.log(_INTERNAL_RANGE)))
