@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.herbs import Extract, write_lists, write_traces
+from benchmarks.herbs import Extract, random_herb, write_lists, write_traces
 from simulation.files import write_table
 from tests.builders import described, keyed, tables, text_of, warnings_of
 
@@ -50,6 +50,17 @@ def test_every_peak_gets_its_true_origin_and_the_controls_are_no_batches(tmp_pat
     assert origins(found) == TRUTH
     assert list(found["attribution"][0]) == ["peak", "time", "herbs", "status"]
     assert (len(found["batches"]), found["herbs_at_fault"], warnings_of(tmp_path)) == (10, [], "")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ingredients_from_another_day_are_aligned_in_a_crowded_formula(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    whole, herb_of = random_herb(rng, 36), rng.permutation(np.repeat(list("ABC"), [16, 12, 8]))
+    runs = {f"S{n}": whole.batch(rng) for n in range(4)}
+    runs |= {herb: (whole * (herb_of == herb)).batch(rng, spread=0.3).aged(0.03) for herb in "ABC"}
+    roles = [(name, "ingredient" * (name in "ABC")) for name in runs]
+    write_table(write_lists(tmp_path, runs) / "batches.csv", ["batch", "role"], roles)
+    assert [row["herbs"] for row in tables(tmp_path)["attribution"]] == herb_of.tolist()
 
 
 def test_without_negative_controls_the_evidence_is_called_weaker(tmp_path):

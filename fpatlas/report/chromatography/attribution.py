@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from fpatlas.evaluation.attribution import Attribution, ControlRun, HerbAtFault
+from fpatlas.evaluation.attribution.results import Attribution, ControlRun, HerbAtFault
 from fpatlas.evaluation.chromatography.mean_trace import aligned_signal
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.report.blocks import Column, Figure, Inline, Page, Section, Table, Text
@@ -67,6 +67,8 @@ def _notes_on_evidence(w: Writer, study: Chromatography, found: Attribution) -> 
     for role in ("negative", "ingredient"):
         if herbs := found.without(role):
             yield w.note(f"attribution.no_{role}", names=herbs)
+    if unaligned := [run.label for run in found.runs if not run.matched.aligned]:
+        yield w.note("attribution.unaligned", names=unaligned)
     if doubtful := [peak_link(w, study, one.peak) for one in found.peaks if one.doubtful]:
         yield w.note("attribution.doubtful", peaks=doubtful)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fpatlas.evaluation.attribution import attribute
+from fpatlas.evaluation.attribution.results import attribute
 from fpatlas.evaluation.chromatography.reference_file import write_chromatography
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.json_file import Origin

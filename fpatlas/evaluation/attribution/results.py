@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
+from fpatlas.evaluation.attribution.alignment import ROLES, aligned_controls
 from fpatlas.evaluation.chromatography.measurement import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.naming import natural
 from fpatlas.wording import Message
 
-ROLES = ("ingredient", "negative")
 _LEAST_SHARE = 0.05  # Of the formula's peak: a run with less does not count as having it.
 _USUAL = 0.75  # A peak that this share of the reference batches has can show how much of a herb there is.
 _FAR = 2.0  # A herb whose peaks are off by this factor is at fault, even where no test can be made.
@@ -98,10 +98,8 @@ def attribute(study: Chromatography) -> Attribution | None:
 def _control_runs(study: Chromatography) -> Iterator[ControlRun]:
     reference, spellings = study.reference, dict[str, str]()
     formula = reference.areas.sum(axis=0) / reference.frequency
-    for sample, measured, matched in sorted(study.runs, key=lambda run: run[0].entry.role):
+    for sample, measured, matched in aligned_controls(study):
         entry = sample.entry
-        if entry.role not in ROLES:
-            continue
         if entry.role == "negative" and not entry.group:
             study.folder.notes.append(Message("attribution.no_herb", {"name": sample.label}))
             continue

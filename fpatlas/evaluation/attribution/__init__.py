@@ -1,0 +1,1 @@
+"""The herbs that the peaks of a formula come from."""
