@@ -5,6 +5,7 @@ others are copies of those with other peak times and areas, which cost as much t
 """
 
 import json
+import os
 import tempfile
 import time
 from collections.abc import Iterator
@@ -74,5 +75,7 @@ def report() -> Iterator[str]:
             f"Among {REFERENCES} references, with shifts of up to 6 %, the right one is first and conforms"
             f" for {first} of {QUERIES} runs. {conforming} wrong ones conform. CPU: {max(seconds):.1f} s"
         )
+        before = os.times()
         cost = run(scratch, "-m", "fpatlas", "search", query, "atlas")
-        yield f"From the command line: {cost} (target 10 s)"
+        used = sum(os.times()[2:4]) - sum(before[2:4])  # The user and system time of child processes.
+        yield f"From the command line: {cost}, {used:.1f} s of CPU (target 10 s)"

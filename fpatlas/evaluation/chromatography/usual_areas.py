@@ -63,7 +63,12 @@ class UsualAreas:
 
     @cached_property
     def _strengths(self) -> Array:
-        return np.nan_to_num([self.strength(row) for row in self.areas], nan=1.0)
+        """The reference batches' own. One that lacks most peaks counts as usual."""
+        peaks = self._measures_strength
+        if not len(peaks):
+            return np.ones(len(self.areas))
+        strengths = np.median(self.areas[:, peaks] / self._median[peaks], axis=1)
+        return np.where(strengths > 0, strengths, 1.0)
 
     @cached_property
     def strength_range(self) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.specificity import LookAlikeTrial, Resemblance, Specificity
 from fpatlas.evaluation.verdict import BatchResult, all_met
+from fpatlas.report import numbers
 from fpatlas.report.blocks import Column, Figure, Inline, Section, Table, Text
 from fpatlas.report.figures import specificity as figures
 from fpatlas.report.figures.traces import Curve
@@ -140,9 +141,13 @@ def material_table(w: Writer, found: Specificity) -> Table:
         w("caption.look_alike_materials"),
         w.column("look_alike", [material.name for material in materials]),
         w.number("runs", [material.samples for material in materials], 0, "look_alike_samples"),
-        w.number("cosine", [material.cosine for material in materials], 3),
+        _cosines(w, [material.cosine for material in materials]),
         w.column("differences", [w.words.join(one.differences) for one in materials], head="told_apart_by"),
     )
+
+
+def _cosines(w: Writer, values: Sequence[float]) -> Column:
+    return w.number("cosine", values, numbers.similarity_digits(values))
 
 
 def _resemblance_columns(w: Writer, found: Sequence[Resemblance | None]) -> list[Column]:
@@ -159,7 +164,7 @@ def _trial_table(w: Writer, trials: Sequence[LookAlikeTrial]) -> Table:
         w("caption.look_alike_trials"),
         w.column("sample", [one.name for one in judged], head="look_alike_sample"),
         w.column("group", [one.entry.group for one in judged], head="look_alike"),
-        w.number("cosine", [one.cosine for one in judged], 3),
+        _cosines(w, [one.cosine for one in judged]),
         *_resemblance_columns(w, [trial.resemblance for trial in trials]),
         w.column("verdict", [one.verdict for one in judged], partial(verdict_badge, w), "as_a_batch"),
         Column("reasons", None, [one.reasons for one in judged]),
