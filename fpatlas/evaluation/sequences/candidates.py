@@ -21,13 +21,15 @@ class Candidates:
     """Each candidate is one compound of the samples. The arrays have a value for each.
 
     ``offset`` is its aligned time less the target's, and ``area`` its largest. ``peak`` is candidates by
-    runs: its peak in that run, or -1. ``cosine`` compares its spectrum with the standard's, and ``called``
+    runs: its peak in that run, or -1. ``areas`` are those peaks', or NaN.
+    ``cosine`` compares its spectrum with the standard's, and ``called``
     says whether an edit, a run's table or a shared reference gives it the target's name.
     """
 
     offset: Array
     area: Array
     peak: Array
+    areas: Array
     cosine: Array
     called: Array
 
@@ -90,12 +92,15 @@ def candidates_for(
         free[members[-1]] = False
 
     peak = np.full((len(members), len(runs)), -1)
-    for row, own in zip(peak, members, strict=True):
-        row[run_of[own].astype(int)] = index[own]
+    areas = np.full(peak.shape, np.nan)
+    for number, own in enumerate(members):
+        peak[number, run_of[own].astype(int)] = index[own]
+        areas[number, run_of[own].astype(int)] = area[own]
     return Candidates(
         offset=np.array([np.median(offset[own]) for own in members]),
         area=np.array([area[own].max() for own in members]),
         peak=peak,
+        areas=areas,
         cosine=np.array([np.fmax.reduce(cosine[own]) for own in members]),
         called=np.array([called[own].any() for own in members], bool),
     )

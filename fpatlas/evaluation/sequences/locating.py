@@ -7,7 +7,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.sequences.candidates import Evidence, candidates_for, spectral_cosines
-from fpatlas.evaluation.sequences.odds import probabilities
+from fpatlas.evaluation.sequences.odds import probabilities, range_odds
 from fpatlas.evaluation.sequences.pattern import AlignedRuns, align_by_pattern
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 
@@ -80,7 +80,7 @@ def _scatter(target: Target, column: int, groups: Sequence[AlignedRuns], width: 
 
 def _locate_in_group(evidence: Sequence[Evidence]) -> list[dict[str, Location]]:
     chances = probabilities(evidence)
-    possible = [_possible(by_time, by_area) for by_time, by_area in chances]
+    possible = [_possible(one, *own) for one, own in zip(evidence, chances, strict=True)]
     absent = [
         by_time[-1] > _MAY_BE_ABSENT and not _is_typed(one, candidates)
         for one, (by_time, _), candidates in zip(evidence, chances, possible, strict=True)
@@ -95,14 +95,24 @@ def _locate_in_group(evidence: Sequence[Evidence]) -> list[dict[str, Location]]:
     return located
 
 
-def _possible(by_time: Array, by_area: Array) -> list[int]:
+def _possible(evidence: Evidence, by_time: Array, by_area: Array) -> list[int]:
     """The candidates that cannot be ruled out, the most probable first.
 
     Area can only choose among those that the times allow: a batch may truly hold little of the compound.
     """
     allowed = np.flatnonzero(by_time[:-1] >= _POSSIBLE)
     allowed = allowed[np.argsort(-by_area[allowed], kind="stable")]
-    return [int(one) for one in allowed if by_area[one] >= _POSSIBLE * by_area[allowed].sum()]
+    possible = [int(one) for one in allowed if by_area[one] >= _POSSIBLE * by_area[allowed].sum()]
+    in_range = range_odds(evidence)
+
+    def is_minor(one: int) -> bool:
+        """Far below the range in every sample, beside a peak that is within it and as near to the time."""
+        best, areas = possible[0], evidence.candidates.area
+        as_near = by_time[one] <= by_time[best]
+        outweighed = by_time[one] * in_range[one] < _POSSIBLE * by_time[best] * in_range[best]
+        return bool(areas[one] < areas[best] and as_near and outweighed)
+
+    return [one for one in possible if not is_minor(one)]
 
 
 def _is_typed(evidence: Evidence, possible: list[int]) -> bool:

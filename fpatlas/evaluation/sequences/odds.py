@@ -27,6 +27,8 @@ _LOADED, _LOADED_WIDTHS = 0.2, 0.35  # So often, a heavy load moves its apex by 
 _COSINE_STEP = 0.01  # A spectrum whose cosine with the standard's is this much lower has 1/e of the odds.
 _CONTRADICTED = 0.002  # The odds of a peak, where a name or the spectra point to another.
 _SMALLEST_AREA_ODDS = 0.003
+_ONE_LEVEL = 0.5, 1.5  # Of a single standard's area: where the samples are expected.
+_BEYOND_RANGE = 0.25  # Of the logarithm of an area: the scale on which the odds fall outside that range.
 
 
 def probabilities(evidence: Sequence[Evidence]) -> list[tuple[Array, Array]]:
@@ -61,6 +63,20 @@ def _area_odds(evidence: Evidence) -> Array:
     usual = target.area if target.standard_times else in_window.max(initial=0)
     shortfall = np.log(np.maximum(usual / areas, 1))
     return np.asarray(np.maximum(np.exp(-0.5 * shortfall**2), _SMALLEST_AREA_ODDS))
+
+
+def range_odds(evidence: Evidence) -> Array:
+    """How well each candidate's areas lie in the range of the standards, from 0 to 1.
+
+    An analyst calibrates where the samples are expected. Without a standard, every candidate has 1.
+    """
+    target, areas = evidence.target, evidence.candidates.areas
+    if np.isnan(target.area_range[0]) or not len(areas):
+        return np.ones(len(areas))
+    low = min(target.area_range[0], _ONE_LEVEL[0] * target.area)
+    high = max(target.area_range[1], _ONE_LEVEL[1] * target.area)
+    below, above = np.log(np.maximum(low / areas, 1)), np.log(np.maximum(areas / high, 1))
+    return np.asarray(np.nanmean(np.exp(-0.5 * ((below + above) / _BEYOND_RANGE) ** 2), axis=1))
 
 
 def _normal(deviation: Array, scale: float | Array) -> Array:

@@ -111,6 +111,7 @@ def _target(name: str, peaks: Sequence[tuple[Injection, int]]) -> Target:
         standard_times=tuple(times.tolist()),
         width=float(np.fmax.reduce(widths[areas >= np.median(areas)])),
         area=float(np.exp(np.log(areas).mean())),
+        area_range=(float(areas.min()), float(areas.max())),
         wavelengths=run.measured.wavelengths if has_spectrum else None,
         spectrum=spectra[peak] if spectra is not None and has_spectrum else None,
     )

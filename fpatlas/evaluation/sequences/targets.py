@@ -19,7 +19,8 @@ class Target:
     """A compound, and where it is expected in one sequence. What is unknown is NaN.
 
     With a standard, ``time`` is the mean of ``standard_times``, ``width`` their greatest, ``area`` their
-    usual one, and ``spectrum`` the compound's on ``wavelengths``. Without one, ``window`` is how many minutes
+    usual one, ``area_range`` their extremes, and ``spectrum``
+    the compound's on ``wavelengths``. Without one, ``window`` is how many minutes
     from ``time`` it may lie. ``typed_time`` is that under [peaks] names.
     """
 
@@ -28,6 +29,7 @@ class Target:
     standard_times: tuple[float, ...] = ()
     width: float = np.nan
     area: float = np.nan
+    area_range: tuple[float, float] = (np.nan, np.nan)
     wavelengths: Array | None = None
     spectrum: Array | None = None
     window: float = np.nan

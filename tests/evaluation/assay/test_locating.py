@@ -56,6 +56,13 @@ def test_a_neighbour_that_could_be_the_compound_bounds_it(tmp_path):
     assert (marks_of(tmp_path), verdicts(tmp_path)) == (["doubtful"] * 3, ["conforms", "conforms", "review"])
 
 
+@pytest.mark.parametrize(
+    ("peaks", "verdict"), [({20.0: 1200, 20.3: 80}, "conforms"), ({20.0: 80, 20.35: 1200}, "review")]
+)
+def test_a_peak_far_below_the_range_is_a_rival_only_if_it_is_nearer(tmp_path, peaks, verdict):
+    assert verdicts(study(tmp_path, [peaks] * 2, {"A": 20.0})) == [verdict] * 2
+
+
 def test_steady_times_rule_the_same_neighbour_out(tmp_path):
     study(tmp_path, BESIDE, {"A": 20.0}, scatter=0.0004)
     assert (marks_of(tmp_path), verdicts(tmp_path)) == ([""] * 3, ["conforms", "conforms", "fails"])
