@@ -1,8 +1,8 @@
 """The baseline: a penalised least-squares curve through the points that are free of peaks.
 
-This is the scheme of Cobas and others (J. Magn. Reson. 183, 2006, 145): classify the
-points, then draw a Whittaker smoother through those that are baseline. Here the points are classified
-by their height above the curve, so the two steps alternate. A point is baseline if it is
+This is the scheme of Cobas and others (J. Magn. Reson. 183, 2006, 145): classify the points, then draw a
+Whittaker smoother through those that are baseline. Here the points are classified by their height above the
+curve, so the two steps alternate. A point is baseline if it is
 
 - below the curve, or
 - the lowest of a stretch that is longer than any group of peaks (a morphological opening), or

@@ -123,7 +123,7 @@ def _shapes(found: Detection, reference: MethodScales | None, parameters: ShapeP
         return [median_shape(profiles, parameters)]
     if reference:
         return [reference.shape]
-    return [median_shape(some, parameters) for some in [[], *profiles[:, None]]]
+    return [median_shape(some, parameters) for some in (profiles[:0], *profiles[:, None])]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ A peak is this profile, convolved with an exponential tail or front and scaled. 
 is the exponentially modified Gaussian.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -115,7 +114,7 @@ def lone_profiles(found: Detection, parameters: ShapeParameters) -> Array:
     return np.asarray(np.where((at >= start[lone]) & (at <= end[lone]), values, 0))
 
 
-def median_shape(profiles: Sequence[Array] | Array, parameters: ShapeParameters) -> Shape:
+def median_shape(profiles: Array, parameters: ShapeParameters) -> Shape:
     """A Gaussian if there are no profiles."""
     if not len(profiles):
         return Shape(np.exp(-((ACROSS * WIDTH_PER_SIGMA) ** 2) / 2).round(5), parameters.most_misfit)

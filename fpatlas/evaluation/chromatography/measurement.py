@@ -89,9 +89,11 @@ class MeasuredRun:
             return None
         time = np.r_[start, trace.time[inside], end]
         # The baseline jumps at the end of an edited one, so it is continued from within the peak.
-        lower = np.pad(self.baseline[inside], 1, mode="reflect", reflect_type="odd")
-        lower = np.interp(time, np.pad(time[1:-1], 1, mode="reflect", reflect_type="odd"), lower)
-        return time, lower, np.interp(time, trace.time, trace.signal)
+        at, level = (
+            np.pad(v[inside], 1, mode="reflect", reflect_type="odd") for v in (trace.time, self.baseline)
+        )
+        lower, upper = np.interp(time, at, level), np.interp(time, trace.time, trace.signal)
+        return time, np.asarray(lower), np.asarray(upper)
 
     def for_matching(self, wavelengths: Array | None, anchors: Array) -> PeakList:
         peaks, spectra = self.peaks, spectra_on(self, wavelengths)
