@@ -29,10 +29,9 @@ def about_html(about: About, url: Callable[[str], str]) -> Markup:
                     child.hidden = dead
                 if child.type == "image":
                     path = about.pictures.get(str(child.attrs["src"]))
-                    child.type, child.content = (
-                        "html_inline",
-                        _picture(url(path) if path else "", child.content),
-                    )
+                    # As plain text, since adding Markup to the rest of the page would escape that rest.
+                    child.content = str(_picture(url(path) if path else "", child.content))
+                    child.type = "html_inline"
     return Markup(parser.renderer.render(tokens, parser.options, {}))
 
 
