@@ -152,7 +152,7 @@ def _tested(
     if permutations < 0:
         raise ValueError("permutations must not be negative")
     # Q² does not change when the peaks are rotated, and a spectrum then needs far fewer columns.
-    compact = np.linalg.qr(x.T, mode="r").T if x.shape[1] > len(x) else x
+    compact = x @ np.linalg.qr(x.T).Q if x.shape[1] > len(x) else x
     q2, random = q2_of(compact, y), np.random.default_rng(seed)
     permuted = np.array([q2_of(compact, random.permutation(y)) for _ in range(permutations)])
     covariance = x.T @ scores[:, 0] / (len(x) - 1)

@@ -26,11 +26,11 @@ Run = tuple[Sample, MeasuredRun, MatchedRun]
 def aligned_controls(study: Chromatography) -> list[Run]:
     """The ingredient runs, then the negative controls.
 
-    A herb with too few peaks to show its own shift is tried with that of the other such runs of its sequence.
+    A herb may have too few peaks to show its own shift, so each is also tried with that of its sequence.
     """
     runs = [run for role in ROLES for run in study.runs if run[0].entry.role == role]
     runs = [_matched_again(study, run, []) for run in runs]
-    return [run if run[2].aligned else _matched_again(study, run, _usual_shift(run[0], runs)) for run in runs]
+    return [_matched_again(study, run, _usual_shift(run[0], runs)) for run in runs]
 
 
 def _usual_shift(sample: Sample, runs: Sequence[Run]) -> list[Warp]:

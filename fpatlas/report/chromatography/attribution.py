@@ -20,7 +20,7 @@ from fpatlas.report.chromatography.peaks import (
 )
 from fpatlas.report.figures import traces
 from fpatlas.report.figures.attribution import overlay
-from fpatlas.report.writer import Writer, number_column
+from fpatlas.report.writer import Values, Writer, number_column
 
 _MOST_SAID = 10
 _MOST_UNFOLDED = 20
@@ -164,7 +164,7 @@ def _batch_tables(w: Writer, study: Chromatography, found: Attribution) -> list[
         *(number_column(herb, herb, 100 * own, 0) for herb, own in found.levels.items()),
         folded=len(names) > _MOST_UNFOLDED,
     )
-    columns = {
+    columns: dict[str, Values] = {
         "batch": [fault.batch for fault in faults],
         "herb": [fault.herb for fault in faults],
         "peaks": [";".join(study.labels[peak] for peak in fault.peaks) for fault in faults],

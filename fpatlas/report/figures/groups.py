@@ -199,7 +199,7 @@ def clustered_heatmap(
     legend = batches.legend(canvas)
     left, right = _TREE + max(map(text_width, names)) + 24, canvas.width - 66
     high, wide = min(12.0, _TALLEST / len(rows)), (right - left) / len(columns)
-    above, below = (0.0 if trees[1] is None else _TREE / 2), max(map(text_width, columns)) + 4
+    above, below = (0.0 if trees[1] is None else _TREE / 2), max(*map(text_width, columns), 10) + 4
     height = high * len(rows)
     top = canvas.begin_with_legend(above + max(height, 90) + below - 10, [*legend.values()], left) + above
     down, across = (len(rows) - 0.5, -0.5), (-0.5, len(columns) - 0.5)
@@ -227,7 +227,8 @@ def clustered_heatmap(
     strip.row_names(range(0, len(rows), every), names[::every], size=size)
     size = float(np.clip(wide, 7, FONT_SIZE))
     every = math.ceil((size if trees[1] is not None else 30) / wide)
-    panel.column_names(range(0, len(order), every), [columns[i] for i in order[::every]], True, size)
+    shown = [columns[i] for i in order[::every]]
+    panel.column_names(range(0, len(order), every), shown, below > every * wide, size)
     canvas.text((left + right) / 2, top + height + below + 10, labels[0])
 
 

@@ -13,7 +13,7 @@ from fpatlas.report.blocks import Block, Column, Figure, Inline, Section, Table
 from fpatlas.report.figures import groups as figures
 from fpatlas.report.groups import discriminant
 from fpatlas.report.groups.variables import Variables
-from fpatlas.report.writer import Writer, number_column
+from fpatlas.report.writer import Values, Writer, number_column
 from fpatlas.wording import Message
 
 
@@ -112,7 +112,7 @@ def _pca_tables(w: Writer, found: GroupComparison, variables: Variables) -> list
     listed = min(len(pca.eigenvalues), max(len(keys), 5))
     clusters = [*found.names, *(f"#{step}" for step in range(1, count))]
     first, second = ([clusters[int(node)] for node in side] for side in found.batch_tree[:, :2].T)
-    merges = {
+    merges: dict[str, Values] = {
         "step": list(range(1, count)),
         "first": first,
         "second": second,
