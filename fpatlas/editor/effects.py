@@ -73,7 +73,7 @@ def _standings(w: Writer, outcome: Outcome) -> dict[str, Standing]:
             figures[compound] = significant(content)
     reference = results.reference
     marker = [f"{reference.time[reference.marker]:.2f} min"] if reference.marker >= 0 else [numbers.UNDEFINED]
-    figures = {w("editor.common_peaks"): str(len(reference.common)), w("head.marker"): marker[0]}
+    figures = {w("editor.common_peaks"): str(len(reference.common)), w("setting.peaks_marker"): marker[0]}
     return {f"({w('head.reference')})": Standing(None, figures)} | found
 
 

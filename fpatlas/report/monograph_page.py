@@ -41,7 +41,7 @@ def monograph_report(w: Writer, folder: Folder, monograph: Monograph, summary: S
         ),
         required_peaks_section(w, stated),
         requirements_section(w, stated, compared=False),
-        provenance.conditions_section(w, stated),
+        provenance.chromatographic_conditions(w, stated),
         record_section(w, summary.records, monograph),
     ]
     report.pages.append(Page(summary.path, summary.title, [section for section in sections if section]))

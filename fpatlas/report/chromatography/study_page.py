@@ -75,7 +75,7 @@ def chromatography_report(w: Writer, study: Chromatography, title: str, checksum
         validation.validation_section(w, study),
         proposal_section(w, study),
         monograph_section(w, study.folder.monograph),
-        provenance.conditions_section(w, settings, *described),
+        provenance.chromatographic_conditions(w, settings, *described),
         provenance.provenance_section(w, study.folder, settings, "chromatography", checksums),
     ]
     curves = [peaks.batch_curve(study, batch, sticks) for batch in batches]

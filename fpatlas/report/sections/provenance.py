@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -50,6 +51,11 @@ def conditions_section(w: Writer, settings: Settings, *more: tuple[str, Inline])
         Facts([row for row in rows if row[1]]),
         None if settings.conditions else w.note("provenance.no_conditions"),
     )
+
+
+def chromatographic_conditions(w: Writer, settings: Settings, *more: tuple[str, Inline]) -> Section:
+    """The same section, under the title that pharmacopoeias give it."""
+    return replace(conditions_section(w, settings, *more), title=w("head.chromatographic_conditions"))
 
 
 def _flat(settings: dict[str, Any]) -> Iterator[tuple[str, str]]:

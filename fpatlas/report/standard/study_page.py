@@ -38,7 +38,7 @@ def standard_report(w: Writer, result: StandardResult, title: str, checksums: di
         anchors_section(w, result),
         sweep_section(w, result),
         comparison_section(w, result),
-        provenance.conditions_section(w, folder.settings),
+        provenance.chromatographic_conditions(w, folder.settings),
         provenance.provenance_section(w, folder, folder.settings, "standard", checksums),
     ]
     pages = [column_page(w, result, column) for column in result.columns]
