@@ -204,8 +204,13 @@ class Deconvolution:
         assert group.fit is not None
         areas = group.fit.curves.sum(axis=1)
         stayed = np.abs(group.positions - group.centres) < 0.99 * self.parameters.farthest * POINTS
+        # Half of a broad peak can be fitted anywhere, and is no evidence of the peak that is sought.
+        is_narrow = group.fit.terms[:, LOG_WIDTH] < np.log(3 / 2)
         return np.asarray(
-            stayed & (group.fit.error < 1 / 3) & (areas > self.parameters.least_share * areas.sum())
+            is_narrow
+            & stayed
+            & (group.fit.error < 1 / 3)
+            & (areas > self.parameters.least_share * areas.sum())
         )
 
     def _cost(self, group: Group) -> float:
