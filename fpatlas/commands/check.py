@@ -96,6 +96,7 @@ def _checked(workers: Workers, folder: Folder) -> Checked:
         rows.append(row)
     reviews = [message for batch in batches for message in still_to_decide(batch)]
     warnings = [note for note in folder.notes if not note.key.startswith("note.")]
+    warnings += [caution for one in basis for caution in one.cautions()]
     if isinstance(results, StandardResult):
         warnings.append(Message("warn.no_verdicts"))
     if len(batches) == 1 and batches[0].in_reference:

@@ -18,12 +18,12 @@ _SAMPLES = ("batches", "look_alikes")
 def anonymous(content: Content) -> Content:
     """Members are numbered in an order that their peaks alone decide, and lose their names and masses."""
     content = with_masses(content)
-    masses = [member["mass"] for member in content["batches"]]
+    masses = [float(member["mass"] or 0) for member in content["batches"]]
     mean_mass = math.fsum(masses) / len(masses) if all(masses) else None
     members = [
         {key: value for key, value in member.items() if key != "mass"}
-        | ({"to_mean_mass": mean_mass / member["mass"]} if mean_mass else {})
-        for member in content["batches"]
+        | ({"to_mean_mass": mean_mass / mass} if mean_mass else {})
+        for member, mass in zip(content["batches"], masses, strict=True)
     ]
     settings = {section: dict(keys) for section, keys in content["settings"].items()}
     for section, key in private_keys():

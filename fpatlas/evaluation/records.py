@@ -82,10 +82,8 @@ def _with_own_record(content: Content, folder: Folder) -> tuple[Content, Citatio
     stated, simulated = folder.settings.record, content["origin"]["simulated"]
     evidence = "simulated" if simulated else "transcribed" if content.get("reported") else "measured"
     sha256 = hash_of(content, folder.settings_file)
-    record = HashedRecord(
-        **stated.model_dump() | {"id": stated.id or folder.name, "evidence": stated.evidence or evidence},
-        sha256=sha256,
-    )
+    filled = {"id": stated.id or folder.name, "evidence": stated.evidence or evidence, "sha256": sha256}
+    record = HashedRecord.model_validate(stated.model_dump() | filled)
     citation = Citation(
         kind="standard" if content["kind"] == "standard" else "reference",
         title=folder.settings.title or folder.settings.herb or folder.name,

@@ -57,7 +57,7 @@ def catalog_bytes(studies: Sequence[Summary], checksums: Mapping[str, str]) -> b
     records = []
     for study, line in _each_once(studies):
         stated: dict[str, Any] = line.citation.record.model_dump() | line.citation.model_dump()
-        where = {"path": line.path, "page": study.path, "file_sha256": checksums[line.path]}
+        where: dict[str, Any] = {"path": line.path, "page": study.path, "file_sha256": checksums[line.path]}
         records.append(Listed(**stated, **where, herb=study.herb, declared=line.declared))
     content = _Catalog(format=1, records=records).model_dump()
     return json.dumps(content, ensure_ascii=False, indent=1).encode(errors="replace") + b"\n"

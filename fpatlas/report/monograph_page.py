@@ -1,10 +1,8 @@
 """The page of a study that has a monograph and no runs."""
 
-from dataclasses import replace
-
 from fpatlas.report.atlas.outline import Outline
 from fpatlas.report.atlas.summary import PeakLine, Summary
-from fpatlas.report.blocks import Link, Page, Report, Text
+from fpatlas.report.blocks import Link, Page, Report, Section, Text
 from fpatlas.report.figures.windows import windows_thumbnail
 from fpatlas.report.sections import provenance
 from fpatlas.report.sections.records import add_monograph, record_section
@@ -15,6 +13,7 @@ from fpatlas.report.sections.requirements import (
     window_figures,
     windows_by_marker,
 )
+from fpatlas.report.sections.specification import departures_table
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.monograph.file import Monograph
@@ -24,12 +23,11 @@ _UNNAMED = "Peak "  # As a monograph calls a peak whose compound it does not nam
 
 
 def monograph_report(w: Writer, folder: Folder, monograph: Monograph, summary: Summary) -> Report:
-    """The monograph as it is stated, without the study's own settings. Fills in the summary."""
+    """The monograph as it is stated, then what the study changes in it. Fills in the summary."""
     stated, report = monograph.stated, Report([])
     add_monograph(w, folder, monograph, report, summary)
     limits, peaks = requirements(w, stated, compared=False), len(stated.characteristic.peaks)
-    as_stated = replace(monograph, overridden=(), untested=())
-    cautions = [w.words.say(caution) for caution in cautions_about(as_stated)]
+    cautions = [w.words.say(caution) for caution in cautions_about(monograph)]
     lead = w.paragraph(
         w.rich("requirements.lead", title=monograph.title),
         w.rich("requirements.with_peaks", n=peaks) if peaks else [],
@@ -41,6 +39,7 @@ def monograph_report(w: Writer, folder: Folder, monograph: Monograph, summary: S
         ),
         required_peaks_section(w, stated),
         requirements_section(w, stated, compared=False),
+        _departures(w, monograph),
         provenance.chromatographic_conditions(w, stated),
         record_section(w, summary.records, monograph),
     ]
@@ -62,6 +61,10 @@ def monograph_report(w: Writer, folder: Folder, monograph: Monograph, summary: S
         summary.outline = Outline(low=0, high=1, y=[], sticks=True, timed=False)  # It has no fingerprint.
         report.files[summary.thumbnail] = windows_thumbnail(drawn, figure.caption)
     return report
+
+
+def _departures(w: Writer, monograph: Monograph) -> Section | None:
+    return w.section("monograph", departures_table(w, monograph)) if monograph.overridden else None
 
 
 def _peak_lines(w: Writer, monograph: Monograph) -> list[PeakLine]:

@@ -1,12 +1,16 @@
 """The contributions in a standard's folder. One that cannot be used is a warning, and changes nothing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from fpatlas.errors import InputError
 from fpatlas.study.contribution import Contribution, read_contribution
 from fpatlas.study.documents import nearest
 from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
+
+_LONGEST_QUOTED = 100
 
 
 def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence[str]) -> list[Contribution]:
@@ -21,7 +25,7 @@ def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence
             _require_fitting(contribution, compounds, taken, folder.called(entry))
         except InputError as error:
             folder.ignore(entry, "ignored.contribution")
-            folder.notes.append(Message("contribution.unused", {"reason": error.messages[0]}))
+            folder.notes.append(Message("contribution.unused", {"reason": _harmless(error.messages[0])}))
             continue
         del folder.ignored[entry]
         taken.add(contribution.column.name.casefold())
@@ -40,6 +44,17 @@ def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence
     return [found[name] for name in sorted(found)]
 
 
+def _harmless(value: Any) -> Any:
+    """A message may quote the file. What it quotes is cut short, and loses its control characters."""
+    if isinstance(value, Message):
+        return replace(value, values={key: _harmless(inner) for key, inner in value.values.items()})
+    if isinstance(value, list):
+        return [_harmless(inner) for inner in value]
+    if isinstance(value, str):
+        return "".join(letter if letter.isprintable() else "?" for letter in value[:_LONGEST_QUOTED])
+    return value
+
+
 def _zip_files(folder: Folder) -> list[str]:
     """Those that no list has claimed, and that [data] ignore does not name."""
     folder.candidates()
@@ -56,6 +71,4 @@ def _require_fitting(
     if contribution.column.name.casefold() in taken:
         raise InputError.at(file, "contribution.name_taken", name=contribution.column.name)
     if differing := {one.compound for one in contribution.assignments} ^ set(compounds):
-        raise InputError.at(
-            file, "contribution.other_compounds", names=sorted(name[:60] for name in differing)
-        )
+        raise InputError.at(file, "contribution.other_compounds", names=sorted(differing))

@@ -30,7 +30,7 @@ def test_verdicts_of_a_folder_of_studies(tmp_path):
     write(tmp_path / "two" / "study.toml", "nonsense")
     result = run("check", tmp_path, "-j1")
     rows = keyed(parse(result.stdout))
-    assert list(rows["S4"]) == ["study", "batch", "verdict", "reasons", "cosine", "grade", "decision"]
+    assert list(rows["S4"])[:7] == ["study", "batch", "verdict", "reasons", "cosine", "grade", "decision"]
     assert [rows["S4"][key] for key in ("study", "verdict", "reasons")] == ["one", "conforms", ""]
     assert [rows["odd"][key] for key in ("verdict", "reasons")] == ["fails", "similarity"]
     assert float(rows["odd"]["cosine"]) == pytest.approx(AREAS @ AREAS[::-1] / (AREAS @ AREAS), abs=0.02)

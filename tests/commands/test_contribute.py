@@ -126,6 +126,10 @@ BAD = {
     "already has a column": lambda good: changed(good, column={"name": "B"}),
     "role": lambda good: changed(good, column={"name": "X", "role": "establish"}),
     "ordinary text": lambda good: changed(good, column={"name": "X\x1b[2J"}),
+    '"?[2J"': lambda good: changed(good, **{"\x1b[2J": 1}),
+    "has ?": lambda good: changed(
+        good, assignments=[*good["assignments"], {"compound": "\x07", "time": None, "confirmed": True}]
+    ),
     "other compounds": lambda good: changed(good, assignments=good["assignments"][1:]),
     "times in order": lambda good: changed(good, peaks=good["peaks"][::-1]),
     "peaks.time": lambda good: changed(good, peaks=[{"time": float("nan")}]),

@@ -94,6 +94,13 @@ def built(tmp_path_factory):
     write(studies / "standard" / "columns.csv", "column,sample\nA,Qzx-lot1\nB,Qzx-lot1")
     write(studies / "standard" / "Qzx-lot1.csv", "Qzx")
     routine = shutil.copytree(EXAMPLES / "honeysuckle-routine", studies / "routine")
+    own = 'title = "Monograph"\nsource = "Proposed from Qzx-1 and Qzx-2"\n[limits]\nsimilarity = 0.95'
+    write(studies / "proposed" / "monograph.toml", f"# Qzx comment\n{own}")
+    peak_study(
+        studies / "proposed",
+        {"Qzx-1": AREAS, "Qzx-2": WRONG},
+        'monograph = "monograph.toml"\nreference.batches = ["Qzx-1"]',
+    )
     write(routine / "Qzx-unlisted.csv", "Qzx")
     fpatlas.build(studies, atlas, jobs=1)
     private = shutil.copytree(atlas, top / "private")
@@ -122,7 +129,7 @@ def leaks(atlas):
     return [
         path.relative_to(atlas).as_posix()
         for path in files
-        # Three letters turn up by chance in the binary parts of a PDF, and in a library.
+        # Three letters turn up by chance in the plotting library.
         if any(private.search(part) for part in unpacked(path)) and "plotly" not in path.name
     ]
 
@@ -155,22 +162,42 @@ def test_no_link_leads_to_a_page_that_was_left_out(built):
             assert (page.parent / unquote(target)).exists(), (page, target)
 
 
-def test_the_public_reference_judges_as_the_private_one(built, tmp_path):
-    cases = {"good": AREAS, "wrong": WRONG, "weak": AREAS / 8, "other": AREAS[::-1], "stray": WRONG[::-1]}
+def reasons_from_both(built, path, study):
+    """The reasons for the verdicts, once it is shown that the public and the private reference agree."""
+    before, after = (
+        parse(run("check", path, "--reference", one / "studies" / study / "reference.json").stdout)
+        for one in built[1:3]
+    )
+    assert len(before) == 5
+    for one, other in zip(before, after, strict=True):
+        assert float(one.pop("cosine")) == pytest.approx(float(other.pop("cosine")), abs=1e-12)
+        assert one == other
+    return {reason for row in after for reason in row["reasons"].split(";")}
+
+
+@pytest.mark.parametrize(
+    ("settings", "reasons"),
+    [
+        ("", {"consistency", "similarity"}),
+        ("limits.consistent = false", {"", "look_alike", "unusual_amount"}),
+    ],
+)
+def test_the_public_reference_judges_as_the_private_one(built, tmp_path, settings, reasons):
+    cases = {"good": AREAS, "wrong": WRONG, "weak": AREAS / 20, "other": AREAS[::-1], "stray": WRONG[::-1]}
     for seed, (name, areas) in enumerate(cases.items()):
         write_trace(tmp_path / f"{name}.csv", TIMES + 0.03, areas, seed)
     write_table(tmp_path / "batches.csv", ["batch", "mass"], [(name, 520) for name in cases])
-    for path, study in ((tmp_path, "herb"), (built[0] / "spectra", "spectra")):
-        before, after = (
-            parse(run("check", path, "--reference", one / "studies" / study / "reference.json").stdout)
-            for one in built[1:3]
-        )
-        assert len(before) == 5
-        for one, other in zip(before, after, strict=True):
-            assert float(one.pop("cosine")) == pytest.approx(float(other.pop("cosine")), abs=1e-12)
-            assert one == other
-        reasons = ";".join(row["reasons"] for row in after)
-        assert study == "spectra" or all(one in reasons for one in ("consistency", "similarity"))
+    write(tmp_path / "study.toml", settings)
+    assert reasons_from_both(built, tmp_path, "herb") >= reasons
+
+
+def test_public_spectra_judge_as_the_private_ones(built):
+    assert "" in reasons_from_both(built, built[0] / "spectra", "spectra")
+
+
+def test_a_public_atlas_can_be_searched(built):
+    best = parse(run("search", built[0] / "herb" / "Qzx-file0.csv", built[2]).stdout)[0]
+    assert best["study"] == "herb" and float(best["cosine"]) > 0.99
 
 
 def test_the_order_of_the_members_says_nothing(tmp_path):

@@ -113,7 +113,7 @@ def test_building_over_an_atlas_watches_the_revisions(tmp_path):
 
     write(study / "study.toml", RECORD + 'withdrawn = "Misidentified"')
     said, (withdrawn,) = built(study, atlas)
-    assert "revision" not in said and withdrawn["withdrawn"] == "Misidentified"
+    assert "has changed" not in said and "Misidentified" in said and withdrawn["withdrawn"] == "Misidentified"
     assert "Misidentified" in run("verify", received, atlas).stdout
 
     assert "revision = 3" in built(peak_study(study, varied(3, seed=1), RECORD), atlas)[0]
@@ -158,6 +158,8 @@ def test_a_monograph_alone_is_a_study(tmp_path):
     assert run("verify", atlas / listed["path"]).exit_code == 0
     assert run("check", study).exit_code == 0
     assert fpatlas.evaluate(study).figures == ["windows"]
+    write(study / "study.toml", f'monograph = "{HONEYSUCKLE}"\n[limits.contents]\nLuteoloside = "≥0.080%"')
+    assert "0.080" in fpatlas.evaluate(study).tables["monograph"].study[0]
 
 
 def test_a_check_of_a_transcription_holds_for_that_content_alone(tmp_path):

@@ -39,6 +39,7 @@ def write_standard(result: StandardResult) -> bytes:
         format=3,
         kind="standard",
         origin=Origin.of(result.study.folder),
+        record=None,
         reported=result.reported,
         anchors=[standard.compounds[anchor] for anchor in standard.anchors],
         rrt_anchor=standard.compounds[standard.rrt_anchor],

@@ -6,6 +6,7 @@ from typing import Any
 
 WITHHELD = "[…]"
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 6  # A batch "A" or "250" cannot be told from ordinary text.
+_SHORTEST_CODE = 5  # "R1" is also part of a compound's name, and "C18" of a column's.
 
 
 def _is_distinct(name: str) -> bool:
@@ -26,7 +27,9 @@ class BatchNames:
 
     def numbers_in(self, text: str) -> list[str]:
         """The batch numbers in a text that cannot be changed, such as a folder's name."""
-        return [name for name in self._pattern.findall(text) if _has_digit(name)]
+        return [
+            name for name in self._pattern.findall(text) if _has_digit(name) and len(name) >= _SHORTEST_CODE
+        ]
 
     def withheld(self, value: Any) -> Any:
         """A text, or all the texts in lists and tables."""

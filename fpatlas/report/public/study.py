@@ -3,13 +3,15 @@
 Nothing is taken from the private report. Every page, file and line of the summary is named here.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.evaluation.infrared.results import Infrared
 from fpatlas.evaluation.json_file import json_bytes
-from fpatlas.evaluation.public_reference import anonymous, require_only_known_text
+from fpatlas.evaluation.public_reference import Content, anonymous, require_only_known_text
 from fpatlas.evaluation.records import StudyRecords, reference_records
 from fpatlas.evaluation.standard.results import StandardResult
 from fpatlas.evaluation.studies import Results
@@ -27,9 +29,12 @@ from fpatlas.report.study import blank_summary, describe
 from fpatlas.report.writer import Writer
 from fpatlas.study.citation import Citation
 from fpatlas.study.columns import StandardStudy
+from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Study
+from fpatlas.study.monograph.file import Monograph
 from fpatlas.study.monograph.scope import cautions_about
 from fpatlas.study.settings import Settings
+from fpatlas.study.settings.record import HashedRecord
 from fpatlas.wording import Message, Words
 from fpatlas.workers import one_thread
 
@@ -39,6 +44,14 @@ _OF_A_STANDARD = (
 )  # fmt: skip
 _TEXTS_OF_A_RECORD = ("authors", "licence", "withdrawn")
 _TEXTS_OF_A_STUDY = ("title", "source", "conditions")
+
+
+class _PublicStudy(NamedTuple):
+    """All with the batches' names withheld."""
+
+    settings: Settings
+    monograph: Monograph | None
+    records: StudyRecords
 
 
 def describe_public(
@@ -75,25 +88,22 @@ def _standard(result: StandardResult, base: str, words: Words) -> tuple[Report, 
 
 
 def _reference(w: Writer, study: Study, results: Chromatography | Infrared) -> tuple[Report, Summary]:
-    folder, monograph, records = study.folder, study.folder.monograph, reference_records(results)
+    folder, records = study.folder, reference_records(results)
     batches = {sample.name for sample in study.samples if sample.entry.role == "batch"}
     if records.published:
         batches |= {member["name"] for member in records.content["batches"] if member["name"][:1] != "#"}
     names = BatchNames(batches, folder.settings.herb or folder.name)
-    for fixed in (
-        folder.name,
-        folder.settings.herb,
-        records.own.record.id,
-        records.content["origin"]["herb"],
-    ):
+    for fixed in _unchangeable(folder, records):
         if found := names.numbers_in(fixed):
             raise InputError.at(folder.name, "public.named_for_batch", text=fixed, name=found[0])
+    monograph = folder.monograph and _public_monograph(folder.monograph, names)
     settings = _with_names_withheld(results.settings, names)
     summary = blank_summary(folder, settings, w.base, {})
     about, pictures = read_about(folder, w.base)
     summary.about = about and replace(about, text=names.withheld(about.text))
     if records.published:
-        report = _reference_report(w, results, settings, _public_records(records, names), records, summary)
+        public = _PublicStudy(settings, monograph, _public_records(records, names))
+        report = _reference_report(w, results, public, records.content, summary)
     else:
         assert monograph
         summary.title = monograph.title
@@ -110,6 +120,34 @@ def _reference(w: Writer, study: Study, results: Chromatography | Infrared) -> t
     return report, summary
 
 
+def _unchangeable(folder: Folder, records: StudyRecords) -> Iterator[str]:
+    """The texts that an address, a citation or a hash rests on."""
+    yield from (folder.name, folder.settings.herb)
+    if records.published:
+        yield from (
+            records.own.record.id,
+            records.content["origin"]["herb"],
+            *records.content.get("names", {}).values(),
+        )
+    if folder.monograph:
+        stated = folder.monograph.stated
+        yield from (stated.record.id, stated.herb, *stated.conditions, *stated.conditions.values())
+
+
+def _public_monograph(monograph: Monograph, names: BatchNames) -> Monograph:
+    """As it is stated. What this study's runs could not test is no part of it."""
+    texts = {"title": monograph.title, "source": monograph.stated.source}
+    texts = {key: names.withheld(text) for key, text in texts.items() if text}
+    stated = monograph.stated.model_copy(
+        update=texts | {"record": _public_record(monograph.stated.record, names)}
+    )
+    return replace(monograph, stated=stated, original=monograph.original | texts, overridden=(), untested=())
+
+
+def _public_record(record: HashedRecord, names: BatchNames) -> HashedRecord:
+    return record.model_copy(update={key: names.withheld(getattr(record, key)) for key in _TEXTS_OF_A_RECORD})
+
+
 def _with_names_withheld(settings: Settings, names: BatchNames) -> Settings:
     return settings.model_copy(
         update={key: names.withheld(getattr(settings, key)) for key in _TEXTS_OF_A_STUDY}
@@ -119,10 +157,7 @@ def _with_names_withheld(settings: Settings, names: BatchNames) -> Settings:
 def _public_records(records: StudyRecords, names: BatchNames) -> StudyRecords:
     content = anonymous(records.content)
     require_only_known_text(content)
-    origin, record = content["origin"], records.own.record
-    record = record.model_copy(
-        update={key: names.withheld(getattr(record, key)) for key in _TEXTS_OF_A_RECORD}
-    )
+    origin, record = content["origin"], _public_record(records.own.record, names)
     content["origin"] = origin | {key: names.withheld(origin[key]) for key in _TEXTS_OF_A_STUDY}
     content["record"] = record.model_dump()
     title = names.withheld(records.own.title)
@@ -131,14 +166,10 @@ def _public_records(records: StudyRecords, names: BatchNames) -> StudyRecords:
 
 
 def _reference_report(
-    w: Writer,
-    results: Chromatography | Infrared,
-    settings: Settings,
-    public: StudyRecords,
-    full: StudyRecords,
-    summary: Summary,
+    w: Writer, results: Chromatography | Infrared, study: _PublicStudy, full: Content, summary: Summary
 ) -> Report:
-    folder, monograph, path = results.folder, results.folder.monograph, f"{w.base}/reference.json"
+    settings, monograph, public = study
+    folder, path = results.folder, f"{w.base}/reference.json"
     report, count = Report([], {path: json_bytes(public.content)}), len(public.content["batches"])
     summary.kind, summary.state = public.content["kind"], w("state.reference", n=count)
     summary.simulated = public.content["origin"]["simulated"] or summary.simulated
@@ -162,10 +193,9 @@ def _reference_report(
             "summary",
             w.paragraph(w.rich("public.lead", n=count), style="lead"),
             *(Text([w.words.say(caution)], "warning") for caution in cautions),
-            w.note("specification.basis", title=monograph.title) if monograph else None,
         ),
         reference_section(w, results, plate),
-        look_alikes_section(w, results, full.content),
+        look_alikes_section(w, results, full),
         required_peaks_section(w, settings),
         requirements_section(w, settings, compared=True),
         provenance.conditions_section(w, settings),

@@ -30,8 +30,10 @@ def add_records(w: Writer, results: Results, report: Report, summary: Summary) -
     if folder.monograph:
         add_monograph(w, folder, folder.monograph, report, summary)
     said = [w.note("record.judged_against", record=one.called, sha256=one.sha256) for one in records.basis]
-    withdrawn = [Text([w.words.say(one)], "warning") for cited in records.basis for one in cited.cautions()]
-    report.pages[:] = [_beside_verdict(page, [*withdrawn, *said]) for page in report.pages]
+    cautions = [one for cited in records.basis or [records.own] for one in cited.cautions()]
+    folder.notes.extend(cautions)
+    warnings = [Text([w.words.say(one)], "warning") for one in cautions]
+    report.pages[:] = [_beside_verdict(page, warnings, said) for page in report.pages]
     section = record_section(w, summary.records, folder.monograph)
     report.pages[0] = _before_provenance(report.pages[0], section)
 
@@ -67,6 +69,7 @@ def how_to_cite(w: Writer, citation: Citation) -> str:
         w("record.cite_part", text=citation.title.rstrip(".")),
         w(f"record.cite_{citation.kind}", id=record.id, revision=record.revision),
         w("record.cite_part", text=f"SHA-256 {citation.sha256}"),
+        w(f"record.cite_{record.evidence}") if record.evidence in ("transcribed", "simulated") else "",
         w("record.cite_withdrawn") if record.withdrawn else "",
     )
 
@@ -104,10 +107,12 @@ def _about_the_check(w: Writer, monograph: Monograph) -> Text | None:
     return w.note("record.checked", by=w("text.comma").join(filter(None, (check.by, check.date))))
 
 
-def _beside_verdict(page: Page, lines: Sequence[Text]) -> Page:
+def _beside_verdict(page: Page, warnings: Sequence[Text], notes: Sequence[Text]) -> Page:
+    """A warning that the page does not have yet comes straight after its first sentence."""
     answer, *rest = page.sections
-    unsaid = [line for line in lines if line not in [b for b in answer.blocks if isinstance(b, Text)]]
-    return replace(page, sections=[replace(answer, blocks=[*answer.blocks, *unsaid]), *rest])
+    lead, *others = answer.blocks
+    unsaid = [line for line in warnings if line not in [one for one in others if isinstance(one, Text)]]
+    return replace(page, sections=[replace(answer, blocks=[lead, *unsaid, *others, *notes]), *rest])
 
 
 def _before_provenance(page: Page, section: Section) -> Page:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Column, Section, Text
+from fpatlas.report.blocks import Column, Section, Table, Text
 from fpatlas.report.sections.change_log import setting_text
 from fpatlas.report.writer import Writer
 from fpatlas.study.monograph.file import Departure, Monograph
@@ -31,7 +31,9 @@ def characteristic_requirements(w: Writer, settings: Settings) -> Iterator[tuple
     for peak in stated.peaks:
         asked = [w("specification.coincides")] if peak.standard else []
         asked += [w("specification.in_material")] if stated.against else []
-        if window := retention_window(peak, stated.tolerance):
+        if peak.name == (peak.marker or settings.peaks.marker):
+            asked.insert(0, w("requirements.s_peak"))
+        elif window := retention_window(peak, stated.tolerance):
             key = "specification.retention_to" if peak.marker else "specification.retention"
             asked.append(w(key, window=window, **({"marker": peak.marker} if peak.marker else {})))
         if area := w.limit(peak.min_area, peak.max_area):
@@ -81,15 +83,13 @@ def _as_limit(end: Any) -> Any:
         return str(end)
 
 
-def monograph_section(w: Writer, monograph: Monograph | None) -> Section | None:
-    if monograph is None:
-        return None
+def departures_table(w: Writer, monograph: Monograph) -> Table:
     departures = [*monograph.overridden, *monograph.untested]
     status = ["overridden"] * len(monograph.overridden) + ["untested"] * len(monograph.untested)
     own = [_value(w, one, one.own) for one in monograph.overridden] + [""] * len(monograph.untested)
-    table = w.table(
+    return w.table(
         "monograph",
-        w("caption.monograph") if departures else "",
+        w("caption.monograph"),
         Column("setting", None, [".".join(one.path) for one in departures]),
         Column("name", None, [one.name for one in departures]),
         Column(None, w("head.setting"), [w.words.say(departure_called(one)) for one in departures]),
@@ -97,10 +97,15 @@ def monograph_section(w: Writer, monograph: Monograph | None) -> Section | None:
         w.column("study", own, head="this_study"),
         w.column("status", status, lambda one: w.badge(one, "warn"), "departure"),
     )
-    source = monograph.stated.source
+
+
+def monograph_section(w: Writer, monograph: Monograph | None) -> Section | None:
+    if monograph is None:
+        return None
+    source, departures = monograph.stated.source, monograph.overridden or monograph.untested
     return w.section(
         "monograph",
         w.text("specification.departs" if departures else "specification.follows", title=monograph.title),
         w.note("page.source", source=source) if source else None,
-        table if departures else None,
+        departures_table(w, monograph) if departures else None,
     )

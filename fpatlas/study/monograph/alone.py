@@ -6,6 +6,7 @@ from fpatlas.study.change_log import is_change_log
 from fpatlas.study.collection import is_note
 from fpatlas.study.folder import Folder, is_stray
 from fpatlas.study.monograph.file import Monograph
+from fpatlas.study.monograph.merging import with_monograph
 
 
 def monograph_alone(folder: Folder) -> Monograph | None:
@@ -17,4 +18,4 @@ def monograph_alone(folder: Folder) -> Monograph | None:
         is_archive = name.casefold().endswith((".zip", ".rar", ".7z", ".gz"))
         if is_archive or not (is_stray(name) or is_note(name) or is_change_log(folder.locate(entry))):
             return None
-    return folder.monograph
+    return with_monograph(folder.own_content, folder.monograph, folder.settings_file)[1]
