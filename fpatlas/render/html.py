@@ -18,6 +18,7 @@ from pydantic import BaseModel
 from fpatlas.render.about import about_html
 from fpatlas.render.web_font import own_characters
 from fpatlas.report.blocks import About, Badge, Column, Figure, Inline, Link, Page, Report, Table
+from fpatlas.report.figures import traces, windows
 from fpatlas.report.layout import laid_out
 from fpatlas.resources import TEMPLATES
 from fpatlas.wording import Words
@@ -151,6 +152,10 @@ class _Tools:
         """In pixels, so that the page does not jump as figures load."""
         _, _, width, height = self.figures[figure.path].split(b'viewBox="', 1)[1].split(b'"', 1)[0].split()
         return round(float(width) * 4 / 3), round(float(height) * 4 / 3)
+
+    def is_trace(self, figure: Figure) -> bool:
+        """A chromatogram or a spectrum shrinks to fit a phone. Any other figure scrolls, to stay legible."""
+        return getattr(figure.draw, "func", figure.draw).__module__ in (traces.__name__, windows.__name__)
 
     def embedded(self, figure: Figure) -> Markup:
         """Its links are relative to its own folder, one below the page's."""

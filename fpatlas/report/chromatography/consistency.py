@@ -8,7 +8,7 @@ from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.methods._consistency import LEVEL, Consistency
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Block, Card, Column, Inline, Section
+from fpatlas.report.blocks import Badge, Block, Card, Column, Inline, Section
 from fpatlas.report.chromatography.moments import empty_table
 from fpatlas.report.chromatography.peaks import peak_columns, peak_link
 from fpatlas.report.figures import charts, grids
@@ -20,11 +20,14 @@ _MOST_NAMED = 6
 
 def consistency_column(w: Writer, study: Chromatography) -> Column | None:
     result = study.consistency.result
-    return (
-        None
-        if isinstance(result, Message)
-        else w.flag("consistent", result.consistent, "consistent", "inconsistent")
-    )
+    if isinstance(result, Message):
+        return None
+    return w.column("consistent", result.consistent, lambda consistent: _badge(w, consistent))
+
+
+def _badge(w: Writer, consistent: bool) -> Badge:
+    """Never green, which is for what decides. Where consistency is a limit, that has a card of its own."""
+    return w.badge("consistent", "plain") if consistent else w.badge("inconsistent", "bad")
 
 
 def consistency_card(w: Writer, study: Chromatography, row: int | None = None) -> Card:
@@ -36,22 +39,16 @@ def consistency_card(w: Writer, study: Chromatography, row: int | None = None) -
     if row is None:
         value = f"{result.consistent.sum()} / {len(result.consistent)}"
         return Card(
-            w("summary.consistent"), value, basis, "good" if result.consistent.all() else "warn", target
+            w("summary.consistent"), value, basis, "plain" if result.consistent.all() else "warn", target
         )
-    good = bool(result.consistent[row])
+    badge = _badge(w, bool(result.consistent[row]))
     note = w(
         "consistency.card",
         p=numbers.probability(result.left_out.probability[row]),
         n=int(result.significant[row].sum()),
         basis=basis,
     )
-    return Card(
-        w("head.consistent"),
-        w("verdict.consistent" if good else "verdict.inconsistent"),
-        note,
-        "good" if good else "bad",
-        target,
-    )
+    return Card(w("head.consistent"), badge.text, note, badge.tone, target)
 
 
 def _at_fault(result: Consistency, rows: int | slice = slice(None)) -> Array:

@@ -16,7 +16,8 @@ from fpatlas.report.sections.similarity import matrix_blocks
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Message
 
-_TONES: dict[str, Tone] = {"similar": "good", "undecided": "warn", "different": "bad"}
+# Green is for what decides, and this is advice.
+_TONES: dict[str, Tone] = {"similar": "plain", "undecided": "warn", "different": "bad"}
 _DIGITS = {"peaks": 0, "mrt": 3, "entropy": 3}
 _MOST_CURVES = 6
 NEEDS_TIMES = Message("why.needs_times")

@@ -15,7 +15,7 @@ from fpatlas.report.writer import Writer
 _DIGITS = 3
 _GAP = 1.5  # Times the usual step between points.
 _OUTCOMES: dict[bool | None, tuple[str, Tone]] = {
-    True: ("passes", "good"),
+    True: ("passes", "plain"),  # Where the test decides, its limit has the green card.
     False: ("fails", "bad"),
     None: ("untested", "warn"),
 }

@@ -30,7 +30,8 @@ _BAND_MARGIN = 0.08  # Of a band's width, so that the pointer is never on the li
 
 
 def tone_of(grade: int) -> Tone:
-    return "good" if grade <= 3 else "warn" if grade <= 5 else "bad"
+    """Never green, which is for what decides. A limit on the grade has a card of its own."""
+    return "plain" if grade <= 3 else "warn" if grade <= 5 else "bad"
 
 
 def grade_badge(w: Writer, grade: int | None) -> Inline:

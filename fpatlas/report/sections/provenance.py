@@ -27,6 +27,11 @@ def versions() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in _LIBRARIES}
 
 
+def versions_note(w: Writer) -> Text:
+    libraries = [f"{name} {number}" for name, number in versions().items() if "fpatlas" not in name]
+    return w.note("provenance.versions", versions=[f"fpatlas {full_version()}", *libraries])
+
+
 def settings_in_force(settings: Settings, kind: str) -> dict[str, Any]:
     return settings.model_dump(
         mode="json", include={"data", "appendix", *SECTIONS_OF_KIND[kind]}, exclude_none=True
@@ -88,15 +93,11 @@ def provenance_section(
     said = list(dict.fromkeys(w.words.say(note) for note in folder.notes))
     warned = warning_lines(w.words, folder)
     keys, values = zip(*_flat(settings_in_force(settings, kind)), strict=True)
-    libraries = [f"{name} {number}" for name, number in versions().items() if "fpatlas" not in name]
     digests = Column("sha256", "SHA-256", [checksums[name] for name in files])
     return w.section(
         "provenance",
-        w.text(
-            "provenance.lead",
-            n=len(files),
-            versions=[f"fpatlas {full_version()}", *libraries],
-        ),
+        w.text("provenance.computed", n=len(files)),
+        versions_note(w),
         _how_read(w, folder),
         None if kind == "infrared" else edits_table(w, settings),
         *changes,
