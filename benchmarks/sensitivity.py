@@ -9,7 +9,7 @@ from dataclasses import fields, is_dataclass, replace
 from importlib import import_module
 from typing import Any
 
-_MODELS = {"Measuring": "benchmarks.measuring_cases"}
+_MODELS = {"Measuring": "benchmarks.measuring_cases", "Matching": "benchmarks.matching_cases"}
 
 
 def numbers_in(parameters: Any, prefix: str = "") -> Iterator[tuple[str, float]]:

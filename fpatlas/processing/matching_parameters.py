@@ -40,9 +40,6 @@ class AlignmentParameters:
     search_peaks: int = 50
     """The search for a large shift uses this many of the largest peaks. More take longer."""
 
-    search_scatter: float = 3.0
-    """The scatter that the search allows, in multiples of the usual scatter."""
-
 
 @dataclass(frozen=True)
 class MatchingParameters:
@@ -74,9 +71,6 @@ class MatchingParameters:
 
     area_scatter: float = 0.8
     """The standard deviation of a peak's log area between batches, until the reference runs show theirs."""
-
-    changed_areas: float = 0.2
-    """The share of true matches whose areas are expected to bear no relation to the reference's."""
 
     area_weight: float = 1.0
     """Where matches compete, each counts with this power of its area, as a mistake would in the result."""

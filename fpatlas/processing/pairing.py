@@ -1,8 +1,7 @@
 """Which peaks of a run could be which of the template's, and the best choice among them.
 
 A pair is scored by the odds that it is one compound and no coincidence, from its times, areas and spectra.
-The pairs with the highest total score that keep the elution order are found by dynamic programming, as in
-Robinson et al., BMC Bioinformatics 8 (2007) 419.
+The pairs with the highest total score that keep the elution order are found by dynamic programming.
 """
 
 from bisect import bisect_left
@@ -118,9 +117,8 @@ def peaks_per_minute(template: Template, share: Array) -> Array:
 def _area_odds(size: Array, template: Template, row: Array, column: Array) -> Array:
     """Log odds. Like areas count for more, the fewer of the run's peaks have such an area."""
     by_chance = np.exp(log_density(size[:, None] - size, MATCHING.area_scatter**2)).mean(axis=1)
-    if_same = np.exp(log_density(size[row] - template.size[column], template.size_spread[column] ** 2))
-    changed = MATCHING.changed_areas
-    return np.asarray(np.log(changed + (1 - changed) * if_same / by_chance[row]))
+    if_same = log_density(size[row] - template.size[column], template.size_spread[column] ** 2)
+    return np.asarray(if_same - np.log(by_chance[row]))
 
 
 def _spectral_odds(run: PeakList, template: Template, row: Array, column: Array) -> tuple[Array, Array]:

@@ -59,7 +59,7 @@ def search(run: PeakList, template: Template, pairs: Candidates, priors: Array) 
     if not len(among):
         return []
     column, shift, time = pairs.column[among], pairs.shift[among], run.time[pairs.row[among]]
-    variance = pairs.variance[among] * ALIGNMENT.search_scatter**2
+    variance = pairs.variance[among]
     density = peaks_per_minute(template, template.share * theirs)
     log_odds = pairs.likeness[among] + np.log(template.share / density)[column]
 

@@ -19,14 +19,12 @@ from fpatlas.evaluation.chromatography.comparison import (
     by_perpendicular_drop,
     compare,
 )
-from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak, dominant_peak
+from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak
 from fpatlas.evaluation.chromatography.plain_shift import plain_shift, shifted
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.verdict import Check, Review, all_met
 from fpatlas.processing.matching_parameters import ALIGNMENT
 from fpatlas.wording import Message
-
-Ruling, ruling_peaks = DominantPeak, dominant_peak
 
 Judge = Callable[[Comparison, bool], list[Check]]
 """The study's limits applied to a comparison. With the flag, an uncertain peak counts as absent."""

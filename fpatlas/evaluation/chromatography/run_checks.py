@@ -17,6 +17,7 @@ from fpatlas.wording import Message
 
 _MUST_BE_SEEN = 0.02  # A run must last until every reference peak with this share of the area.
 _SHORTER = 0.9
+_LONGEST_MINUTES, _LEAST_IN_RANGE = 200, 1 / 20  # A longer run with less of it in the range is in seconds.
 
 
 def channels_of(folder: Folder, samples: list[Sample], reference: Reference | None) -> list[Channel]:
@@ -27,6 +28,7 @@ def channels_of(folder: Folder, samples: list[Sample], reference: Reference | No
     channels = [choose(s.run, None if inherited and _has_one_signal(s) else wanted, s.file) for s in samples]
     checks.check_names(folder, samples)
     checks.check_channels(folder, samples, channels)
+    _check_range_unit(folder, samples, channels)
     checks.check_duplicates(folder, samples, [_numbers(channel) for channel in channels])
     if reference:
         file = folder.settings.reference.file
@@ -49,6 +51,20 @@ def channels_of(folder: Folder, samples: list[Sample], reference: Reference | No
                     other=file,
                 )
     return channels
+
+
+def _check_range_unit(folder: Folder, samples: list[Sample], channels: list[Channel]) -> None:
+    """With times in unlabelled seconds, a range in minutes would end before the first peak."""
+    limits = folder.settings.peaks.range
+    if limits is None or folder.settings.data.time_unit is not None:
+        return
+    for sample, channel in zip(samples, channels, strict=True):
+        source = channel.trace or channel.peaks
+        end = float(source.time[-1]) if source and sample.run.timed else 0.0
+        if end > _LONGEST_MINUTES and limits[1] < _LEAST_IN_RANGE * end:
+            raise InputError.at(
+                sample.file, "check.range_in_minutes", name=sample.label, end=end, last=limits[1]
+            )
 
 
 def _has_one_signal(sample: Sample) -> bool:
