@@ -19,7 +19,9 @@ def retention_window(peak: SpecifiedPeak, tolerance: float) -> str:
     """Such as 0.91 ± 10 %, which never breaks across lines. Empty if it has no relative retention."""
     if not peak.relative_retention:
         return ""
-    window = f"{numbers.plain(peak.relative_retention)} ± {numbers.plain(peak.tolerance or tolerance)} %"
+    stated = peak.relative_retention
+    digits = f"{stated:.2f}" if round(stated, 2) == stated else numbers.plain(stated)
+    window = f"{digits} ± {numbers.plain(peak.tolerance or tolerance)} %"
     return window.replace(" ", "\u00a0")
 
 
