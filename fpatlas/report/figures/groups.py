@@ -104,7 +104,7 @@ def scores(canvas: Canvas, batches: GroupedBatches, values: Array, labels: Seque
 def variables(
     canvas: Canvas, x: Array, y: Array, names: Sequence[str], marked: Array, labels: Sequence[str]
 ) -> None:
-    """A loading plot or an S-plot. The ``marked`` peaks are named, or else those farthest from the centre."""
+    """A loading plot or an S-plot. The ``marked`` peaks are named, or else the outermost."""
     legend = [Entry(canvas.words("groups.marker"), ORANGE, "^")] * bool(marked.any())
     limits = (padded(values, 0, below=0.08, above=0.08) for values in (x, y))
     panel = canvas.single_panel(210, next(limits), next(limits), legend)
@@ -112,7 +112,8 @@ def variables(
     size = 4.0 if len(x) <= _MOST_AVOIDED else 2.0
     panel.marks(x[~marked], y[~marked], BLUE, size=size, hollow=True)
     panel.marks(x[marked], y[marked], ORANGE, "^", size + 1)
-    order = np.argsort(-np.hypot(x / (np.ptp(x) or 1), y / (np.ptp(y) or 1)), kind="stable")
+    rank_from_edge = np.min([np.argsort(side, kind="stable").argsort() for side in (x, -x, y, -y)], axis=0)
+    order = np.argsort(rank_from_edge, kind="stable")
     _label(panel, x, y, names, order[marked[order]] if marked.any() else order)
     panel.x_axis(labels[0])
     panel.y_axis(labels[1])
@@ -204,7 +205,7 @@ def clustered_heatmap(
     top = canvas.begin_with_legend(above + max(height, 90) + below - 10, [*legend.values()], left) + above
     down, across = (len(rows) - 0.5, -0.5), (-0.5, len(columns) - 0.5)
 
-    tree = canvas.panel((6, top, _TREE + 2, top + height), (np.nanmax(row_heights) or 1, 0), down)
+    tree = canvas.panel((12, top, _TREE + 2, top + height), (np.nanmax(row_heights) or 1, 0), down)
     tree.line(row_heights, row_places, width=0.5)
     marks = ticks(tree.x_limits, 2)
     tree.x_axis(marks=(marks[0], marks[1]))
