@@ -1,8 +1,8 @@
 """What a study is tested against, if not its own batches: a monograph, a shared reference or a standard."""
 
 import json
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from fpatlas.editor.settings_file import SettingsFile
@@ -30,10 +30,11 @@ def kind_of_file(path: Path) -> str | None:
     return None
 
 
-def shipped_choices() -> Iterator[tuple[str, str]]:
+@cache
+def shipped_choices() -> list[tuple[str, str]]:
     """The id and the title of each monograph that comes with fpatlas."""
-    for name, path in shipped_monographs().items():
-        yield name, read_monograph(Source(path, name), name).title
+    paths = shipped_monographs()
+    return [(name, read_monograph(Source(path, name), name).title) for name, path in paths.items()]
 
 
 def basis_view(folder: Folder, settings: Settings) -> dict[str, object]:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import pickle
+from collections import ChainMap, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
@@ -13,31 +14,43 @@ from fpatlas.study.settings import Peaks
 from fpatlas.workers import Item, Result, Workers
 
 _REMEMBERED = ("progress.reading", "progress.integrating", "progress.matching")
+_EVALUATIONS_KEPT = 3  # The one under way, and two before it, such as the study as saved and a draft.
 _ABOUT_THE_REFERENCE = {"names", "marker", "compare", "leave_out"}  # No run is measured or matched by them.
 
 
 @dataclass(frozen=True)
 class Remembering(Workers):
-    kept: dict[str, dict[bytes, Any]] = field(default_factory=dict)
+    """``kept`` has the results that each of the latest evaluations used, by what they depend on."""
+
+    kept: deque[dict[bytes, Any]] = field(default_factory=lambda: deque(maxlen=_EVALUATIONS_KEPT))
+
+    def begin_evaluation(self) -> None:
+        self.kept.appendleft({})
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
-        if label not in _REMEMBERED:
+        if label not in _REMEMBERED or not self.kept:
             return super().map(function, items, label)
-        work = _digest(function)
-        keys = [work + _digest(item) for item in items]
-        known = self.kept.get(label, {})
+        known = ChainMap(*self.kept)
+        earlier_results = {id(result): key for key, result in self.kept[0].items()}
+        work = _digest(function, earlier_results)
+        keys = [work + _digest(item, earlier_results) for item in items]
         new = {key: item for key, item in zip(keys, items, strict=True) if key not in known}
-        known |= zip(new, super().map(function, list(new.values()), label), strict=True)
-        # Twice as many as are needed stay, which is the study as saved and the latest draft.
-        newest = list(dict.fromkeys([*keys, *reversed(known)]))[: 2 * len(keys)]
-        self.kept[label] = {key: known[key] for key in reversed(newest)}
+        known.update(zip(new, super().map(function, list(new.values()), label), strict=True))
+        self.kept[0].update({key: known[key] for key in keys})
         return [known[key] for key in keys]
 
 
 class _Describer(pickle.Pickler):
-    """Writes what a result depends on. It is only ever hashed, never read back."""
+    """Writes what a result depends on. It is only ever hashed, never read back.
+
+    An earlier step's result is described by its own key, which is much shorter than it is.
+    """
+
+    earlier_results: dict[int, bytes]
 
     def reducer_override(self, thing: Any) -> Any:
+        if key := self.earlier_results.get(id(thing)):
+            return list, ((key,),)
         if isinstance(thing, Source):
             return list, ((thing.name, repr(thing.hints), stamp(thing.path)),)
         if isinstance(thing, Peaks):
@@ -48,9 +61,10 @@ class _Describer(pickle.Pickler):
         return NotImplemented
 
 
-def _digest(thing: object) -> bytes:
+def _digest(thing: object, earlier_results: dict[int, bytes]) -> bytes:
     out = io.BytesIO()
     describer = _Describer(out)
+    describer.earlier_results = earlier_results
     describer.fast = True  # Equal values give equal bytes, whether or not they are one object.
     describer.dump(thing)
     return hashlib.sha256(out.getbuffer()).digest()
@@ -59,7 +73,7 @@ def _digest(thing: object) -> bytes:
 def stamp(path: Path) -> list[tuple[int, ...]]:
     """Differs whenever a file, or one in a run's folder, has been written."""
     try:
-        found = [p.stat() for p in (sorted(path.iterdir()) if path.is_dir() else [path])]
+        found = [p.stat() for p in (sorted(path.rglob("*")) if path.is_dir() else [path])]
     except OSError:
         return []
     return [(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for s in found]

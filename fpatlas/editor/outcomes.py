@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from fpatlas.editor.memory import Remembering
 from fpatlas.errors import InputError
 from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.evaluation.standard.results import StandardResult
@@ -19,7 +20,6 @@ from fpatlas.study.kinds import load
 from fpatlas.study.loading import Sample, Study
 from fpatlas.study.saving import Rewrite
 from fpatlas.study.settings import Settings
-from fpatlas.workers import Workers
 
 _NEEDING_NAMED_PEAKS = ("assay", "suitability", "characteristic", "limits")
 
@@ -79,12 +79,12 @@ class Outcome:
         return "standard" if isinstance(self.study, StandardStudy) else self.study.kind
 
 
-def outcome_of(folder: Folder, workers: Workers, rewrites: Sequence[Rewrite] = ()) -> Outcome:
+def outcome_of(folder: Folder, workers: Remembering, rewrites: Sequence[Rewrite] = ()) -> Outcome:
     with _overlaid(folder, rewrites) as overlaid:
         return _evaluated(overlaid, workers)
 
 
-def fingerprint_of(folder: Folder, workers: Workers, settings: Settings, run_list: bytes) -> Outcome:
+def fingerprint_of(folder: Folder, workers: Remembering, settings: Settings, run_list: bytes) -> Outcome:
     """The study without its assay and limits, and with this list of runs in place of its own.
 
     An unfinished set-up has no results, but the user must see its peaks in order to name them.
@@ -110,8 +110,9 @@ def _overlaid(folder: Folder, rewrites: Sequence[Rewrite]) -> Iterator[Folder]:
         yield _Overlaid(folder.name, folder.path, folder.root, instead=instead)
 
 
-def _evaluated(folder: Folder, workers: Workers) -> Outcome:
+def _evaluated(folder: Folder, workers: Remembering) -> Outcome:
     found = Outcome(folder)
+    workers.begin_evaluation()
     try:
         found.settings = folder.settings
         found.study = load(folder, workers)

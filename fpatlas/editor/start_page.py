@@ -59,7 +59,7 @@ def overview(program: Program, _: StartRequest) -> Json:
         "studies": studies,
         "home": str(home() / "studies"),
         "examples": [(folder.name, _example_title(program, folder.name)) for folder in _subfolders(EXAMPLES)],
-        "monographs": list(shipped_choices()),
+        "monographs": shipped_choices(),
     }
 
 
