@@ -1,5 +1,6 @@
 """Traces and peaks as the editor's page draws them."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -37,7 +38,9 @@ _DECIMALS = 3  # Of a minute, in the times that get written.
 def _listed(values: Array, decimals: int | None = None) -> list[float | None]:
     if decimals is None:
         decimals = 6 - int(np.log10(np.abs(values[np.isfinite(values)]).max(initial=1e-30)))
-    return [value if np.isfinite(value) else None for value in values.astype(float).round(decimals).tolist()]
+    return [
+        value if math.isfinite(value) else None for value in values.astype(float).round(decimals).tolist()
+    ]
 
 
 def _line(x: Array, y: Array, baseline: Array | None = None, most: int = _MOST_POINTS) -> Json:
@@ -136,6 +139,7 @@ def reference_chart(outcome: Outcome, overlay: bool = False) -> Json | None:
             size=_listed(reference.fingerprint),
             area=map(significant, reference.fingerprint),
             found=(f"{n} / {len(reference.members)}" for n in reference.frequency),
+            in_all=(n == len(reference.members) for n in reference.frequency),
             marker=(peak == reference.marker for peak in range(count)),
             anchors=_written_for(results, settings.anchors, anchors),
             leave_out=_written_for(results, settings.leave_out, settings.leave_out),

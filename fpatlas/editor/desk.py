@@ -111,6 +111,9 @@ class Desk:
     def saved(self, folder: Folder) -> Outcome:
         return self._outcome(folder, version_of(folder), [])
 
+    def with_steps(self, request: Request) -> Outcome:
+        return self._try(self.folder(request.study), request).outcome
+
     def preview(self, request: Request) -> Json:
         folder = self.folder(request.study)
         w, tried = Writer(self.words, request.study), self._try(folder, request)
@@ -119,13 +122,13 @@ class Desk:
             remembered.keep_unsaved(folder.path, request.tab, steps)
         unsaved = remembered.unsaved_steps(folder.path) if request.tab else {}
         last = next(reversed(self._saves[request.study]), None)
-        has_changes = bool(tried.changes)
+        has_changes, before = bool(tried.changes), self._study(folder).last_good or tried.saved
+        rows = tried.draft.runs.rows if tried.draft and tried.draft.runs else []
+        new_names = {row.saved["batch"]: row.name for row in rows if row.was_used}
         return study_view(w, tried.outcome, self._drawn(folder, tried), tried.draft, request) | {
             "version": tried.version,
             "changes": [worded(w, change) for change in tried.changes],
-            "effect": effect(w, self._study(folder).last_good or tried.saved, tried.outcome)
-            if has_changes
-            else None,
+            "effect": effect(w, before, tried.outcome, new_names) if has_changes else None,
             "savable": has_changes and tried.can_be_continued and not tried.stops_the_study,
             "savable_unfinished": has_changes and tried.can_be_continued,
             "undo": [worded(w, change) for change in last.changes] if last else [],

@@ -27,9 +27,10 @@ class Standing:
     figures: dict[str, str]
 
 
-def effect(w: Writer, saved: Outcome, draft: Outcome) -> dict[str, Any]:
+def effect(w: Writer, saved: Outcome, draft: Outcome, new_names: dict[str, str]) -> dict[str, Any]:
     """The rows that differ, those with another verdict first, and the warnings that are new."""
     before, after = (_standings(w, outcome) for outcome in (saved, draft))
+    before = {new_names.get(name, name): standing for name, standing in before.items()}
     rows = []
     for name in before | after if draft.results else ():
         old, new = (side.get(name, Standing(None, {})) for side in (before, after))

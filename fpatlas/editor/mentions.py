@@ -14,14 +14,17 @@ from fpatlas.wording import Message, Words, catalogue
 
 _SECTIONS = {one.key: one for one in declarations(Settings) if one.type.kind in ("group", "table")}
 _SECTION = "|".join(_SECTIONS)
-_VALUE = r'(?:"[^"]*"|true|false|[0-9.]*[0-9]|\{[^{}]*\}|\[[^\[\]]*\])'
+_LIST = rf"\[(?!(?:{_SECTION})\])[^\[\]]*\]"
+_VALUE = r'(?:"[^"]*"|true|false|[0-9.]*[0-9]|\{[^{}]*\}|' + _LIST + ")"
 _OR = r"(?:, or |, | or | and |、|，或 | 或 | 和 )"
 _MENTION = re.compile(rf"\[({_SECTION})\](?:(?: 的)? ([a-z_]+)\b)?")
 _GOES_ON = re.compile(rf"({_OR})([a-z_]+)\b(?= *[^a-z ]| leave| and|$)")
 _VALUES = re.compile(rf" = ({_VALUE}(?:{_OR}{_VALUE})*)")
 _DOTTED = re.compile(rf'["“]({_SECTION})\.([a-z_]+)((?:\.[^"”]+)?)["”]')
 _LISTS = {"batches.csv": "runs", "amounts.csv": "assay"}
-_WORTH_A_LOOK = re.compile(r"\[[a-z.\[]+\]|(?i:toml)|--[a-z]|fpatlas (?:serve|identify)|\"[a-z]+\.|“[a-z]+\.")
+_WORTH_A_LOOK = re.compile(
+    r"\[[a-z_.\[]+\]|(?i:toml)|--[a-z]|fpatlas (?:serve|identify)|\"[a-z]+\.|“[a-z]+\."
+)
 _TEXT_OF_PAGE = re.compile(r"<(script|style|pre|code|svg)\b.*?</\1>|(?<=>)([^<>]+)(?=<)", re.DOTALL)
 
 # Phrases that go with a file or a command line, in both languages. {name} is a place or a wording.
@@ -41,6 +44,7 @@ _PHRASES = (
     (r"fpatlas identify", "{identify}"),
     (rf"([a-z_]+ = {_VALUE}) under (\[(?:{_SECTION})\])", r"\2 \1"),
     (rf"在 (?:study\.toml 的 )?(\[(?:{_SECTION})\]) 中设置(?= [a-z])", r"设置 \1"),
+    (r" \(TOML\)|（TOML）", ""),
     (r"not valid TOML", "not understood"),
     (r"不是有效的 TOML", "无法识别"),
     (r"^[^:：]*/study\.toml(?=, line|，第| 第)", "{settings_file}"),

@@ -11,18 +11,22 @@ from pathlib import Path
 from fpatlas.commands import identify as command
 from fpatlas.editor.basis import kind_of_file
 from fpatlas.editor.charts import Json, run_with_peaks
+from fpatlas.editor.exports import Download
 from fpatlas.editor.program import Program
 from fpatlas.editor.steps import Line
 from fpatlas.errors import InputError
 from fpatlas.evaluation.standard.standard_file import read_standard
+from fpatlas.naming import file_names
 from fpatlas.readers.source import Source
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge
 from fpatlas.report.sections.verdicts import verdict_badge
 from fpatlas.report.writer import Writer
+from fpatlas.study.documents import validated
 from fpatlas.study.settings.kinds import Model, Number
 from fpatlas.wording import Message
 
+_DOUBTS = ("identify.refused", "identify.unsafe", "identify.doubtful")
 _VERDICTS = ("conforms", "review", "fails")
 
 
@@ -39,6 +43,14 @@ class RunRequest(Model):
     channel: Line = ""
     anchors: dict[str, Number] = {}
     refined: bool = False
+
+
+class ContributionRequest(RunRequest):
+    """``anchors`` are all the assignments that the user has made, and ``absent`` compounds have no peak."""
+
+    column: dict[str, Line]
+    absent: list[str] = []
+    all_confirmed: bool = False
 
 
 def identify(program: Program, request: RunRequest) -> Json:
@@ -69,9 +81,30 @@ def identify(program: Program, request: RunRequest) -> Json:
             table = io.StringIO()
             notes = command.print_identification(asked, program.words, table)
             answer["notes"] = _said(program, notes)
+            answer["is_doubtful"] = any(note.key in _DOUBTS for note in notes)
             answer["rows"] = list(csv.DictReader(io.StringIO(table.getvalue())))
             answer["csv"] = table.getvalue()
     return answer
+
+
+def contribute(program: Program, request: ContributionRequest) -> Download:
+    """The run and its assignments, packed for the keeper of the standard."""
+    from fpatlas.commands.contribute import ContributedColumn, contribution
+
+    in_atlas = _standards_in_atlas(program, request)
+    path = _dropped(program, request.received) if request.received else in_atlas.get(request.standard)
+    if path is None:
+        raise InputError.at("", "editor.one_file")
+    file = _dropped(program, request.run)
+    asked = command.Request(path, file, request.anchors, None, None, None, request.channel or None, None)
+    try:
+        column = validated(ContributedColumn, request.column, "")
+        packed = contribution(asked, column, request.absent, request.all_confirmed)
+    except InputError as error:
+        raise InputError(*map(_by_its_name, error.messages)) from None
+    return Download(
+        f"{file_names([column.name])[column.name]}.zip", packed.content, _said(program, packed.notes)
+    )
 
 
 def search(program: Program, request: RunRequest) -> Json:
@@ -83,7 +116,9 @@ def search(program: Program, request: RunRequest) -> Json:
     with _telling_problems(program, answer):
         data = {"channel": request.channel} if request.channel else {}
         hits, notes = search_atlas(_dropped(program, request.run), atlas, data)
-        answer["notes"] = _said(program, notes[::-1])  # The last is the answer.
+        # The last note is the answer. Those that quote a hit's messages would repeat the table.
+        own = [note for note in notes if not any(isinstance(v, Message) for v in note.values.values())]
+        answer["notes"] = _said(program, own[::-1])
         answer["rows"] = [
             {
                 "rank": hit.rank,
@@ -127,5 +162,9 @@ def _telling_problems(program: Program, answer: Json) -> Iterator[None]:
 
 
 def _said(program: Program, messages: list[Message]) -> list[str]:
+    return [program.words.say(_by_its_name(message)) for message in messages]
+
+
+def _by_its_name(message: Message) -> Message:
     """A dropped file goes by its name, and not by the temporary folder that it waits in."""
-    return [program.words.say(replace(message, file=os.path.basename(message.file))) for message in messages]
+    return replace(message, file=os.path.basename(message.file))

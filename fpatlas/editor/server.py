@@ -19,7 +19,16 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
-from fpatlas.editor import exports, laboratory, naming_peaks, pages, start_page, steps, study_actions
+from fpatlas.editor import (
+    exports,
+    laboratory,
+    naming_peaks,
+    pages,
+    proposing,
+    start_page,
+    steps,
+    study_actions,
+)
 from fpatlas.editor.pages import PREFIX
 from fpatlas.editor.program import Program
 from fpatlas.editor.watching import Status
@@ -47,6 +56,8 @@ _OF_A_FOLDER: dict[str, _Action] = {
     "figures": (exports.figures, steps.Request),
     "export": (exports.export, exports.ExportRequest),
     "search": (naming_peaks.search, naming_peaks.RunRequest),
+    "propose": (proposing.propose, steps.Request),
+    "contribute": (naming_peaks.contribute, naming_peaks.ContributionRequest),
     "identify": (naming_peaks.identify, naming_peaks.RunRequest),
 }
 _OF_THE_START_PAGE: dict[str, _Action] = {

@@ -15,6 +15,7 @@ from fpatlas.editor.desk import Desk, version_of
 from fpatlas.editor.memory import stamp
 from fpatlas.errors import InputError
 from fpatlas.study.folder import is_atlas, is_system_file
+from fpatlas.study.monograph.alone import monograph_alone
 
 _QUIET_SECONDS = 1.0  # A file that has not grown for this long is taken to be whole.
 _RETRY_SECONDS = 5.0  # A locked file gives no sign when it is let go.
@@ -124,8 +125,9 @@ class Watcher:
         for base, folder in folders.items():
             if base in self._good and versions.get(base) != self._built.get(base):
                 with self.desk.lock:
-                    if error := self.desk.saved(folder).error:
-                        self._broken[base] = error
+                    outcome = self.desk.saved(folder)
+                    if outcome.error and not (outcome.settings and monograph_alone(folder)):
+                        self._broken[base] = outcome.error
         wanted = versions | {base: self._built[base] for base in self._broken}
         is_new = wanted != self._built
         if is_new:

@@ -230,15 +230,17 @@ export function chart(given, pane) {
         const part = { ...zoom, low: Math.max(low, zoom.low), high: Math.min(high, zoom.high) };
         return svg("g", { class: "beyond" }, layer({ line: beyond, peaks: [] }, part, X, Y, 1));
       }),
-      links.map((link) =>
-        svg("line", {
-          class: `link ${link.class}`,
-          x1: X(link.from),
-          x2: X(link.to),
-          y1: middle + 4,
-          y2: middle + 24,
-        }),
-      ),
+      links
+        .filter((link) => link.from >= zoom.low && link.from <= zoom.high)
+        .map((link) =>
+          svg("line", {
+            class: `link ${link.class}`,
+            x1: X(link.from),
+            x2: X(link.to),
+            y1: middle + 4,
+            y2: middle + 24,
+          }),
+        ),
       mirror &&
         svg(
           "g",

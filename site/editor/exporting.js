@@ -16,7 +16,7 @@ import {
 } from "./dom.js";
 import { exported, FIGURE_FORMATS } from "./page.js";
 import { arrivedBatches } from "./runs.js";
-import { ask, busyWith, kept, state } from "./session.js";
+import { ask, busyWith, kept, show, state } from "./session.js";
 
 const FORMAT_NAMES = { docx: "Word", xlsx: "Excel" };
 let figures = { list: [] }; // Those on the study's pages, for one edition of the atlas.
@@ -127,6 +127,13 @@ export function exporting(view) {
         offer("short", ["pdf", "docx"], {}),
         offer("full", ["pdf", "docx"], {}),
         offer("workbook", ["xlsx"], {}),
+        view.kind === "chromatography" &&
+          h(
+            "div",
+            { class: "offer-line" },
+            h("span", {}, say("basis_monograph"), h("small", {}, say("propose_offer"))),
+            button(say("propose"), () => show({ tab: "propose" }), { name: "propose" }),
+          ),
         oneFigure(),
       ),
     ),

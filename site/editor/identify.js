@@ -1,11 +1,12 @@
 // A run that belongs to no study: naming its peaks against a digital standard, and searching the atlas with it.
 import { chart } from "./chart.js";
 import { alert, badge, button, fields, h, label, note, row, say, select, start, table, tick } from "./dom.js";
+import { contributing } from "./contributing.js";
 import { chooser } from "./dropping.js";
 import { request, saveAs, upload } from "./requests.js";
 import { busyWith, kept, state } from "./session.js";
 
-const SURE = ["anchor", "identified"];
+const isSure = ({ status }) => status === "anchor" || (status === "identified" && !answer.is_doubtful);
 const asked = { run: "", received: "", standard: "", channel: "", refined: false, anchors: {} };
 const names = { run: "", received: "" }; // Of the files that were dropped.
 let [answer, found] = [null, null];
@@ -60,7 +61,7 @@ function sources() {
       label(
         say("channel"),
         fields("identify-channel", [asked.channel], setChannel, {
-          class: "number",
+          size: 10,
           placeholder: say("automatic"),
         }),
       ),
@@ -103,9 +104,10 @@ function trace(pane) {
   const marked = (peak) => {
     const own = named.filter((one) => Math.abs(one.found - peak.time) < 0.002);
     const isAnchor = Object.values(asked.anchors).includes(peak.time);
-    const isSure = own.every((one) => SURE.includes(one.status));
-    const text = own.map((one) => one.compound).join(" + ") + (isSure ? "" : " ?");
-    return { ...peak, text, notable: true, class: isAnchor ? "chosen" : isSure ? "" : "doubt" };
+    const areSure = own.every(isSure);
+    const numbers = own.map((one) => answer.rows.indexOf(one) + 1).join(" + ");
+    const text = (isAnchor ? own[0]?.compound : numbers) + (areSure ? "" : " ?");
+    return { ...peak, text, notable: true, class: isAnchor ? "chosen" : areSure ? "" : "doubt" };
   };
   const clicked = (_, peak) =>
     wanted && peak && update({ anchors: { ...asked.anchors, [wanted]: peak.time } });
@@ -145,12 +147,12 @@ function trace(pane) {
 
 function namedPeaks() {
   const fixed = (text, digits) => text && Number(text.replace(/^'/, "")).toFixed(digits);
-  const line = (own) => [
-    own.compound,
+  const line = (own, i) => [
+    `${i + 1}. ${own.compound}`,
     fixed(own.predicted, 2),
     fixed(own.found, 2),
     fixed(own.spectral_match, 3),
-    badge({ text: say(`status_${own.status}`), tone: SURE.includes(own.status) ? "good" : "warn" }),
+    badge({ text: say(`status_${own.status}`), tone: isSure(own) ? "good" : "warn" }),
   ];
   const heads = ["compound", "predicted", "found", "spectral_match", "outcome"].map((key) => say(key));
   const save = () => saveAs(`${names.run}.csv`, new Blob(["\ufeff", answer.csv], { type: "text/csv" }));
@@ -168,7 +170,7 @@ export function identify(_, pane) {
     found && matches(),
     alert("", answer.problems),
     answer.run && trace(pane),
-    alert("", answer.notes, "info"),
-    answer.rows.length > 0 && namedPeaks(),
+    alert("", answer.notes, answer.is_doubtful ? "warn" : "info"),
+    answer.rows.length > 0 && [namedPeaks(), contributing(asked, answer)],
   ];
 }

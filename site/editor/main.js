@@ -10,6 +10,7 @@ import { follow } from "./live.js";
 import { enhancePage, markProvisional } from "./page.js";
 import { leftUnsaved, pending, signature, undoButton } from "./pending.js";
 import { linkPlacesIn } from "./places.js";
+import { propose } from "./propose.js";
 import { files, history } from "./records.js";
 import { reference } from "./reference.js";
 import { review } from "./review.js";
@@ -30,6 +31,7 @@ const PANES = {
   assay,
   settings,
   export: exporting,
+  propose,
   identify,
   files,
   history,
@@ -96,7 +98,10 @@ function drawBar(names, current) {
   const parts = [
     start.has_start_page && h("a", { href: "/.editor/start", name: "start" }, `⌂ ${say("start")}`),
     studies.length > 1 &&
-      select("study", named, kept.study, (study) => show({ study }), { "aria-label": say("study") }),
+      select("study", named, kept.study, (study) => show({ study }), {
+        "aria-label": say("study"),
+        title: say("study_choice"),
+      }),
     names.map(tab),
     h("span", { class: "gap" }),
     !kept.open && kept.steps.length > 0 && h("b", {}, say("unsaved")),
@@ -110,11 +115,14 @@ function drawBar(names, current) {
 function currentTab(view, names) {
   if (view && kept.entering) {
     kept.entering = false;
-    if (view.provisional) kept.tab = "guide";
+    const isNew = sessionStorage.fpatlasNewStudy && view.kind !== "standard";
+    sessionStorage.removeItem("fpatlasNewStudy");
+    if (view.provisional || isNew) kept.tab = "guide";
     else if (kept.tab === "guide") kept.tab = "review";
   }
   const wanted = kept.tab === "peaks" && view?.kind === "infrared" ? "range" : kept.tab;
-  return names.includes(wanted) ? wanted : "review";
+  const isBelowAnother = wanted === "propose" && names.includes("peaks");
+  return names.includes(wanted) || isBelowAnother ? wanted : "review";
 }
 
 function drawSheet(view, current) {

@@ -41,6 +41,6 @@ export function markProvisional() {
   if (!state.view || kept.steps.length) return;
   const isOfStudy = decodeURIComponent(location.pathname).startsWith(`/${kept.study}/`);
   const heading = main.querySelector("h1");
-  if (isOfStudy && state.view.provisional) heading?.after(banner);
+  if (isOfStudy && state.view.provisional) (heading?.closest("header") ?? heading)?.after(banner);
   else banner.remove();
 }

@@ -16,6 +16,8 @@ const TAB_OF_SETTING = {
   "peaks.marker": "peaks",
   "peaks.anchors": "peaks",
   "peaks.leave_out": "peaks",
+  "proposal.peaks": "propose",
+  "proposal.marker": "propose",
   "data.ignore": "files",
   "data.channel": "files",
 };

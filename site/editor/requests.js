@@ -40,9 +40,9 @@ export function saveAs(name, blob) {
 }
 
 // The browser saves the file that the server makes. The answer has its name and any warnings.
-export async function download(content) {
+export async function download(content, action = "export") {
   try {
-    const response = await post("export", JSON.stringify({ workspace: start.workspace, ...content }));
+    const response = await post(action, JSON.stringify({ workspace: start.workspace, ...content }));
     if (!response.ok) return await response.json();
     const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
     saveAs(name, await response.blob());

@@ -1,5 +1,5 @@
 // The table of runs: adding files, and typing or pasting what is known of each.
-import { alert, badge, button, fields, h, note, row, say, select, tick } from "./dom.js";
+import { alert, badge, button, fields, h, note, row, say, select, tick, typed } from "./dom.js";
 import { chooser } from "./dropping.js";
 import { exported } from "./page.js";
 import { upload } from "./requests.js";
@@ -92,6 +92,7 @@ export function pastedBlock(event) {
   const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
   if (!/[\t\n]/.test(text)) return null;
   event.preventDefault();
+  typed.delete(event.target.name);
   const unquoted = text.replace(/(?<=^|[\t\n])"((?:[^"]|"")*\n(?:[^"]|"")*)"/g, (_, inner) =>
     inner.replace(/\s+/g, " "),
   );
@@ -186,17 +187,17 @@ function tableOfRuns(view) {
       }),
       h(
         "td",
-        { class: "verdict" },
-        own.used ? [own.cosine, " ", badge(own.verdict)] : button(say("add_done"), () => takeUp([own])),
-      ),
-      h(
-        "td",
         {},
         own.alone &&
           button("×", () => take({ do: "list", row: own.key, used: false }), {
             title: say("leave_run_out"),
             class: "remove",
           }),
+      ),
+      h(
+        "td",
+        { class: "verdict" },
+        own.used ? [own.cosine, " ", badge(own.verdict)] : button(say("add_done"), () => takeUp([own])),
       ),
     );
   const head = h(
@@ -205,7 +206,8 @@ function tableOfRuns(view) {
     h("th", { title: say("reference_help") }, say("reference_short")),
     h("th", {}, say("file")),
     table.columns.map((column) => columnHeading(column, table)),
-    h("th", { colspan: 2 }, say("cosine_and_verdict")),
+    h("th"),
+    h("th", { class: "verdict" }, say("cosine_and_verdict")),
   );
   return [
     h(

@@ -62,6 +62,12 @@ async function previewUntilCurrent() {
   }
   if (answer.errors && accepted && answer.errors[0] !== say("offline")) Object.assign(kept, accepted);
   previewing = null;
+  if (answer.errors && !state.view && kept.steps.length) {
+    // These steps no longer fit the study. The server keeps them, and the editor opens without them.
+    Object.assign(kept, { id: newKey(), steps: [], actions: [] });
+    state.errors = answer.errors;
+    return refresh();
+  }
   Object.assign(state, { busy: state.working, errors: answer.errors ?? state.errors });
   state.draw();
 }

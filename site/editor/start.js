@@ -39,7 +39,11 @@ const ask = (action, content, then) =>
     if (!answer.errors) then(answer);
     return answer;
   });
-const enter = (action, content) => ask(action, content, ({ address }) => location.assign(address));
+const enter = (action, content) =>
+  ask(action, content, ({ address }) => {
+    if (action === "new") sessionStorage.fpatlasNewStudy = "yes";
+    location.assign(address);
+  });
 const browse = (folder) => ask("browse", { folder }, (answer) => (page.browsing = answer));
 const change = (changes) => (Object.assign(page, changes), state.draw());
 
@@ -177,7 +181,7 @@ function drawMain() {
 
 state.draw = (whole = true) => {
   frame.classList.toggle("busy", Boolean(state.busy));
-  notice.replaceChildren(...shown([alert("", state.errors)]));
+  notice.replaceChildren(...shown([alert("", state.errors), alert("", state.remarks, "info")]));
   drawHeader();
   if (whole) redrawing(document, drawMain);
 };

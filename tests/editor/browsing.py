@@ -21,6 +21,11 @@ _AXIS = """() => {
     const ticks = [...shown.querySelectorAll(".tick")];
     return [left, top, ticks.map((tick) => [+tick.textContent, +tick.getAttribute("x")])];
 }"""
+_DROP = """(files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
 _PASTE = """(input, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text/plain", text);
@@ -92,6 +97,10 @@ class Editor:
             self.click(name)
         dialogue.value.set_files(files)
         self.clicks += 3
+
+    def drop(self, files):
+        """Onto the page, as from a file manager."""
+        self.page.evaluate(_DROP, [(file.name, list(file.read_bytes())) for file in files])
 
     def download(self, name):
         with self.page.expect_download() as download:
