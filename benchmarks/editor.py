@@ -37,4 +37,4 @@ def report() -> Iterator[str]:
             seconds = [preview({"do": "put", "key": key, "value": value})[0] for key, value in tried]
             listed = ", ".join(f"{one:.2f}" for one in seconds)
             share = max(seconds) / first
-            yield f"A change of {what}: {listed} s, at most {share:.2f} of opening (target {_TARGET_SECONDS} s)"
+            yield f"A change of {what}: {listed} s, up to {share:.2f} of opening (target {_TARGET_SECONDS} s)"

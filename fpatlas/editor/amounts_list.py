@@ -1,11 +1,12 @@
 """The standards' concentrations in amounts.csv, as the editor shows and changes them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from fpatlas.editor.forms import as_cell
+from fpatlas.editor.run_list import RunRow
 from fpatlas.editor.sheet import Sheet, SheetRow
 from fpatlas.errors import InputError
 from fpatlas.readers.tables.lists import NAMING, read_run_list
@@ -29,6 +30,7 @@ class AmountsList:
         self._left = table.left if table else 0
         self._names = table.key if table else self.sheet.add_column(words("list_heading.batch"))
         self._qualifiers = table.all("replicate", "sequence") if table else []
+        self._sequences = next(iter(table.all("sequence")), None) if table else None
         first_line = min(table.body.lines, default=math.inf) if table else 0
         self.is_typable = all(cell.place.row + 1 < first_line for cell in self._naming_cells) and (
             table is None or table.headings[table.key].meaning in NAMING
@@ -48,7 +50,24 @@ class AmountsList:
         qualifiers = ", ".join(filter(None, map(row.text, self._qualifiers)))
         return f"{self.name(row)} ({qualifiers})" if qualifiers else self.name(row)
 
-    def set(self, run: str, compound: str, text: str) -> None:
+    def rows_lacking(self, runs: Iterable[RunRow]) -> dict[str, dict[int, str]]:
+        """By label, the first cells of a row for each of these runs that no row holds for.
+
+        Where the list goes by sequence, a name may come again in a new one, with other concentrations.
+        """
+        listed = {(self.name(row), row.text(self._sequences)) for row in self.sheet.rows}
+        lacking = {}
+        for run in runs:
+            sequence = "" if self._sequences is None else run.values["sequence"]
+            if not listed & {(name, own) for name in (run.name, run.label) for own in ("", sequence)}:
+                cells = {self._names: run.name} | (
+                    {self._sequences: sequence} if self._sequences is not None else {}
+                )
+                lacking[self.label(SheetRow(cells))] = cells
+        return lacking
+
+    def set(self, run: str, compound: str, text: str, runs: Iterable[RunRow]) -> None:
+        """``run`` is a row's label. ``runs`` are the study's, for one of which a row may have to be added."""
         if not self.is_typable:
             raise InputError.at(self.folder.called(self.sheet.entry), "editor.odd_list")
         column = self.compounds.get(compound)
@@ -57,7 +76,7 @@ class AmountsList:
             return
         if row is None:
             row = self.sheet.add_row()
-            row.cells[self._names] = run
+            row.cells = self.rows_lacking(runs).get(run, {self._names: run})
         if column is None:
             column = self.compounds[compound] = self.sheet.add_column(compound)
         self._saved.setdefault((row, column), row.text(column))

@@ -109,7 +109,7 @@ class Draft:
         elif isinstance(step, Amount):
             if self.amounts is None:
                 raise InputError.at(self.folder.name, "editor.odd_list")
-            self.amounts.set(step.run, step.compound, step.value)
+            self.amounts.set(step.run, step.compound, step.value, self._run_list().rows)
         elif isinstance(step, Assignment):
             self.times[step.column, step.compound] = step.time
         elif isinstance(step, Decision):

@@ -20,6 +20,8 @@ def run_table(w: Writer, runs: RunList, outcome: Outcome) -> Json:
     """Runs that were taken out in this draft are no longer shown."""
     judged = {batch.name: batch for batch in outcome.batches}
     columns = [c for c in COLUMNS if outcome.kind != "infrared" or c not in _OF_CHROMATOGRAPHY]
+    if not (runs.has_column("order") or (outcome.settings and outcome.settings.assay.bracket)):
+        columns.remove("order")  # Only bracketing standards need it, and the table is wide enough.
     rows = []
     for row in (row for row in runs.rows if row.used or not row.was_used):
         batch = judged.get(row.name) if row.used and row.values["role"] == "batch" else None
@@ -69,9 +71,8 @@ def assay_view(w: Writer, draft: Draft, outcome: Outcome, settings: Settings) ->
         amounts.label(row): {name: row.text(column) for name, column in amounts.compounds.items()}
         for row in listed
     }
-    have_a_row = {*rows, *map(amounts.name, listed)}
     standards = [row for row in runs.rows if row.used and row.values["role"] in (*_WITH_AMOUNTS, "standard")]
-    rows |= {row.name: {} for row in standards if not have_a_row & {row.name, row.label}}
+    rows |= {label: {} for label in amounts.rows_lacking(standards)}
     return {
         "is_typable": amounts.is_typable,
         "compounds": [(name, amounts.heading(name)) for name in amounts.compounds],

@@ -23,7 +23,7 @@ from fpatlas.study.roles import ROLE_WORDS, choices
 from fpatlas.study.saving import Rewrite
 from fpatlas.wording import Words
 
-NUMBERS = ("mass", "moisture", "volume", "dilution", "injection_volume")
+NUMBERS = ("mass", "moisture", "volume", "dilution", "injection_volume", "order")
 COLUMNS: tuple[str, ...] = get_args(RunColumn)
 _OF_FINGERPRINT = ("batch", "blank")
 _USUAL_UNITS = {"mass": "mg", "moisture": "%", "volume": "mL", "injection_volume": "µL"}

@@ -15,8 +15,8 @@ Key = Annotated[tuple[str, ...], Field(min_length=1, max_length=5)]
 
 Action = Literal["add", "delete", "split", "drop", "assign", "anchors", "baseline", "shift"]
 RunColumn = Literal[
-    "batch", "role", "mass", "moisture", "volume", "dilution", "injection_volume", "sequence", "replicate",
-    "date", "group",
+    "batch", "role", "mass", "moisture", "volume", "dilution", "injection_volume", "sequence", "order",
+    "replicate", "date", "group",
 ]  # fmt: skip
 _EndPoint = Number | tuple[Number, Number]  # Of a baseline: a time, or a time and a signal.
 _Single = bool | float | str

@@ -132,7 +132,7 @@ def test_a_block_that_does_not_fit_is_refused_whole(listed, cells, said):
 def test_every_column_of_a_new_list_is_read_back(tmp_path, language):
     chemist = Chemist(trace_study(tmp_path, 1), language)
     typed = {"mass": "0.25", "moisture": "8", "volume": "50", "dilution": "2", "injection_volume": "10"}
-    typed |= {"batch": "=A1", "sequence": "Monday", "date": "2024-03-05", "group": "East"}
+    typed |= {"batch": "=A1", "sequence": "Monday", "date": "2024-03-05", "group": "East", "order": "7"}
     key = chemist.rows()["S1"]["key"]
     chemist.save({"do": "mass_unit", "unit": "g"}, *(cell(key, *pair) for pair in typed.items()))
     entry = entries(tmp_path)["=A1"]
@@ -143,7 +143,7 @@ def test_every_column_of_a_new_list_is_read_back(tmp_path, language):
         2,
         10,
     )
-    assert (entry.sequence, entry.date.day, entry.group) == ("Monday", 5, "East")
+    assert (entry.sequence, entry.date.day, entry.group, entry.order) == ("Monday", 5, "East", 7)
 
 
 def test_a_new_row_goes_above_the_signatures(tmp_path):
@@ -170,6 +170,17 @@ def test_an_assay_is_saved_unfinished_and_then_completed(tmp_path):
     assert values_of(folder) == {"A": pytest.approx(15)}
     chemist.save(cell("A5", "batch", "Low"), amount("Low", "A", "5.0"))
     assert rows_of(folder / "amounts.csv")[0] == {"batch": "Low", "A": "5.0"}
+
+
+def test_a_standard_of_a_new_sequence_gets_its_own_row(tmp_path):
+    trace_study(tmp_path, 3)
+    runs = "A,S1.csv,,Mon\nMix,S2.csv,calibration,Mon\nMix,S3.csv,calibration,Tue\n"
+    write(tmp_path / "batches.csv", "batch,file,role,sequence\n" + runs)
+    path = write(tmp_path / "amounts.csv", "batch,sequence,X\nMix,Mon,10\n")
+    chemist = Chemist(tmp_path)
+    assert chemist.preview()["assay_setup"]["rows"] == [("Mix (Mon)", {"X": "10"}), ("Mix (Tue)", {})]
+    chemist.save(amount("Mix (Tue)", "X", "12"))
+    assert path.read_text() == "batch,sequence,X\nMix,Mon,10\nMix,Tue,12\n"
 
 
 def test_invalid_settings_are_not_saved_even_as_unfinished(listed):
