@@ -31,7 +31,7 @@ class Candidates:
     rarity: Array
     """The log of how often the reference has this peak, over how many peaks it has per minute there."""
     weight: Array
-    """How much it matters, by the smaller of the two areas."""
+    """How much it matters, by the area of the run's peak."""
     unlike: Array
     """Marks the pairs whose spectra differ."""
     window: float | None
@@ -95,7 +95,7 @@ def candidates(run: PeakList, template: Template, reach: float) -> Candidates:
         width=width,
         likeness=_area_odds(run.size, template, row, column) + spectral_odds,
         rarity=np.log(template.share / peaks_per_minute(template, template.share))[column],
-        weight=np.exp(MATCHING.area_weight * np.minimum(run.size[row], template.size[column])),
+        weight=np.exp(MATCHING.area_weight * run.size[row]),
         unlike=unlike,
         window=scales.window,
     )

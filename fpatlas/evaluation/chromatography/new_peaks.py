@@ -27,8 +27,8 @@ _MOST_TRIED = 3  # A run is matched with this many of the earlier materials: tho
 class Numbered:
     """``peak`` is the study's peak for each of a run's. ``kin`` numbers them for comparing batch with batch.
 
-    The two are one array, unless the run is unlike the reference and like an earlier run. Then ``kin`` has
-    the numbers of that run's peaks; a negative one belongs to no other run.
+    The two are one array, unless the run is unlike the reference. It is then compared peak by peak, without
+    sums. If it is like an earlier run, ``kin`` has that run's numbers; a negative one belongs to no other.
     """
 
     peak: Array
@@ -66,7 +66,7 @@ def number_peaks(
         peak, is_new = run.slot.copy(), run.slot < 0
         numbers, new_times = _new_numbers(time[is_new], own.width[is_new], new_times, scales)
         peak[is_new] = len(reference.time) + numbers
-        pairwise = peak
+        pairwise = peak.copy() if is_unlike else peak
         if earlier:
             pairwise = np.where(column >= 0, earlier.peak[column], peak)
             taken = np.flatnonzero((column < 0) & np.isin(pairwise, pairwise[column >= 0]))
