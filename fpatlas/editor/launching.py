@@ -3,20 +3,23 @@
 import locale
 import os
 import socket
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import uvicorn
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from fpatlas.editor import remembered
 from fpatlas.editor.pages import PREFIX
 from fpatlas.editor.program import Program
 from fpatlas.editor.server import Server, listening
+from fpatlas.errors import InputError
 from fpatlas.workers import one_thread
 
 Say = Callable[[str], None]
+_MOST_WAIT_SECONDS = 120  # For another start page that is still starting, or ending its last build.
 
 
 def launch(
@@ -33,7 +36,7 @@ def launch(
     A second start page with no port of its own leads to the first, as after a second double click.
     """
     if path is None:
-        language = language or remembered.chosen_language() or _language_of_system()
+        language = language or remembered.chosen_language() or language_of_system()
     with _address_of_another(wanted=path is None and port is None) as (another, announce):
         if another:
             ready(another)
@@ -45,9 +48,12 @@ def launch(
             if path:
                 program.open(path, output)
             announce(server.address.replace("/?", f"{PREFIX}/start?"))
-            ready(server.address)
-            tell(program.words("editor.serving"))
-            _serve(server, listener)
+            try:
+                ready(server.address)
+                tell(program.words("editor.serving"))
+                _serve(server, listener)
+            finally:
+                announce("")  # Ending a build takes a while, and nothing answers meanwhile.
 
 
 def _serve(server: Server, listener: socket.socket) -> None:
@@ -60,7 +66,7 @@ def _serve(server: Server, listener: socket.socket) -> None:
     running.run([listener])
 
 
-def _language_of_system() -> str:
+def language_of_system() -> str:
     with suppress(ValueError):
         if (locale.getlocale()[0] or "").casefold().startswith(("zh", "chinese")):
             return "zh"
@@ -75,23 +81,40 @@ def _address_of_another(wanted: bool) -> Iterator[tuple[str, Say]]:
     """
     note = remembered.state_folder() / "address"
     lock, another = FileLock(note.with_suffix(".lock"), timeout=0), ""
-    with suppress(OSError):
-        try:
-            if wanted:
-                note.parent.mkdir(parents=True, exist_ok=True)
-                lock.acquire()
-                note.unlink(missing_ok=True)
-        except Timeout:
-            another = note.read_text(encoding="utf-8")
+    if wanted:
+        with suppress(OSError):  # Work goes on where the profile cannot be written.
+            note.parent.mkdir(parents=True, exist_ok=True)
+            another = _lock_or_address(lock, note)
 
     def announce(address: str) -> None:
+        """An empty address withdraws ours."""
         if lock.is_locked:
-            with suppress(OSError), open(os.open(note, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+            flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+            with suppress(OSError), open(os.open(note, flags, 0o600), "w", encoding="utf-8") as file:
                 file.write(address)
 
+    announce("")  # A program that was killed has left its address.
     try:
         yield another, announce
     finally:
         if lock.is_locked:
-            note.unlink(missing_ok=True)
+            with suppress(OSError):  # Windows refuses while another start is reading it.
+                note.unlink()
             lock.release()
+
+
+def _lock_or_address(lock: BaseFileLock, note: Path) -> str:
+    """Takes the lock, or else gives the address of the program that holds it.
+
+    A program that holds the lock and has no address is starting or ending, and is waited for.
+    """
+    deadline = time.monotonic() + _MOST_WAIT_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(Timeout):
+            lock.acquire()
+            return ""
+        with suppress(OSError):
+            if address := note.read_text(encoding="utf-8"):
+                return address
+        time.sleep(0.2)
+    raise InputError.at("", "launching.another_is_busy")
