@@ -1,4 +1,42 @@
-from fpatlas.cli import main
+"""The ``fpatlas`` program. Unlike the library, it owns its process, and so may change how Python runs."""
+
+import atexit
+import gc
+import os
+import sys
+from contextlib import suppress
+
+# The libraries alone are half a million lasting objects. With Python's usual threshold, they are searched
+# for garbage so often while they load that it takes a tenth of a small build.
+_NEW_OBJECTS_PER_COLLECTION = 100_000
+
+
+def run() -> None:
+    """Runs the command line and ends the process. Other programs should call ``fpatlas.cli.main``."""
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+    status: object = None
+    # The first handler to be registered is the last to run, so the libraries' own all run before it.
+    atexit.register(lambda: _end_at_once(status))
+    from fpatlas.cli import main
+
+    try:
+        main(prog_name="fpatlas")
+    except SystemExit as ending:
+        status = ending.code
+        raise
+
+
+def _end_at_once(status: object) -> None:
+    """Spares Python freeing every object one by one, which takes another tenth of a small build.
+
+    Threads have ended by now. After a crash, or if the output cannot be written, Python ends as usual.
+    """
+    if isinstance(status, int):
+        with suppress(OSError, ValueError):
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(status)
+
 
 if __name__ == "__main__":
-    main(prog_name="fpatlas")
+    run()
