@@ -50,12 +50,12 @@ def run_table(w: Writer, runs: RunList, outcome: Outcome) -> Json:
 
 
 def _in_file(row: RunRow) -> dict[str, str]:
-    """What the data file says, by the column that it could fill."""
+    """What the data file says, by the column that it could fill. No name is offered once one is typed."""
     run = row.run
     if run is None:
         return {}
     stated = {
-        "batch": run.sample if run.alone and run.sample != row.name else "",
+        "batch": run.sample if run.alone and row.name == run.name else "",
         "date": run.injected.date().isoformat() if run.injected else "",
         "injection_volume": f"{run.injection_volume:g}" if run.injection_volume else "",
     }

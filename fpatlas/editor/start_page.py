@@ -29,6 +29,7 @@ from fpatlas.study.saving import write_all
 from fpatlas.study.settings.kinds import Model
 
 EXAMPLES = SITE.parent / "studies"
+"""Those that have a title under [example] in the wording are offered."""
 
 
 class StartRequest(Model):
@@ -58,13 +59,11 @@ def overview(program: Program, _: StartRequest) -> Json:
     return {
         "studies": studies,
         "home": str(home() / "studies"),
-        "examples": [(folder.name, _example_title(program, folder.name)) for folder in _subfolders(EXAMPLES)],
+        "examples": [
+            pair for pair in program.words.section("example").items() if (EXAMPLES / pair[0]).is_dir()
+        ],
         "monographs": shipped_choices(),
     }
-
-
-def _example_title(program: Program, name: str) -> str:
-    return program.words.section("example").get(name, name)
 
 
 def _modified(folder: Path) -> str:

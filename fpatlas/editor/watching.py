@@ -12,8 +12,8 @@ import watchfiles
 
 from fpatlas.build import build
 from fpatlas.editor.desk import Desk, version_of
-from fpatlas.editor.memory import stamp
 from fpatlas.errors import InputError
+from fpatlas.study.collection import find_studies
 from fpatlas.study.folder import is_atlas, is_system_file
 from fpatlas.study.monograph.alone import monograph_alone
 
@@ -114,7 +114,7 @@ class Watcher:
 
     def _versions(self) -> dict[str, object]:
         versions: dict[str, object] = {base: version_of(f) for base, f in self.desk.folders().items()}
-        return versions | {"": stamp(self.desk.path / "atlas.toml")}
+        return versions | {"": find_studies(self.desk.path).checksums}
 
     def refresh(self) -> None:
         """Build, unless nothing has changed. A study that had good pages and is now broken keeps them."""

@@ -17,13 +17,17 @@ export const arrivedBatches = (view) =>
   namesOf(view.table?.rows.filter((own) => isAmong(kept.arrived, own.file)) ?? []);
 
 // A run gets the date of its injection if the others have dates, since the history goes by them.
+// Where the others have sequences, runs that came in a folder are the sequence of that name.
 function takeUp(rows) {
   const hasDates = state.view.table.rows.some((own) => own.values.date);
   const dated = rows.filter((own) => hasDates && own.in_file.date);
+  const hasSequences = state.view.table.rows.some((own) => own.values.sequence);
+  const inFolders = rows.filter((own) => hasSequences && own.file.includes("/"));
   kept.arrived = [...kept.arrived, ...rows.map((own) => own.file)];
   take(
     ...rows.map((own) => ({ do: "list", row: own.key })),
     ...dated.map((own) => cell(own, "date", own.in_file.date)),
+    ...inFolders.map((own) => cell(own, "sequence", own.file.split("/").at(-2))),
   );
 }
 
@@ -180,7 +184,7 @@ function tableOfRuns(view) {
       "tr",
       { class: own.used ? (isNew(own) ? "new" : "") : "unused" },
       h("td", {}, referenceTick(view, own)),
-      h("td", { class: "file", title: own.file }, h("span", {}, own.file), offerName(own)),
+      h("td", { class: "file", title: own.file }, h("span", {}, own.file.split("/").at(-1)), offerName(own)),
       table.columns.map((column) => {
         const changed = own.changed.includes(column.key) ? "changed" : "";
         return h("td", { class: `of-${column.key} ${changed}` }, cellInput(view, rows, own, column));

@@ -17,6 +17,7 @@ def test_unsaved_work_outlives_a_restart_and_a_review_is_decided(tmp_path):
     folder = trace_study(tmp_path / "herb", 4, "[reference]\nbatches = ['S1', 'S2', 'S3', 'S4']")
     served = (folder, "-o", tmp_path / "atlas")
     with editing(*served) as editor:
+        editor.page.locator("h1").wait_for()  # Until it is built, the page may reload at any moment.
         editor["tab-runs"].wait_for()
         editor.drop([write_trace(tmp_path / "Weak.csv", areas=AREAS / 20)])
         editor.shows(".runs", "Weak.csv")
