@@ -16,6 +16,7 @@ _PARTS = {
     "identification": ("identification", "report"),
     "reading": ("reading", "report"),
     "groups": ("groups", "report"),
+    "editor": ("editor", "report"),
     "examples": ("builds", "examples"),
     "check": ("builds", "check"),
     "against-released": ("builds", "against_released"),

@@ -172,7 +172,7 @@ def _warn_about_fingerprints(folder: Folder, runs: StudyRuns, batches: Sequence[
     if compares_with_reference(settings):
         folder.notes.extend(warnings.about_reference(reference))
         folder.notes.extend(about_kinds(reference))
-    folder.notes.extend(warnings.about_edges([batch.measured for batch in batches], settings.peaks))
+    folder.notes.extend(warnings.about_edges([batch.matched for batch in batches], settings.peaks))
     folder.notes.extend(note for batch in batches for note in batch.warnings)
     unlike = [batch.name for batch in batches if batch.in_reference and not batch.passed]
     if settings.reference.batches and unlike:

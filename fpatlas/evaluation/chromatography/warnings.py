@@ -54,11 +54,14 @@ def about_run(name: str, run: MeasuredRun, matched: MatchedRun, reference: Refer
             yield Message("warn.saturated", {"name": name, "time": run.trace.time[at_top[0]]})
 
 
-def about_edges(runs: Sequence[MeasuredRun], settings: Peaks) -> Iterator[Message]:
-    """A peak on the edge of a range is kept in some batches and dropped in others."""
+def about_edges(runs: Sequence[MatchedRun], settings: Peaks) -> Iterator[Message]:
+    """A peak on the edge of a range is kept in some batches and dropped in others.
+
+    The edges are times of the reference, so the peaks' times are aligned first.
+    """
     for edge in [*(settings.range or ()), *(edge for limits in settings.exclude for edge in limits)]:
-        for peaks in (run.peaks for run in runs):
-            near = np.abs(peaks.time - edge) < np.where(np.isnan(peaks.width), 0.005 * edge, peaks.width)
+        for peaks, aligned in ((run.peaks, run.warp(run.peaks.time)) for run in runs):
+            near = np.abs(aligned - edge) < np.where(np.isnan(peaks.width), 0.005 * edge, peaks.width)
             if (near & (peaks.area >= 0.2 * _MAJOR * peaks.area.sum())).any():
                 yield Message("warn.edge_on_peak", {"time": edge})
                 break
