@@ -53,13 +53,19 @@ def build(
     progress: Progress | None = None,
     keep: Container[str] = (),
 ) -> BuildResult:
-    """Build the atlas of one study folder, or of a folder of them, into ``output``.
+    """Build an atlas.
 
-    A study that cannot be processed gets a page that says why, and is listed in the result's
-    ``failures``. With ``strict`` it raises InputError instead, and nothing is published.
-    A ``public`` atlas has the references, standards and monographs, and nothing about any batch.
-    ``progress`` is called with a label, the number done and the total.
-    The study folders named in ``keep`` keep the pages of the last build, if the cache still has them.
+    path: one study folder, or a folder of them.
+    output: the atlas's folder. An earlier atlas there is replaced once the new one is complete.
+    language: "en" or "zh". By default that of atlas.toml, or else English.
+    jobs: the number of worker processes. By default one for each core.
+    strict: raise InputError and publish nothing if any study cannot be processed. Otherwise such a study
+        gets a page that says why, and is listed in the result's ``failures``.
+    appendix: also make each study's PDF, and link it from its page.
+    public: publish the references, standards and monographs, and nothing about any batch.
+    cache: False computes every study anew, and keeps nothing for the next build.
+    progress: is called with a label, the number done and the total.
+    keep: names of study folders that keep the pages of the last build, if the cache still has them.
     """
     from fpatlas.publish.bundle import DamagedCache
     from fpatlas.publish.cache import bundles, store_for
@@ -101,9 +107,12 @@ def build(
                 remarks.append((".", Message("public.now_private")))
             # Only now, so that the workers started without waiting for this import.
             from fpatlas.publish.assembly import publish
+            from fpatlas.publish.book import read_book
 
+            book = read_book(collection, words, [name for study in studies for name in study.private_names])
+            remarks += [(".", note) for note in book.notes]
             outputs = Outputs(stage.folder, target, store)
-            publish(collection, made, words, outputs, workers, public)
+            publish(collection, made, book, words, outputs, workers, public)
             return studies, changed_verdicts(target, stage.last, studies, outputs.checksums), remarks
 
     try:

@@ -13,6 +13,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from simulation import routine
+from simulation.chinese import add_chinese
 from simulation.files import write_andi, write_pda, write_table
 from simulation.signals import chromatogram, drifted, peak_shapes, uv_spectra
 
@@ -367,6 +368,7 @@ def honeysuckle(root: Path) -> None:
 def main(root: Path) -> None:
     for write in (danshen, honeysuckle, tablet, formula, ginkgo, standard):
         write(root)
+    add_chinese(root)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fpatlas.publish import catalog
+from fpatlas.publish.book import Book
 from fpatlas.publish.bundle import Bundle
 from fpatlas.publish.cache import program
 from fpatlas.publish.front import front_parts
@@ -28,6 +29,7 @@ _PLOTLY = "assets/plotly.min.js"
 def publish(
     collection: Collection,
     bundles: Sequence[Bundle],
+    book: Book,
     words: Words,
     outputs: Outputs,
     workers: Workers,
@@ -35,11 +37,12 @@ def publish(
 ) -> None:
     studies = [bundle.summary for bundle in bundles]
     overview = Overview(collection.settings, studies, words)
-    home, *_ = menu = overview.menu
+    home, *_ = menu = overview.menu + book.menu(words)
     identities = {bundle.summary.base: bundle.identity for bundle in bundles}
-    everywhere = _key(program(), words.language, collection.settings, overview.title, menu)
-    above = _key(everywhere, overview.bases)
-    parts = [(part, above) for part in front_parts(overview, [] if public else collection.ignored, bundles)]
+    everywhere = _key(program(), words.language, collection.settings, overview.title, menu, book.imprint)
+    above = _key(everywhere, overview.bases, [overview.herb_link(herb) for herb in overview.herbs])
+    ignored = [] if public else collection.ignored
+    parts = [(part, above) for part in front_parts(overview, ignored, bundles, book)]
     parts += [(_pages_of(bundle, overview, home, words), everywhere) for bundle in bundles]
     part_of: dict[str, str] = {}
 
@@ -54,7 +57,7 @@ def publish(
                     part_of[page.path] = part.name
                     yield page
 
-    for name, content in themed(changed_pages(), overview.title, menu, words, full_version()):
+    for name, content in themed(changed_pages(), overview.title, menu, book.imprint, words, full_version()):
         outputs.write(part_of.get(name), name, content)
     for bundle in workers.counted(bundles, "progress.files"):
         if not outputs.take_over(own := f"files of {bundle.summary.base}", bundle.identity):

@@ -22,7 +22,10 @@ from fpatlas.wording import Message
 FORMAT = 1
 NAME = "manifest.json"
 _ALL_INPUTS = "*"
-_OUR_PARTS = ("index.html", NAME, "assets", "catalog.json", "columns", "compounds", "herbs", "studies")
+_OUR_PARTS = (
+    "index.html", "provenance.html", NAME, "assets", "catalog.json",
+    "columns", "compounds", "herbs", "pages", "studies",
+)  # fmt: skip
 
 
 class Manifest(BaseModel):
@@ -69,7 +72,7 @@ def write_manifest(
         built=build_time().isoformat(),
         language=language,
         versions=versions(),
-        settings=collection.settings.model_dump(mode="json"),
+        settings=collection.settings.model_dump(mode="json", exclude={"chinese"} if public else None),
         studies={
             s.name: s.model_dump(include={"kind", "herb", "title", "simulated", "problems", "settings"})
             for s in studies

@@ -17,7 +17,7 @@ def public_bundles(bundles: Sequence[Bundle]) -> list[Bundle]:
     public = []
     for bundle in bundles:
         if not bundle.summary.problems:
-            summary = bundle.summary.model_copy(update={"warnings": [], "inputs": {}})
+            summary = bundle.summary.model_copy(update={"warnings": [], "inputs": {}, "private_names": []})
             public.append(replace(bundle, contents=bundle.contents.model_copy(update={"summary": summary})))
     return public
 

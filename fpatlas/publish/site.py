@@ -1,4 +1,4 @@
-"""The one module that uses MkDocs: it sets each page's body in the theme and copies the theme's assets."""
+"""MkDocs sets each page's body in the theme and copies the theme's assets."""
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +14,7 @@ from mkdocs.plugins import BasePlugin
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
+from fpatlas.publish.book import Imprint
 from fpatlas.publish.navigation import SitePage
 from fpatlas.render.html import url
 from fpatlas.report.blocks import Link
@@ -24,7 +25,7 @@ _AT_ONCE = 500  # Pages; MkDocs holds all that it is given in memory.
 
 
 class _ReadyPage(Page):
-    """Users' text never passes through Markdown, which would take some of it for markup."""
+    """Its body is HTML already. Markdown would take some of the users' names and texts for markup."""
 
     def read_source(self, config: MkDocsConfig) -> None:
         self.markdown = ""
@@ -58,10 +59,16 @@ class _Atlas(BasePlugin):
 
 
 def themed(
-    site_pages: Iterable[SitePage], title: str, menu: Sequence[Link], words: Words, version: str
+    site_pages: Iterable[SitePage],
+    title: str,
+    menu: Sequence[Link],
+    imprint: Imprint,
+    words: Words,
+    version: str,
 ) -> Iterator[tuple[str, bytes]]:
     """Each finished page and then the theme's assets, by their paths from the top of the atlas."""
-    shared, waiting = {"atlas": title, "menu": menu, "w": words, "version": version}, iter(site_pages)
+    shared = {"atlas": title, "menu": menu, "imprint": imprint, "w": words, "version": version}
+    waiting = iter(site_pages)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         no_documents, site = Path(scratch, "documents"), Path(scratch, "site")
         no_documents.mkdir()

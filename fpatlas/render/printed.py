@@ -38,7 +38,7 @@ def chapter(
     chosen = chosen or select(report, summary, words)
     pieces: list[Loose | Figure] = [
         Heading(summary.title, 1),
-        Paragraph(f"{summary.herb} · {words(f'kind.{summary.kind}')}", "note"),
+        Paragraph(f"{summary.herb_called(words.language)} · {words(f'kind.{summary.kind}')}", "note"),
         *[Paragraph(words("pdf.simulated_note"), "simulated")] * summary.simulated,
     ]
     for section in chosen.sections:

@@ -23,6 +23,10 @@ class Badge:
     tone: Tone
 
 
+class AsWritten(str):
+    """A text that keeps its names whatever the report's language, such as a paragraph in English."""
+
+
 Inline = str | Link | Badge
 
 
@@ -223,6 +227,7 @@ class IndexEntry:
 
     name: str
     finds: Sequence[Sequence[Sequence[Inline]]]
+    other_names: str = ""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from fpatlas.report.sections.grades import grade_number
 from fpatlas.report.sections.provenance import settings_in_force, warning_lines
 from fpatlas.report.sections.records import add_records
 from fpatlas.report.standard.study_page import standard_report
+from fpatlas.report.translation import Translation, note_other_names, translate
 from fpatlas.report.writer import Writer
 from fpatlas.study.folder import Folder
 from fpatlas.study.monograph.file import Monograph
@@ -44,7 +45,7 @@ def describe(
     results: Results, folder: Folder, base: str, words: Words, checksums: dict[str, str]
 ) -> tuple[Report, Summary]:
     summary = blank_summary(folder, folder.settings, base, checksums)
-    summary.about, pictures = read_about(folder, base)
+    summary.about, pictures = read_about(folder, base, words.language)
     with one_thread():
         if isinstance(results, StandardResult):
             report = _describe_standard(results, summary, words)
@@ -53,6 +54,8 @@ def describe(
         add_records(Writer(words, base), results, report, summary)
         portray(Writer(words, base), results, report, summary)
     report.files.update(pictures)
+    note_other_names(folder, summary)
+    translate(report, summary, words)
     summary.warnings = warning_lines(words, folder)
     return report, summary
 
@@ -63,9 +66,11 @@ def describe_monograph(
     """For a study that has a monograph and no runs. That it is transcribed is on its page, and no warning."""
     summary = blank_summary(folder, folder.settings, base, checksums)
     summary.title = folder.settings.title or monograph.title
-    summary.about, pictures = read_about(folder, base)
+    summary.about, pictures = read_about(folder, base, words.language)
     report = monograph_report(Writer(words, base), folder, monograph, summary)
     report.files.update(pictures)
+    note_other_names(folder, summary)
+    translate(report, summary, words)
     folder.notes.extend(note for note in cautions_about(monograph) if note.key.startswith("record."))
     summary.warnings = warning_lines(words, folder)
     return report, summary
@@ -151,6 +156,7 @@ def describe_failure(
     except InputError:
         settings = Settings()
     summary, w = blank_summary(folder, settings, base, checksums), Writer(words, base)
+    summary.chinese = {**folder.chinese, **settings.chinese}
     lines = error.lines(words)
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [words("state.more_problems", n=len(lines) - _MOST_PROBLEMS)]
@@ -159,4 +165,5 @@ def describe_failure(
     section = w.section(
         "summary", lead, *(Text([line], "warning") for line in lines), w.note("state.try_again")
     )
+    summary.title = Translation(summary.chinese, words).text(summary.title)
     return Report([Page(summary.path, summary.title, [section])]), summary

@@ -3,12 +3,14 @@
 import os
 import posixpath
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fpatlas.errors import InputError
 from fpatlas.naming import natural, printable
 from fpatlas.readers.source import Source
+from fpatlas.study import chinese, own_files
 from fpatlas.study.documents import read_toml
 from fpatlas.study.folder import (
     Folder,
@@ -27,13 +29,17 @@ _NOTE = re.compile(r"(?i).*(readme|note|说明|說明|备注|備註|记录).*")
 
 @dataclass(frozen=True)
 class Collection:
-    """``ignored`` are the files and empty folders beside the studies. ``checksums`` covers atlas.toml."""
+    """``ignored`` are the files and empty folders beside the studies.
+
+    ``page_files`` are those in pages/. ``checksums`` covers them, atlas.toml, the logo and the stylesheet.
+    """
 
     root: Path
     settings: AtlasSettings
     folders: list[Folder]
     ignored: list[str]
     checksums: dict[str, str]
+    page_files: Sequence[str] = ()
 
     def overlooked(self) -> list[str]:
         """What is ignored although it might have been meant as data."""
@@ -82,20 +88,38 @@ def find_studies(path: Path) -> Collection:
             raise InputError.at(atlas_file.name, "study.outside")
         settings = read_toml(Source(atlas_file, atlas_file.name), AtlasSettings, FORMAT)
         checksums = {atlas_file.name: sha256(atlas_file)}
-    possible = (Folder(printable(folder.name), folder, root) for folder in folders)
+    pages = next((folder for folder in folders if _holds_pages(folder, root)), None)
+    page_files = own_files.files_below(pages) if pages else []
+    named = own_files.named_files(settings)
+    checksums |= own_files.checksums(root, [*named, *page_files])
+    of_atlas, texts = frozenset([*named, *([pages.name] if pages else [])]), chinese.of_atlas(settings)
+    files, folders = ([c for c in listed if c.name not in of_atlas] for listed in (files, folders))
+    possible = (Folder(printable(folder.name), folder, root, chinese=texts) for folder in folders)
     studies = {folder.path: folder for folder in possible if _holds_something(folder)}
     has_data = any(not is_stray(file.name) and not is_note(file.name) for file in files)
     says_so = bool(atlas_file) or any(_is_marked(folder, root) for folder in studies)
     if _is_marked(root, root) or (has_data and not (studies and says_so)):
-        return Collection(
-            root, settings, [Folder(printable(root.name or "study"), root, root)], [], checksums
-        )
+        only = Folder(printable(root.name or "study"), root, root, chinese=texts, of_atlas=of_atlas)
+        return Collection(root, settings, [only], [], checksums, page_files)
     if not studies:
         raise InputError.at(str(path), "study.no_studies")
+    holding = {name.partition("/")[0] for name in named}
     beside = [
-        c.name for c in files + folders if c not in studies and c != atlas_file and not is_system_file(c.name)
+        c.name for c in files + folders if c not in studies and c != atlas_file and c.name not in holding
     ]
-    return Collection(root, settings, list(studies.values()), [printable(name) for name in beside], checksums)
+    ignored = [printable(name) for name in beside if not is_system_file(name)]
+    return Collection(root, settings, list(studies.values()), ignored, checksums, page_files)
+
+
+def _holds_pages(folder: Path, root: Path) -> bool:
+    """A study that happens to be called "pages" stays a study, and so do runs in a folder of that name."""
+    if folder.name.casefold() != own_files.PAGES or _is_marked(folder, root):
+        return False
+    if not folder.resolve().is_relative_to(root):
+        return False
+    names = [posixpath.basename(name) for name in own_files.files_below(folder)]
+    has_page = any(own_files.is_page(name) and not re.match(r"(?i)about\.|readme", name) for name in names)
+    return has_page or all(is_stray(name) or own_files.is_page(name) for name in names)
 
 
 def _is_marked(folder: Path, root: Path) -> bool:

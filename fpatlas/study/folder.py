@@ -26,7 +26,7 @@ from fpatlas.wording import Message
 
 _SYSTEM = re.compile(r"(?i)\..*|~\$.*|.*~|thumbs\.db|desktop\.ini|__macosx|__pycache__")
 _DOCUMENT = re.compile(
-    r"(?i).*\.(pdf|docx?|wps|rtf|odt|pptx?|md|html?|png|jpe?g|gif|bmp|tiff?|svg|emf|zip|rar|7z|gz"
+    r"(?i).*\.(pdf|docx?|wps|rtf|odt|pptx?|md|html?|css|png|jpe?g|gif|bmp|tiff?|svg|emf|zip|rar|7z|gz"
     r"|bak|tmp|log|ini|lnk|url|bat|sh|py|ipynb|r|exe|json|toml|ya?ml)|licen[cs]e|readme"
 )
 _LIST_ENDINGS = (".csv", ".xlsx", ".xls", ".xlsm", ".tsv", ".txt")
@@ -82,7 +82,11 @@ class Given:
 
 @dataclass
 class Folder:
-    """Nothing outside ``root``, the PATH that was given, is read. Entries are relative to ``path``."""
+    """Nothing outside ``root``, the PATH that was given, is read. Entries are relative to ``path``.
+
+    ``chinese`` has the Chinese texts of atlas.toml. ``of_atlas`` are files and folders in it that belong
+    to the atlas and not to the study, which happens where PATH is the study.
+    """
 
     name: str
     path: Path
@@ -91,6 +95,8 @@ class Folder:
     used: set[str] = field(default_factory=set)
     ignored: dict[str, Message] = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
+    chinese: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    of_atlas: frozenset[str] = field(default=frozenset(), kw_only=True)
     _plain_files: set[str] = field(default_factory=set, init=False, repr=False)
 
     @cached_property
@@ -110,7 +116,7 @@ class Folder:
             raise InputError.at(self.called(inside), "read.unreadable", cause=error.strerror) from None
         for child in children:
             entry = inside + child.name
-            if child.name.endswith(".fpatlas-lock"):
+            if child.name.endswith(".fpatlas-lock") or entry in self.of_atlas:
                 continue
             if child.is_file(follow_symlinks=False):
                 self._plain_files.add(entry)

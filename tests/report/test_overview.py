@@ -66,8 +66,7 @@ def test_the_gallery_calls_a_herb_good_only_if_every_batch_was_judged_and_confor
             study("d", "Broken", kind="", problems=["No files."]),
             study("e", "Lone", ["conforms"], alone=True, state="One batch"),
             study("f", "Poor", ["fails", "review"]),
-        ),
-        [],
+        )
     )
     (gallery,) = home.sections[1].blocks
     assert {tile.link.text: [(b.text, b.tone) for b in tile.states] for tile in gallery.tiles} == {
@@ -137,7 +136,7 @@ def test_a_monograph_has_the_fingerprint_its_named_peaks_conditions_and_limits(t
 
 def test_a_lone_batch_that_misses_a_limit_is_not_hidden(tmp_path):
     _, summary = described(peak_study(tmp_path / "s", {"A": AREAS}, "[limits]\ntotal_area = [1, 2]"))
-    assert summary.tone == "bad" and "1 does not conform" in html(home_page(overview(summary), []))
+    assert summary.tone == "bad" and "1 does not conform" in html(home_page(overview(summary)))
 
 
 def test_a_standards_best_columns_are_positive_ones():

@@ -52,7 +52,11 @@ def _title_page(
     letterhead: Letterhead,
 ) -> list[Loose]:
     first = chapters[0].summary
-    rows = [("herb", first.herb), ("kind", words(f"kind.{first.kind}")), ("result", first.state)]
+    rows = [
+        ("herb", first.herb_called(words.language)),
+        ("kind", words(f"kind.{first.kind}")),
+        ("result", first.state),
+    ]
     rows = rows if len(chapters) == 1 else [("studies", str(len(chapters)))]
     rows += [("edition", letterhead.edition)] if letterhead.edition else []
     rows += [("date", str(day)), ("software", _SOFTWARE)]

@@ -14,10 +14,11 @@ from fpatlas.wording import Message
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
 
-_MOST_TEXT_BYTES = 200_000
-_MOST_PICTURE_BYTES = 20_000_000
+MOST_TEXT_BYTES = 200_000
+MOST_PICTURE_BYTES = 20_000_000
 # By their first bytes. SVG is not among them, since it can hold scripts.
 _PICTURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpg", b"GIF87a": "gif", b"GIF89a": "gif"}
+_ENDINGS = (".md", ".md.txt")
 _ELSEWHERE = re.compile(r"[/\\]|[A-Za-z][A-Za-z0-9+.-]*:|\.\.[/\\]")
 
 
@@ -29,13 +30,16 @@ def markdown() -> "MarkdownIt":
     return MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
-def read_about(folder: Folder, base: str) -> tuple[About | None, dict[str, bytes]]:
-    """The text, and its pictures by their path in the atlas. What cannot be used is a warning, no more."""
+def read_about(folder: Folder, base: str, language: str = "en") -> tuple[About | None, dict[str, bytes]]:
+    """The text, and its pictures by their path in the atlas. What cannot be used is a warning, no more.
+
+    A file for the language, such as about.zh.md, goes before about.md.
+    """
     try:
-        entry = folder.named("about", (".md", ".md.txt"))
+        entry = folder.named(f"about.{language}", _ENDINGS) or folder.named("about", _ENDINGS)
         if entry is None:
             return None, {}
-        _admit(folder, entry, _MOST_TEXT_BYTES)
+        _admit(folder, entry, MOST_TEXT_BYTES)
         text = folder.source(entry).text
     except InputError as error:
         folder.notes.append(Message("about.unused", {"reason": error.messages[0]}))
@@ -55,16 +59,20 @@ def read_about(folder: Folder, base: str) -> tuple[About | None, dict[str, bytes
     return About(text, pictures), files
 
 
+def picture_ending(content: bytes) -> str | None:
+    return next((ending for start, ending in _PICTURES.items() if content.startswith(start)), None)
+
+
 def _picture(folder: Folder, written: str, where: str) -> tuple[str, bytes]:
     if _ELSEWHERE.match(posixpath.normpath(written.replace("\\", "/"))):
         raise InputError.at(where, "about.outside", name=re.split(r"[/\\]", written)[-1])
     entry = folder.find(written, where)
-    _admit(folder, entry, _MOST_PICTURE_BYTES)
+    _admit(folder, entry, MOST_PICTURE_BYTES)
     try:
         content = folder.locate(entry).read_bytes()
     except OSError as error:
         raise InputError.at(folder.called(entry), "read.unreadable", cause=error.strerror) from None
-    ending = next((ending for start, ending in _PICTURES.items() if content.startswith(start)), None)
+    ending = picture_ending(content)
     if ending is None:
         raise InputError.at(folder.called(entry), "about.not_a_picture")
     folder.used.add(entry)

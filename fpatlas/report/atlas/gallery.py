@@ -2,41 +2,63 @@
 
 from collections.abc import Sequence
 
-from fpatlas.report.atlas.overview import HOME, Overview, lead, outcomes_of
+from fpatlas.report.atlas.overview import HOME, PROVENANCE, Overview, lead, outcomes_of
 from fpatlas.report.atlas.summary import Summary
-from fpatlas.report.blocks import Badge, Column, Gallery, Page, Section, Table, Text, Tile
+from fpatlas.report.blocks import Badge, Column, Gallery, Page, Section, Table, Tile
 from fpatlas.report.sections.decisions import DECIDED, TONES
+from fpatlas.report.sections.provenance import versions_note
 from fpatlas.report.writer import Writer
 
 _STATES = ("all_conform", "fails", "review", "unprocessed")
 _TAGGED = {"fails": ("fails", "rejected"), "review": ("review", "lapsed")}
 
 
-def home_page(overview: Overview, ignored: Sequence[str]) -> Page:
+def home_page(overview: Overview) -> Page:
     w = Writer(overview.words, "herbs")
     studies = [study for own in overview.herbs.values() for study in own]
     simulated = sum(study.simulated for study in studies)
-    tiles = [_tile(w, overview, herb) for herb in overview.herbs]
+    tiles = [_tile(w, overview, herb) for herb in _in_gallery(overview)]
     used = {tag for tile in tiles for tag in tile.tags}
     kinds = dict.fromkeys(study.kind for study in studies if study.kind)
     filters = {
         w("head.state"): {state: w(f"gallery.with_{state}") for state in _STATES if state in used},
         w("head.kind"): {kind: w(f"kind.{kind}") for kind in sorted(kinds)},
     }
-    notes = w.words.sentences(
-        w("home.simulated", n=simulated) if simulated else "",
-        w("warn.beside", names=list(ignored)) if ignored else "",
-    )
     summary = w.section(
         "summary",
         *lead(w, studies, w.rich("home.lead", herbs=len(overview.herbs), n=len(studies))),
-        Text([notes], "note") if notes else None,
+        w.note("home.simulated", n=simulated) if simulated else None,
     )
     views = [
         Section("gallery", "", [Gallery(tiles, filters)]),
         Section("table", "", [_table(w, overview, studies)]),
     ]
     return Page(HOME, overview.title, [summary, *views])
+
+
+def provenance_page(overview: Overview, ignored: Sequence[str]) -> Page:
+    """How the atlas was built. The footer leads here."""
+    w = Writer(overview.words, "herbs")
+    section = w.section(
+        "summary",
+        w.text("provenance.of_studies") if any(study.inputs for study in overview.studies) else None,
+        w.text("warn.beside", names=list(ignored)) if ignored else None,
+        versions_note(w),
+    )
+    return Page(PROVENANCE, w("section.provenance"), [section])
+
+
+def _in_gallery(overview: Overview) -> list[str]:
+    """Real herbs come first. A simulated ingredient is reached from its formula, unless it has a problem."""
+
+    def is_simulated(herb: str) -> bool:
+        return all(study.simulated for study in overview.herbs[herb])
+
+    def is_left_out(herb: str) -> bool:
+        has_problem = any(study.problems for study in overview.herbs[herb])
+        return is_simulated(herb) and herb in overview.formulas and not has_problem
+
+    return sorted((herb for herb in overview.herbs if not is_left_out(herb)), key=is_simulated)
 
 
 def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
@@ -61,6 +83,7 @@ def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
         if simulated == len(studies) or (pictured and pictured.simulated)
         else "gallery.partly"
     )
+    compounds = [overview.compound(peak.name) for study in studies for peak in study.peaks]
     return Tile(
         link=overview.herb_link(herb),
         other_name=overview.other_name(herb),
@@ -70,7 +93,7 @@ def _tile(w: Writer, overview: Overview, herb: str) -> Tile:
         kinds=" · ".join(w(f"gallery.{kind}") for kind in kinds),
         states=states or [Badge(studies[0].state, studies[0].tone)],
         tags=tags + kinds,
-        also=" ".join(dict.fromkeys(peak.name for study in studies for peak in study.peaks)),
+        also=" ".join(dict.fromkeys(name for compound in compounds for name in compound.names.values())),
     )
 
 

@@ -51,11 +51,16 @@ def herb_page(overview: Overview, herb: str, appendices: bool = False) -> Page:
     sections = [
         summary,
         w.section("about", *texts.values()) if texts else None,
-        *(_study(w, overview, study, number, appendices) for number, study in enumerate(studies, 1)),
+        *(
+            # Two studies may translate one text differently, so each first gets its own.
+            overview.translation([study]).section(_study(w, overview, study, number, appendices))
+            for number, study in enumerate(studies, 1)
+        ),
         _formula(w, overview, herb) if ingredients else None,
         _history(w, overview, studies),
     ]
-    return Page(f"{w.base}/index.html", title, [section for section in sections if section])
+    page = Page(f"{w.base}/index.html", title, [section for section in sections if section])
+    return overview.translation(overview.with_ingredients(herb)).page(page)
 
 
 def downloads(words: Words, study: Summary, appendix: bool) -> Downloads:

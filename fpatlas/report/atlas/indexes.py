@@ -1,6 +1,5 @@
 """The indexes of compounds and of columns, across all studies."""
 
-import unicodedata
 from collections import Counter
 
 from fpatlas.naming import natural
@@ -20,20 +19,13 @@ def index_pages(overview: Overview) -> list[Page]:
     return [page(overview) for has_entries, page in wanted if has_entries]
 
 
-def _spelling(name: str) -> str:
-    """Capitals, spaces and full-width forms do not make another compound."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
 def _compounds(overview: Overview) -> Page:
     w = Writer(overview.words, "compounds")
     by_spelling: dict[str, Finds] = {}
     for study in (study for studies in overview.herbs.values() for study in studies):
         for peak in study.peaks:
-            by_spelling.setdefault(_spelling(peak.name), []).append((peak, study))
-    by_name = {
-        Counter(p.name for p, _ in finds).most_common(1)[0][0]: finds for finds in by_spelling.values()
-    }
+            by_spelling.setdefault(next(iter(overview.compound(peak.name).names)), []).append((peak, study))
+    by_name = {_usual_name(overview, finds): finds for finds in by_spelling.values()}
     names = sorted(by_name, key=natural)
     rows = [(name, peak, study) for name in names for peak, study in by_name[name]]
     columns: dict[str, list[object]] = {
@@ -46,6 +38,8 @@ def _compounds(overview: Overview) -> Page:
         "wavenumber": [peak.place if study.kind == "infrared" else None for _, peak, study in rows],
         "uv_spectrum": [bool(peak.spectrum) for _, peak, _ in rows],
         "simulated": [study.simulated for _, _, study in rows],
+        "chinese": [overview.compound(name).chinese for name, _, _ in rows],
+        "name_in_study": [peak.name for _, peak, _ in rows],
     }
     table = w.table("compounds", "", *(Column(key, None, values) for key, values in columns.items()))
     herbs = len({study.herb for _, _, study in rows})
@@ -63,6 +57,12 @@ def _compounds(overview: Overview) -> Page:
     return Page(COMPOUND_INDEX, w("home.compound_index"), [section])
 
 
+def _usual_name(overview: Overview, finds: Finds) -> str:
+    """The one that [compounds] gives, or else the commonest spelling. It is the same in either language."""
+    commonest = Counter(peak.name for peak, _ in finds).most_common(1)[0][0]
+    return overview.compound(commonest).called("en")
+
+
 def _entry(w: Writer, overview: Overview, name: str, finds: Finds) -> IndexEntry:
     found: dict[str, list[list[Inline]]] = {"chromatography": [], "standard": [], "infrared": []}
     for peak, study in finds:
@@ -78,7 +78,10 @@ def _entry(w: Writer, overview: Overview, name: str, finds: Finds) -> IndexEntry
         found.get(study.kind, found["standard"]).append([herb, Link(place, peak.target), title])
         if peak.spectrum:
             found["infrared"].append([herb, Link(w("compounds.ultraviolet"), peak.spectrum), title])
-    return IndexEntry(name, [*found.values()])
+    compound, language = overview.compound(name), w.words.language
+    return IndexEntry(
+        compound.called(language), [*found.values()], " · ".join(compound.other_names(language))
+    )
 
 
 def _columns(overview: Overview) -> Page:
@@ -107,4 +110,5 @@ def _columns(overview: Overview) -> Page:
     )
     lead = w.paragraph(w.rich("home.columns", n=len(rows), standards=len(links)), style="lead")
     section = w.section("summary", lead, w.text("standard.positive_means"), table)
-    return Page(COLUMN_INDEX, w("home.column_index"), [section])
+    standards = [study for study in overview.studies if study.columns]
+    return overview.translation(standards).page(Page(COLUMN_INDEX, w("home.column_index"), [section]))

@@ -4,16 +4,20 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fpatlas.naming import file_names, natural
+from fpatlas.report.atlas.compound_names import Compound, compounds_by_spelling, spelling
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.report.blocks import Inline, Link, Text
 from fpatlas.report.sections.decisions import DECIDED
+from fpatlas.report.translation import Translation
 from fpatlas.report.writer import Writer
+from fpatlas.study.chinese import of_atlas
 from fpatlas.study.settings import AtlasSettings, Herb
 from fpatlas.wording import Words
 
 HOME = "index.html"
 COLUMN_INDEX = "columns/index.html"
 COMPOUND_INDEX = "compounds/index.html"
+PROVENANCE = "provenance.html"
 _KINDS = ("chromatography", "infrared", "standard", "monograph", "")
 _UNDESCRIBED = Herb()
 
@@ -21,7 +25,8 @@ _UNDESCRIBED = Herb()
 class Overview:
     def __init__(self, settings: AtlasSettings, studies: Sequence[Summary], words: Words) -> None:
         self.settings, self.studies, self.words = settings, studies, words
-        self.title = settings.title or words("home.title")
+        self.title = Translation(of_atlas(settings), words).text(settings.title) or words("home.title")
+        self.compounds = compounds_by_spelling(settings, studies)
         self.herbs: dict[str, list[Summary]] = {}
         for study in sorted(studies, key=lambda study: (natural(study.herb), _KINDS.index(study.kind))):
             self.herbs.setdefault(study.herb, []).append(study)
@@ -43,7 +48,21 @@ class Overview:
         ]
 
     def described(self, herb: str) -> Herb:
-        return self.settings.herbs.get(herb, _UNDESCRIBED)
+        """Where atlas.toml gives no Chinese name, one of its studies may."""
+        described = self.settings.herbs.get(herb, _UNDESCRIBED)
+        own = (study.chinese[herb] for study in self.herbs.get(herb, []) if herb in study.chinese)
+        chinese = described.chinese or next(own, "")
+        return (
+            described if chinese == described.chinese else described.model_copy(update={"chinese": chinese})
+        )
+
+    def compound(self, name: str) -> Compound:
+        return self.compounds.get(spelling(name)) or Compound({spelling(name): name})
+
+    def translation(self, studies: Sequence[Summary]) -> Translation:
+        """For a page that shows parts of these studies."""
+        chinese = {written: text for study in studies for written, text in study.chinese.items()}
+        return Translation(chinese, self.words)
 
     def with_ingredients(self, herb: str) -> list[Summary]:
         """All the studies that its page draws on."""
@@ -86,7 +105,11 @@ class Overview:
                     for line in study.records
                     if line.declared
                 ]
-                entries += [(p.name, "", f"{say['compound']} · {where}", p.target) for p in study.peaks]
+                for peak in study.peaks:
+                    compound = self.compound(peak.name)
+                    name = peak.name if self.words.language == "en" else compound.chinese or peak.name
+                    also = " ".join(other for other in compound.names.values() if other != name)
+                    entries.append((name, also, f"{say['compound']} · {where}", peak.target))
                 entries += [(b.name, b.group, f"{say['batch']} · {where}", b.path) for b in study.batches]
                 entries += [
                     (c.name, " ".join(c.described), f"{say['column']} · {where}", c.path)

@@ -9,6 +9,7 @@ from fpatlas.report.atlas.family_summary import FamilySummary
 from fpatlas.report.atlas.outline import Outline
 from fpatlas.report.atlas.record_line import RecordLine
 from fpatlas.report.blocks import About, Link, Tone
+from fpatlas.study.settings.record import CompoundNames
 
 
 class BatchLine(BaseModel):
@@ -56,6 +57,8 @@ class Summary(BaseModel):
     ``alone`` is a study whose one batch is its own reference, so that nothing was judged.
     ``plate`` is its labelled fingerprint, with a caption, and ``charts`` leads to its control charts.
     ``cautions`` say that its monograph is transcribed and unchecked, wherever that monograph's limits stand.
+    ``chinese`` has the Chinese of its texts, and ``compounds`` the other names that its monograph gives.
+    ``private_names`` are the batches that a public atlas must not name; they are never published.
     """
 
     name: str
@@ -82,12 +85,18 @@ class Summary(BaseModel):
     limits: list[tuple[str, str]] = []
     about: About | None = None
     records: list[RecordLine] = []
+    chinese: dict[str, str] = {}
+    compounds: dict[str, CompoundNames] = {}
+    private_names: list[str] = []
     settings: dict[str, Any] = {}
     inputs: dict[str, str] = {}
 
     @property
     def path(self) -> str:
         return f"{self.base}/index.html"
+
+    def herb_called(self, language: str) -> str:
+        return (self.chinese.get(self.herb) if language == "zh" else "") or self.herb
 
     @property
     def thumbnail(self) -> str:

@@ -226,7 +226,7 @@ def _peak_table(w: Writer, study: Chromatography, batch: Batch) -> Table:
         ("purity", own.purity, 3),
     ]
     if len(marker) and marker.time[0] > 0:
-        measures += [
+        measures[2:2] = [  # Beside the area, since monographs ask for them.
             ("relative_retention", own.time / marker.time[0] * (1 if study.reference.timed else np.nan), 3),
             ("relative_area", own.area / marker.area[0], 3),
         ]

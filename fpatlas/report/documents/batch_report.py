@@ -111,7 +111,7 @@ class BatchReport:
     def _particulars(self, answer: Section) -> Facts:
         w, found = self.w, [*answer.blocks, *self._study_blocks("conditions")]
         rows = [row for block in found if isinstance(block, Facts) for row in block.rows]
-        named = [(w("head.batch"), self.name), (w("pdf.herb"), self.summary.herb)]
+        named = [(w("head.batch"), self.name), (w("pdf.herb"), self.summary.herb_called(self.words.language))]
         return Facts([*named, (w("pdf.study"), self.summary.title), *rows])
 
     def _verdict(self, answer: Section) -> list[Block]:

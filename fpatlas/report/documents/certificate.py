@@ -14,7 +14,9 @@ from fpatlas.report.blocks import Badge
 from fpatlas.report.documents.certificate_items import Item, items_of, untested_items
 from fpatlas.report.documents.own_warnings import own_warnings
 from fpatlas.report.documents.tested import Tested
+from fpatlas.report.translation import Translation
 from fpatlas.report.writer import Writer
+from fpatlas.study.chinese import of_study
 from fpatlas.study.list_columns import FACTORS
 from fpatlas.study.monograph.file import HASH_DIGITS
 from fpatlas.study.settings import AtlasSettings
@@ -67,7 +69,7 @@ def certificate_of(
     ]
     remarks += [words.say(note) for one in studies for cited in one.basis for note in cited.cautions()]
     warnings = [words.say(note) for note in notes if _key_of(note) not in _IN_THE_TABLE]
-    return Certificate(
+    content = Certificate(
         batch=studies[0].batch.name,
         number=number or _stated_number(studies) or _made_number(studies, day),
         particulars=_particulars(w, studies, atlas, day),
@@ -78,6 +80,9 @@ def certificate_of(
         warnings=[line for line in dict.fromkeys(warnings) if line not in remarks],
         simulated=any(one.is_simulated for one in studies),
     )
+    chinese = {written: text for one in studies for written, text in of_study(one.results.folder).items()}
+    chinese.pop(content.batch, None)
+    return Translation(chinese, words).shown(content)
 
 
 def _key_of(note: Message) -> str:

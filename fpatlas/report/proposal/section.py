@@ -10,7 +10,7 @@ from fpatlas.evaluation.proposal.results import Proposal, propose
 from fpatlas.evaluation.verdict import attempt
 from fpatlas.methods._statistics import rsd
 from fpatlas.report import numbers
-from fpatlas.report.blocks import Column, Figure, Link, Section, Table, Text
+from fpatlas.report.blocks import AsWritten, Column, Figure, Link, Section, Table, Text
 from fpatlas.report.chromatography.peaks import reference_curve, signal_label
 from fpatlas.report.figures import traces
 from fpatlas.report.proposal.monograph_file import MonographText, known_compounds
@@ -40,7 +40,10 @@ def proposal_section(w: Writer, study: Chromatography) -> Section | None:
         w.note("proposal.only_advice"),
         *(Text([w.words.say(caution)], "note") for caution in proposal.cautions),
         reference_chromatogram(w, study, proposal),
-        *(Text([text.paragraph(language)]) for language in languages),
+        *(
+            Text([(AsWritten if language == "en" else str)(text.paragraph(language))])
+            for language in languages
+        ),
         _peaks_table(w, study, proposal),
         _contents_table(w, study, proposal),
         Text([text.similarity_evidence()]),

@@ -26,6 +26,7 @@ from fpatlas.report.sections import provenance
 from fpatlas.report.sections.records import add_monograph, own_line, record_section
 from fpatlas.report.sections.requirements import required_peaks_section, requirements, requirements_section
 from fpatlas.report.study import blank_summary, describe
+from fpatlas.report.translation import note_other_names, translate
 from fpatlas.report.writer import Writer
 from fpatlas.study.citation import Citation
 from fpatlas.study.columns import StandardStudy
@@ -99,7 +100,7 @@ def _reference(w: Writer, study: Study, results: Chromatography | Infrared) -> t
     monograph = folder.monograph and _public_monograph(folder.monograph, names)
     settings = _with_names_withheld(results.settings, names)
     summary = blank_summary(folder, settings, w.base, {})
-    about, pictures = read_about(folder, w.base)
+    about, pictures = read_about(folder, w.base, w.words.language)
     summary.about = about and replace(about, text=names.withheld(about.text))
     if records.published:
         public = _PublicStudy(settings, monograph, _public_records(records, names))
@@ -109,6 +110,9 @@ def _reference(w: Writer, study: Study, results: Chromatography | Infrared) -> t
         summary.title = monograph.title
         report = monograph_report(w, folder, monograph, summary)
     report.files.update(pictures)
+    note_other_names(folder, summary)
+    summary.chinese, summary.private_names = names.withheld(summary.chinese), sorted(batches)
+    translate(report, summary, w.words)
     if names.found:
         folder.notes.append(Message("public.withheld", {"names": sorted(names.found)}))
     if (
@@ -141,7 +145,9 @@ def _public_monograph(monograph: Monograph, names: BatchNames) -> Monograph:
     stated = monograph.stated.model_copy(
         update=texts | {"record": _public_record(monograph.stated.record, names)}
     )
-    return replace(monograph, stated=stated, original=monograph.original | texts, overridden=(), untested=())
+    chinese = {"chinese": names.withheld(stated.chinese)} if stated.chinese else {}
+    original = monograph.original | texts | chinese
+    return replace(monograph, stated=stated, original=original, overridden=(), untested=())
 
 
 def _public_record(record: HashedRecord, names: BatchNames) -> HashedRecord:

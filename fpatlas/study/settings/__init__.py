@@ -15,7 +15,7 @@ from fpatlas.study.settings.kinds import Fraction, Model, PeakName, Positive, Te
 from fpatlas.study.settings.limits import Limits
 from fpatlas.study.settings.peaks import Peaks
 from fpatlas.study.settings.publisher import Publisher
-from fpatlas.study.settings.record import MonographCheck, Record
+from fpatlas.study.settings.record import CompoundNames, MonographCheck, Record
 
 FORMAT = 1
 Kind = Literal["chromatography", "infrared", "standard"]
@@ -88,6 +88,7 @@ class Settings(Model):
     simulated: bool = False
     monograph: Annotated[str | None, Setting(in_editor=False, local=True)] = None
     conditions: dict[str, Text] = {}
+    chinese: Annotated[dict[str, Text], _NOT_IN_EDITOR] = {}
     data: Data = Data()
     peaks: Annotated[Peaks, _WITH_PEAKS] = Peaks()
     reference: Annotated[Reference, _WITH_BATCHES] = Reference()
@@ -138,4 +139,7 @@ class AtlasSettings(Model):
     language: Literal["en", "zh"] = "en"
     paper: Literal["a4", "letter"] = "a4"
     publisher: Publisher = Publisher()
+    stylesheet: Text = ""
     herbs: dict[str, Herb] = {}
+    compounds: dict[str, CompoundNames] = {}
+    chinese: dict[str, Text] = {}

@@ -1,4 +1,4 @@
-// Finds herbs, studies, batches, compounds and columns by any part of their names.
+// Finds herbs, studies, batches, compounds and columns by any part of their names, and pages by their text.
 "use strict";
 (() => {
   const { make, fold, root, words } = fpatlas;
