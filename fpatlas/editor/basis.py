@@ -31,13 +31,17 @@ def kind_of_file(path: Path) -> str | None:
 
 
 @cache
-def shipped_choices() -> list[tuple[str, str]]:
+def shipped_choices(language: str = "en") -> list[tuple[str, str]]:
     """The id and the title of each monograph that comes with fpatlas."""
-    paths = shipped_monographs()
-    return [(name, read_monograph(Source(path, name), name).title) for name, path in paths.items()]
+    choices = []
+    for name, path in shipped_monographs().items():
+        monograph = read_monograph(Source(path, name), name)
+        chinese = monograph.stated.chinese if language == "zh" else {}
+        choices.append((name, chinese.get(monograph.title, monograph.title)))
+    return choices
 
 
-def basis_view(folder: Folder, settings: Settings) -> dict[str, object]:
+def basis_view(folder: Folder, settings: Settings, language: str = "en") -> dict[str, object]:
     """For each kind, what is chosen, and the files in the folder that could be."""
     chosen = {
         "monograph": settings.monograph,
@@ -50,7 +54,7 @@ def basis_view(folder: Folder, settings: Settings) -> dict[str, object]:
             entry: kind_of_file(folder.path / entry) for entry in folder.entries if folder.is_inside(entry)
         }
     choices = {kind: {entry: entry for entry, own in files.items() if own == kind} for kind in KEYS}
-    choices["monograph"] |= dict(shipped_choices())
+    choices["monograph"] |= dict(shipped_choices(language))
     return {
         kind: {"value": value, "choices": list((({value: value} if value else {}) | choices[kind]).items())}
         for kind, value in chosen.items()

@@ -62,7 +62,7 @@ def overview(program: Program, _: StartRequest) -> Json:
         "examples": [
             pair for pair in program.words.section("example").items() if (EXAMPLES / pair[0]).is_dir()
         ],
-        "monographs": shipped_choices(),
+        "monographs": shipped_choices(program.words.language),
     }
 
 
