@@ -29,6 +29,8 @@ _TEXT_OF_PAGE = re.compile(r"<(script|style|pre|code|svg)\b.*?</\1>|(?<=>)([^<>]
 
 # Phrases that go with a file or a command line, in both languages. {name} is a place or a wording.
 _PHRASES = (
+    (r"add to study\.toml an entry \[\[peaks\.edits\]\] with .*shift = .*", "shift it under {review}."),
+    (r"study\.toml 中添加一项 \[\[peaks\.edits\]\]，写明 .*shift = .*", "{review}中平移该进样。"),
     (r"(?:with )?(?:assign|split or drop) in \[\[peaks\.edits\]\]", "in {run}"),
     (r"\[\[peaks\.edits\]\] 中用 (?:assign|split 或 drop) ?", "{run}中"),
     (r"\[\[peaks\.edits\]\]|\[peaks\] edits", "{run}"),
@@ -85,7 +87,7 @@ def places(language: str) -> dict[str, dict[str, str | list[str]]]:
     for section in _SECTIONS.values():
         found[_place(words, section)] = {"key": [section.key]}
         found |= {_place(words, section, one): {"key": list(one.path)} for one in section.type.fields}
-    tabs = ("run", "identify", "settings", *_LISTS.values())
+    tabs = ("run", "review", "identify", "settings", *_LISTS.values())
     return found | {_quoted(words(f"desk.tab_{tab}")): {"tab": tab} for tab in tabs}
 
 
@@ -93,7 +95,7 @@ def reworded(language: str, text: str) -> str:
     if not _WORTH_A_LOOK.search(text):
         return text
     words, original = Words(language), text
-    names = {tab: _quoted(words(f"desk.tab_{tab}")) for tab in ("run", "identify", "settings")}
+    names = {tab: _quoted(words(f"desk.tab_{tab}")) for tab in ("run", "review", "identify", "settings")}
     names |= {"settings_file": words("editor.settings_file"), "refined": _quoted(words("desk.refined"))}
     for pattern, replacement in _PHRASES:
         text = re.sub(pattern, replacement.format(**names), text)

@@ -55,6 +55,16 @@ def test_a_run_has_one_shift(tmp_path):
     assert results(tmp_path).settings.peaks.edits == []
 
 
+def test_the_shift_that_a_review_offers_settles_it(tmp_path):
+    batches = varied(4) | {"Late": (TIMES + 2.6, AREAS)}
+    chemist = Chemist(peak_study(tmp_path, batches, "[reference]\nbatches = ['S1', 'S2', 'S3', 'S4']"))
+    (batch,) = chemist.preview()["stopped"]
+    (offer,) = [line for line in batch["lines"] if "step" in line]
+    assert offer["step"]["value"] == pytest.approx(2.6, abs=0.02) and "shift =" not in offer["text"]
+    chemist.save(offer["step"])
+    assert chemist.preview()["stopped"] == []
+
+
 def test_the_overlay_has_the_other_runs_on_this_runs_time(tmp_path):
     run = Chemist(trace_study(tmp_path, 3)).preview(run="S1", overlay=True)["run"]
     assert [line["name"] for line in run["overlay"]] == ["S2", "S3"]
