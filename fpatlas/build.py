@@ -88,7 +88,9 @@ def build(
     options = Options(language or collection.settings.language, public=public)
     if appendix:
         paper, day = collection.settings.paper, build_time().date()
-        options = replace(options, paper=paper, day=day, letterhead=letterhead_of(collection))
+        options = replace(
+            options, paper=paper, day=day, letterhead=letterhead_of(collection, Words(options.language))
+        )
     words = Words(options.language)
     workers = workers_for(jobs, progress, words)
 

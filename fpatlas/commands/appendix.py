@@ -23,6 +23,8 @@ from fpatlas.report.documents.certificate import Certificate, certificate_of
 from fpatlas.report.documents.short import short_selection
 from fpatlas.report.folder import described
 from fpatlas.report.study import describe
+from fpatlas.report.translation import Translation
+from fpatlas.study.chinese import of_atlas
 from fpatlas.study.collection import Collection, find_studies
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import Inputs
@@ -75,7 +77,9 @@ def document_bytes(
     """
     collection = find_studies(path)
     words, day = Words(language or collection.settings.language), build_time().date()
-    press = _Press(collection, letterhead_of(collection), words, paper or collection.settings.paper, day)
+    press = _Press(
+        collection, letterhead_of(collection, words), words, paper or collection.settings.paper, day
+    )
     workers, names = workers_for(jobs, progress, words), list(dict.fromkeys(batches))
     if kind in ("full", "short"):
         folders = [study_named(path, collection, study)] if study else collection.folders
@@ -132,7 +136,7 @@ def _appendix(
     chapters = [one for one in made if isinstance(one, Chapter)]
     title = chapters[0].summary.title if len(chapters) == 1 else press.collection.settings.title
     warnings = [f"{c.summary.name}: {line}" for c in chapters for line in (*c.summary.warnings, *c.remarks)]
-    title = title or words("home.title")
+    title = Translation(of_atlas(press.collection.settings), words).text(title) or words("home.title")
     return documents.appendix(title, chapters, words, press.paper, press.day, press.letterhead), warnings
 
 

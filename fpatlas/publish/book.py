@@ -12,8 +12,6 @@ from fpatlas.render.paper.letterhead import letterhead_of
 from fpatlas.report.atlas.about import MOST_PICTURE_BYTES, MOST_TEXT_BYTES, picture_ending
 from fpatlas.report.blocks import Link
 from fpatlas.report.public.free_text import BatchNames
-from fpatlas.report.translation import Translation
-from fpatlas.study.chinese import of_atlas
 from fpatlas.study.collection import Collection
 from fpatlas.study.own_files import PAGES, is_page, own_source
 from fpatlas.wording import LANGUAGES, Message, Words
@@ -82,16 +80,16 @@ def read_book(collection: Collection, words: Words, private_names: Iterable[str]
     A logo or a stylesheet that cannot be read is an error. A page or a picture is left out with a warning.
     """
     book, settings, names = Book(), collection.settings, BatchNames(private_names, "")
-    if logo := letterhead_of(collection).logo:
-        book.files[_LOGO] = logo.svg
+    letterhead = letterhead_of(collection, words)
+    if letterhead.logo:
+        book.files[_LOGO] = letterhead.logo.svg
     if settings.stylesheet:
         rules = own_source(collection.root, settings.stylesheet, MOST_TEXT_BYTES).text
         book.files[_STYLESHEET] = _CSS_COMMENT.sub(lambda found: names.withheld(found[0]), rules).encode()
-    translation, publisher = Translation(of_atlas(settings), words), settings.publisher
-    edition = translation.text(publisher.edition).strip()
+    edition = letterhead.edition
     edition = words("book.edition", edition=edition) if re.fullmatch(r"[\d.]+", edition) else edition
     book.imprint = Imprint(
-        " · ".join(filter(None, (translation.text(publisher.name).strip(), edition))),
+        " · ".join(filter(None, (letterhead.name, edition))),
         *(path if path in book.files else "" for path in (_LOGO, _STYLESHEET)),
     )
     _add_pages(book, collection, words.language, names)

@@ -144,6 +144,9 @@ def test_the_index_joins_synonyms_and_only_what_is_shown_changes_with_the_langua
     assert [row["compound"] for row in rows_of(english / "compounds/tables/compounds.csv")] == [
         "Salvianolic acid B"
     ] * 3
+    write(root / "b/study.toml", text(root / "b/study.toml").replace("慢", "缓"))
+    sha256 = described(root / "b", "zh")[1].records[0].citation.sha256
+    assert sha256 in text(english / "studies/b/reference.json")
     assert text(english / "compounds/index.html").count('class="entry"') == 1
     for page in ("studies/b/index.html", "studies/b/peaks.html", "herbs/Root/index.html"):
         assert not re.search("acid B|Dried roots|Slow|>flow<|旧名", text(chinese / page))

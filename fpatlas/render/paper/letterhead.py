@@ -8,7 +8,10 @@ from PIL import Image
 
 from fpatlas.readers.source import Source
 from fpatlas.render.paper.pieces import Paragraph, Picture
+from fpatlas.report.translation import Translation
+from fpatlas.study.chinese import of_atlas
 from fpatlas.study.collection import Collection
+from fpatlas.wording import Words
 
 _LOGO_WIDTH, _LOGO_HEIGHT = 180.0, 40.0  # Points, at most.
 _PIXELS_PER_POINT = 6
@@ -29,10 +32,12 @@ class Letterhead:
 NO_LETTERHEAD = Letterhead()
 
 
-def letterhead_of(collection: Collection) -> Letterhead:
+def letterhead_of(collection: Collection, words: Words) -> Letterhead:
     publisher = collection.settings.publisher
     source = collection.logo()
-    return Letterhead(publisher.name.strip(), _logo(source) if source else None, publisher.edition)
+    translation = Translation(of_atlas(collection.settings), words)
+    name, edition = (translation.text(text).strip() for text in (publisher.name, publisher.edition))
+    return Letterhead(name, _logo(source) if source else None, edition)
 
 
 def _logo(source: Source) -> Picture:
