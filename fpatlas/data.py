@@ -84,7 +84,7 @@ class PeakTable:
         for column in fields(cls)[1:]:
             kind, blank = _UNKNOWN.get(column.name, (float, np.nan))
             given = columns.get(column.name)
-            values = np.full(len(times), blank, kind) if given is None else np.asarray(given, kind)
+            values: Array = np.full(len(times), blank, kind) if given is None else np.asarray(given, kind)
             filled[column.name] = values[order]
         return cls(**filled)
 

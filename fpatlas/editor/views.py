@@ -66,7 +66,7 @@ def study_view(w: Writer, outcome: Outcome, drawn: Outcome, draft: Draft | None,
     if draft and settings:
         view |= {
             "origins": _origins(draft, settings),
-            "basis": basis_view(draft.folder, settings),
+            "basis": basis_view(draft.folder, settings, w.words.language),
             "table": draft.runs and run_table(w, draft.runs, outcome),
             "assay_setup": assay_view(w, draft, outcome, settings),
         }

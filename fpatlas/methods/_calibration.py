@@ -80,8 +80,8 @@ def calibrate(
     # The scatter of injections at one level says nothing of how low the line holds.
     noise = sd / slope if levels else np.nan
     r = min(xy / np.sqrt(xx * yy), 1.0) if levels else np.nan
-    figures = (slope, intercept, r, sd, _LOD * noise, _LOQ * noise, x.min(), x.max())
-    return Calibration(*map(float, figures))
+    slope, intercept, r, sd, noise = (float(figure) for figure in (slope, intercept, r, sd, noise))
+    return Calibration(slope, intercept, r, sd, _LOD * noise, _LOQ * noise, float(x.min()), float(x.max()))
 
 
 def _logarithmic(concentration: Array, area: Array) -> Calibration:

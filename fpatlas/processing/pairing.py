@@ -126,7 +126,7 @@ def _spectral_odds(run: PeakList, template: Template, row: Array, column: Array)
     ours, theirs = run.spectra, template.spectra
     if ours is None or theirs is None or ours.shape[1] != theirs.shape[1]:
         return np.zeros(len(row)), np.zeros(len(row), bool)
-    known = ours.any(axis=1)[row] & theirs.any(axis=1)[column]
+    known = ours[row].any(axis=1) & theirs[column].any(axis=1)
     distance = (1 - (ours @ theirs.T)[row, column]) / (1 - MATCHING.same_spectrum)
     return np.where(known, -2 * np.log(distance + 1 / 2), 0), known & (distance > 1)
 
