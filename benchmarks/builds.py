@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median_low
 
@@ -151,7 +152,12 @@ def against_released(options: Options) -> Iterator[str]:
             studies = _write_studies(root / form, count, options.batches, write)
             ours, before = (_build(root, studies, python=python) for python in (None, released))
             what = f"{count} studies of {options.batches} {form} files"
-            yield f"{what}: {ours}; {RELEASED} {before}; {_ratio(ours, before, 0.75)}"
+            yield f"{what}: {ours}; {RELEASED} {before}; {_ratio(ours, before, 1.5)}"
+        example = ROOT / "studies" / "danshen-hplc"
+        ours, before = (
+            options.typical(partial(_build, root, example, None, one)) for one in (None, released)
+        )
+        yield f"{example.name} alone: {ours}; {RELEASED} {before}; {_ratio(ours, before, 1.5)}"
 
 
 def _atlas_of(root: Path, count: int, options: Options, target: float) -> Generator[str, None, Cost]:

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parents[1]
-RELEASED = "84aedac"
+RELEASED = "34bb956"
 _LOOK_SECONDS = 0.25
 
 

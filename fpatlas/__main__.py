@@ -8,12 +8,14 @@ from contextlib import suppress
 
 # The libraries alone are half a million lasting objects. With Python's usual threshold, they are searched
 # for garbage so often while they load that it takes a tenth of a small build.
-_NEW_OBJECTS_PER_COLLECTION = 100_000
+# A build of several studies collects after each one.
+_NEW_OBJECTS_PER_COLLECTION = 1_000_000
 
 
 def run() -> None:
     """Runs the command line and ends the process. Other programs should call ``fpatlas.cli.main``."""
-    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+    if sys.argv[1:2] != ["serve"]:  # The editor runs for hours, and must free each preview soon.
+        gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     status: object = None
     # The first handler to be registered is the last to run, so the libraries' own all run before it.
     atexit.register(lambda: _end_at_once(status))

@@ -4,6 +4,7 @@ The cache is in the user's cache folder, or in FPATLAS_CACHE, with a part for ea
 inside the atlas or the inputs.
 """
 
+import gc
 import hashlib
 import json
 import os
@@ -78,9 +79,10 @@ def bundles(
             remove(store / name)
     alone = [task for task in waiting if len(task.checksums) > _LARGE_STUDY or len(waiting) == 1]
     shared = waiting[len(alone) :]
+    bundled = _bundled if len(waiting) == 1 else _bundled_and_freed
     for task in alone:
-        found[task.base] = _bundled(make, workers, task)
-    made = workers.share(partial(_bundled, make, Workers()), shared, "progress.studies", _prepare)
+        found[task.base] = bundled(make, workers, task)
+    made = workers.share(partial(bundled, make, Workers()), shared, "progress.studies", _prepare)
     found |= {task.base: bundle for task, bundle in zip(shared, made, strict=True)}
     return [bundle for bundle in found.values() if bundle]
 
@@ -103,6 +105,16 @@ def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:
     _prepare()
     inputs = Inputs(task.folder, task.checksums)
     return write_bundle(task, make(task, inputs, workers), inputs.beyond)
+
+
+def _bundled_and_freed(make: Make, workers: Workers, task: StudyTask) -> Bundle:
+    """A study's runs and figures refer to each other, so only a collection frees them for the next study.
+
+    Collecting the two young generations leaves the libraries' many objects unsearched.
+    """
+    bundle = _bundled(make, workers, task)
+    gc.collect(1)
+    return bundle
 
 
 def _store_of(atlas: Path) -> Path | None:

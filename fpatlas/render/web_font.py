@@ -2,6 +2,8 @@
 
 import io
 import re
+import struct
+from bisect import bisect_right
 from functools import cache
 
 from fpatlas.report.figures import fonts
@@ -40,6 +42,32 @@ def web_font(characters: str, language: str) -> dict[str, bytes]:
     return {_STYLESHEET: rule.encode(), _FONT: _subset(codes)}
 
 
+def _glyph_numbers(cmap: bytes, codes: list[int]) -> dict[int, int]:
+    """The glyphs of these characters, from OpenType's cmap table. fontTools would decode all the others too.
+
+    The subtable for all of Unicode (platform 3, encoding 10) lists ranges of codes with their first glyph.
+    """
+    (count,) = struct.unpack_from(">H", cmap, 2)
+    subtables = struct.iter_unpack(">HHI", cmap[4 : 4 + 8 * count])
+    start = next(offset for platform, encoding, offset in subtables if (platform, encoding) == (3, 10))
+    (length,) = struct.unpack_from(">I", cmap, start + 4)
+    ranges = list(struct.iter_unpack(">III", cmap[start + 16 : start + length]))
+    found = {}
+    for code in codes:
+        first, last, glyph = ranges[bisect_right(ranges, code, key=lambda one: one[0]) - 1]
+        if first <= code <= last:
+            found[code] = glyph + code - first
+    return found
+
+
+def _width_and_bearing(hmtx: bytes, with_width: int, glyph: int) -> tuple[int, int]:
+    """From OpenType's hmtx table, where the glyphs after the first ``with_width`` share the last width."""
+    width, bearing = struct.unpack_from(">Hh", hmtx, 4 * min(glyph, with_width - 1))
+    if glyph >= with_width:
+        (bearing,) = struct.unpack_from(">h", hmtx, 4 * with_width + 2 * (glyph - with_width))
+    return width, bearing
+
+
 def _subset(codes: list[int]) -> bytes:
     """The outlines are copied into a new font: fontTools' subsetter takes seconds over the 65,000 others."""
     from fontTools.fontBuilder import FontBuilder
@@ -48,13 +76,18 @@ def _subset(codes: list[int]) -> bytes:
 
     with TTCollection(fonts.font_files()[0], lazy=True) as collection:
         source = next(font for font in collection if font["name"].getDebugName(1) == fonts.PRINT_FONT)
-        known, shapes, em = source.getBestCmap(), source["CFF "].cff[0].CharStrings, source["head"].unitsPerEm
+        known, top, em = (
+            _glyph_numbers(source.reader["cmap"], codes),
+            source["CFF "].cff[0],
+            source["head"].unitsPerEm,
+        )
+        all_metrics, with_width = source.reader["hmtx"], source["hhea"].numberOfHMetrics
         names = {code: f"u{code:05X}" for code in codes if code in known}
         outlines, metrics = {".notdef": T2CharStringPen(em, None).getCharString()}, {".notdef": (em, 0)}
         for code, name in names.items():
-            metrics[name] = source["hmtx"][known[code]]
+            metrics[name] = _width_and_bearing(all_metrics, with_width, known[code])
             pen = T2CharStringPen(metrics[name][0], None)
-            shapes[known[code]].draw(pen)
+            top.CharStrings[top.charset[known[code]]].draw(pen)
             outlines[name] = pen.getCharString(optimize=False)
         notices = {key: source["name"].getDebugName(number) for number, key in _NOTICES.items()}
         box = {side: getattr(source["head"], side) for side in ("xMin", "yMin", "xMax", "yMax")}
