@@ -138,7 +138,7 @@ def _task(folder: Folder, base: str, checksums: dict[str, str], options: Options
         entries = folder.entries
     except InputError:
         entries = []
-    depends_on = [program(), folder.name, base, entries, checksums, repr(options)]
+    depends_on = [program(), folder.name, base, entries, checksums, repr(options), folder.chinese]
     key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
     return StudyTask(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
 
