@@ -63,7 +63,11 @@ def _in_short(names: Sequence[str]) -> str:
 
 
 def evaluate(folder: str | os.PathLike[str], *, language: str | None = None) -> StudyResult:
-    """The results of one study folder. Raises InputError if it cannot be processed."""
+    """The results of one study folder. Raises InputError if it cannot be processed.
+
+    folder: the study's folder. Nothing is written to it.
+    language: of the warnings and figures, "en" or "zh".
+    """
     from fpatlas.evaluation import studies
     from fpatlas.render.figures import editable
     from fpatlas.render.spreadsheets import exported

@@ -52,6 +52,11 @@ def calibrate(
 ) -> Calibration:
     """The least-squares line. One level gives a line through the origin.
 
+    concentration: of each injection of a standard, in any one unit.
+    area: the peak's area in each of those injections.
+    fit: "line" has an intercept, "origin" has none, and "log" is described below.
+    weight: of each point: "none", "1/x" or "1/x2", where x is its concentration.
+
     Weights are scaled to a mean of 1, so that the residual SD stays in units of area. ``fit="log"`` is the
     line of lg area against lg concentration, as for an ELSD: it needs two levels, and takes no weights.
     """

@@ -35,12 +35,19 @@ def check_characteristic(
     max_area: ArrayLike = np.inf,
     known: dict[int, int] | None = None,
 ) -> Characteristic:
-    """Check one batch's peaks, of which number ``marker`` is the S peak (-1 if it is missing).
+    """Check one batch's peaks against a characteristic chromatogram.
 
-    ``specified`` are relative retention times and ``tolerance`` is in percent of each. ``known`` maps
-    a specified peak to the batch's peak that is known to be it (-1 if absent). Each of the others
-    takes the nearest free peak within its tolerance. No peak serves twice, and where windows overlap the
-    peaks keep the specified order.
+    time: the retention time of each of the batch's peaks.
+    area: the area of each.
+    marker: the index of the S peak among them, or -1 if it is missing.
+    specified: the relative retention time of each required peak.
+    tolerance: in percent of the specified value; one for all, or one for each required peak.
+    min_area: the least area relative to the S peak's; one for all, or one for each required peak.
+    max_area: the most, likewise.
+    known: maps a required peak's index to that of the batch's peak that is known to be it (-1 if absent).
+
+    Each of the other required peaks takes the nearest free peak within its tolerance. No peak serves twice,
+    and where windows overlap the peaks keep the specified order.
     """
     t, a, wanted = (np.asarray(values, float) for values in (time, area, specified))
     allowed = np.broadcast_to(np.asarray(tolerance, float) / 100 + _ROUNDING, wanted.shape)

@@ -45,7 +45,12 @@ class Consistency:
 
 
 def mahalanobis_probability(distance: ArrayLike, n: int, components: int = 2) -> Array:
-    """The chance of so large a distance from a class of ``n`` batches."""
+    """The chance of so large a distance from the reference batches.
+
+    distance: one Mahalanobis distance, or several.
+    n: the number of reference batches.
+    components: how many principal components the distance was measured in.
+    """
     k = components
     return fdtrc(k, n - k, np.asarray(distance, float) ** 2 * (n - k) / (k * (n - 1)))
 
@@ -69,15 +74,18 @@ def consistency(
     *,
     lacked_once: Sequence[float] = (),
 ) -> Consistency:
-    """Test each row of common-peak ``areas`` (0 or NaN where absent) against the rows of ``reference_class``.
+    """Test whether each batch lies within the range of the reference batches.
 
-    A row that is in the class is judged against the other members. Without a class, the paper's
-    exploratory one is picked from ``areas``, and widened for the verdict to the rows that agree with it.
-    About ``alpha`` of good batches are called inconsistent.
+    areas: a row for each batch, and a column for each common peak; 0 or NaN where absent.
+    reference_class: the same table for the reference batches. Without it, the paper's exploratory class is
+        picked from ``areas``, and widened for the verdict to the rows that agree with it.
+    components: how many principal components the distance is measured in.
+    alpha: about this share of good batches are called inconsistent.
+    lacked_once: the usual area of each peak that just one reference batch lacks, and that is therefore not
+        in ``areas``. A peak is common because no reference batch happened to lack it, so a further batch
+        may well lack one; this says how often.
 
-    A peak is common because no member happened to lack it, so a further batch may well lack one.
-    ``lacked_once`` says how often: it has the usual area of each peak that just one member lacks, and that
-    is therefore not in ``areas``.
+    A row that is a reference batch is judged against the other reference batches.
     """
     table = np.nan_to_num(np.asarray(areas, float))
     if not table.shape[1]:

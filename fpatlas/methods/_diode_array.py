@@ -13,10 +13,14 @@ TYPES = ("single", "maximum", "joined", "matrix")
 def dad_fingerprints(
     signal: ArrayLike, wavelengths: ArrayLike, single: float, several: Sequence[float]
 ) -> dict[str, Array]:
-    """Fingerprints of a times-by-wavelengths ``signal``, by name.
+    """Four fingerprints of one diode-array run, by name.
 
-    ``single`` is one wavelength, ``maximum`` the largest value at each time, ``joined`` the traces at
-    ``several`` wavelengths end to end, and ``matrix`` every value.
+    signal: a row for each time, and a column for each wavelength.
+    wavelengths: of those columns, in nm.
+    single: the wavelength of the fingerprint "single". The nearest measured one is taken.
+    several: the wavelengths whose traces are put end to end as "joined".
+
+    "maximum" is the largest value at each time, and "matrix" every value.
     """
     matrix, axis = np.asarray(signal, float), np.asarray(wavelengths, float)
     first, *others = (matrix[:, np.abs(axis - wanted).argmin()] for wanted in (single, *several))

@@ -27,9 +27,11 @@ class Families:
 
 
 def peak_families(time: ArrayLike, areas: ArrayLike, defining: ArrayLike | None = None) -> Families:
-    """Merge matched peaks (columns of ``areas``; 0 or NaN where absent) into families.
+    """Merge matched peaks into families.
 
-    ``defining`` picks the batches (rows) whose frequencies set the families; by default all.
+    time: each matched peak's retention time.
+    areas: a row for each batch, and a column for each of those peaks; 0 or NaN where absent.
+    defining: picks the batches (rows) whose frequencies set the families. By default all.
     """
     times, table = np.asarray(time, float), np.nan_to_num(np.asarray(areas, float))
     basis = table if defining is None else table[np.asarray(defining)]

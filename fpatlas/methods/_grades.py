@@ -30,7 +30,12 @@ class Grade:
 
 
 def grade_of(sm: float, pm: float, alpha: float) -> int:
-    """The grade, from 1 (best) to 8, for these three figures."""
+    """The grade, from 1 (best) to 8, for these three figures.
+
+    sm: Sm, the qualitative similarity, at most 1.
+    pm: Pm, the quantitative similarity, in percent of the reference.
+    alpha: α, how unevenly the difference from the reference is spread over the entries.
+    """
     return max(_parts(sm, pm, alpha))
 
 
@@ -45,8 +50,11 @@ def _parts(sm: float, pm: float, alpha: float) -> tuple[int, int, int]:
 def grade(sample: ArrayLike, reference: ArrayLike, mass_factor: float = 1.0, floor: float = 0.0) -> Grade:
     """Grade common-peak areas or spectral points against the reference's.
 
-    ``mass_factor`` is mean reference mass over sample mass. The ratio similarity leaves out entries
-    below ``floor`` times the reference's maximum: use 0.01 for spectra.
+    sample: the batch's fingerprint: an area for each peak, or a signal for each point.
+    reference: the reference's fingerprint, with the same entries in the same order.
+    mass_factor: the mean mass of the reference batches over the sample's mass.
+    floor: the ratio similarity leaves out entries below this share of the reference's maximum. Use 0.01 for
+        spectra.
     """
     x, y = np.nan_to_num(np.asarray(sample, float)), np.asarray(reference, float)
     if not len(y):

@@ -30,6 +30,9 @@ class ControlChart:
 def control_chart(values: ArrayLike, reference: ArrayLike) -> ControlChart:
     """The textbook chart, with limits at the ``reference`` values' mean ± 3 SD.
 
+    values: one figure for each batch, in the order of production.
+    reference: the same figure for the batches that set the limits.
+
     It suits normal values and a large reference. With a small one, good batches cross these limits far
     more often than 3 SD suggests, so the atlas draws prediction limits instead.
 

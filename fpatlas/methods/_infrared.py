@@ -32,7 +32,15 @@ class Clusters:
 
 
 def composite_indices(eta: float, gamma: float, s: float, w: float, lr: float, k: float) -> dict[str, float]:
-    """F, I, AF and AI from their parts. ``eta`` is a fraction."""
+    """The indices F, I, AF and AI from their parts, which ``infrared_indices`` gives.
+
+    eta: η, the share of the spectrum's bounding rectangle that lies under it, as a fraction.
+    gamma: γ, the cosine between the spectrum and a flat one.
+    s: S, the entropy of the absorbances.
+    w: W, the amplification factor of AF and AI.
+    lr: LR, the sum of the absorbances.
+    k: K, the terms of S weighted by the size of ln A.
+    """
     plain, amplified = eta * gamma * s, eta * s / gamma * w
     return {
         "F": plain * math.log(lr) / _SLIT,
@@ -49,10 +57,14 @@ def infrared_indices(
     mean_mass: float | None = None,
     stretch: ArrayLike | None = None,
 ) -> InfraredIndices:
-    """Every index of one spectrum, already smoothed. Masses are in mg.
+    """Every index of one spectrum.
 
-    Where the axis has gaps, ``stretch`` numbers the unbroken part that each point is in. Nothing is
-    integrated or counted across a gap, and the range is the part covered.
+    wavenumber: of each point, in cm⁻¹.
+    absorbance: at each point, already smoothed.
+    mass: the sample's, in mg.
+    mean_mass: the mean of the batches that are compared, in mg. By default the sample's own.
+    stretch: where the axis has gaps, the number of the unbroken part that each point is in. Nothing is
+        integrated or counted across a gap, and the range is the part covered.
     """
     order = np.argsort(np.asarray(wavenumber, float))
     x, a = np.asarray(wavenumber, float)[order], np.asarray(absorbance, float)[order]
@@ -107,7 +119,11 @@ def _extrema(values: Array, rounding: float) -> int:
 
 
 def index_clusters(indices: ArrayLike, clusters: int = 4) -> Clusters:
-    """Average-linkage clusters of a batches-by-indices table (F, I, AF, AI), each standardised."""
+    """Average-linkage clusters of batches, with each index standardised.
+
+    indices: a row for each batch, and a column for each index (F, I, AF, AI).
+    clusters: how many clusters to cut the tree into.
+    """
     from scipy.cluster.hierarchy import fcluster, linkage
 
     table = np.asarray(indices, float)

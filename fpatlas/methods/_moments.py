@@ -27,7 +27,12 @@ class Moments:
 
 
 def moments(time: ArrayLike, area: ArrayLike, sigma: ArrayLike = 0.0) -> Moments:
-    """Moments of peaks with these times, areas and standard deviations. Absent peaks are skipped."""
+    """The total statistical moments of one chromatogram. Absent peaks are skipped.
+
+    time: each peak's retention time, in minutes.
+    area: each peak's area.
+    sigma: the peaks' widths as standard deviations, in minutes; one for all, or one for each.
+    """
     t, a, s = np.broadcast_arrays(*(np.asarray(values, float) for values in (time, area, sigma)))
     t, a, s = t[a > 0], a[a > 0], np.nan_to_num(s[a > 0])
     if not len(a):
@@ -46,7 +51,13 @@ def as_rows(all_moments: list[Moments]) -> Array:
 
 
 def tqsms(mrt1: ArrayLike, vrt1: ArrayLike, mrt2: ArrayLike, vrt2: ArrayLike) -> Array:
-    """Overlap of two normal densities with these means and variances. Arrays are broadcast."""
+    """The similarity of moments: the overlap of two normal densities. Arrays are broadcast.
+
+    mrt1: the first chromatogram's mean retention time, as from ``moments``.
+    vrt1: the variance of its retention time.
+    mrt2: the second chromatogram's mean retention time.
+    vrt2: the variance of its retention time.
+    """
     m1, v1, m2, v2 = np.broadcast_arrays(*(np.asarray(values, float) for values in (mrt1, vrt1, mrt2, vrt2)))
     narrow, wide = np.minimum(v1, v2), np.maximum(v1, v2)
     with np.errstate(all="ignore"):

@@ -54,9 +54,16 @@ def identify_refined(
     threshold: float = 0.95,
     confidence: float = 0.7,
 ) -> Refined:
-    """Name the ``peaks`` (times) of one column. ``anchors`` maps compound number to peak number.
+    """Name the peaks of a run on one column, fitting all the compounds together.
 
-    ``areas`` and ``likeness`` (compounds-by-peaks spectral cosines) are used where given.
+    standard: from ``establish_standard``.
+    anchors: maps the index of each reference substance among the compounds to that of its peak.
+    peaks: the times of the run's peaks.
+    window: how many minutes a peak may lie from the prediction; one for all, or one for each compound.
+    areas: of the peaks. They are used where given.
+    likeness: the cosines between spectra, with a row for each compound and a column for each peak.
+    threshold: the least of those cosines at which two spectra are taken to agree.
+    confidence: the least probability at which a peak is named. It is always taken as more than 0.5.
     """
     time, count = np.asarray(peaks, float), len(standard.standard_time)
     windows = np.broadcast_to(np.asarray(window, float), count)

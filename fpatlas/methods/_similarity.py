@@ -9,7 +9,11 @@ from fpatlas.data import Array
 
 
 def reference_fingerprint(areas: ArrayLike, method: Literal["mean", "median"] = "mean") -> Array:
-    """The mean or median of each column of a batches-by-peaks table. Absent (NaN) counts as 0."""
+    """The reference fingerprint of several batches.
+
+    areas: a row for each batch, and a column for each peak. Absent (NaN) counts as 0.
+    method: "mean" or "median", taken of each column.
+    """
     if method not in ("mean", "median"):
         raise ValueError('method must be "mean" or "median"')
     table = np.nan_to_num(np.asarray(areas, float))
@@ -31,14 +35,22 @@ def left_out_fingerprints(rows: Array, method: str) -> Array:
 
 
 def cosine(sample: ArrayLike, reference: ArrayLike) -> float:
-    """Cosine of the angle between two fingerprints; 0 if either is all zeros."""
+    """Cosine of the angle between two fingerprints; 0 if either is all zeros.
+
+    sample: the batch's fingerprint: an area for each peak, or a signal for each point.
+    reference: the reference's fingerprint, with the same entries in the same order.
+    """
     x, y = np.asarray(sample, float), np.asarray(reference, float)
     length = np.sqrt(np.sum(x * x)) * np.sqrt(np.sum(y * y))
     return float(np.clip(np.sum(x * y) / length, -1, 1)) if length else 0.0
 
 
 def correlation(sample: ArrayLike, reference: ArrayLike) -> float:
-    """Pearson's correlation over the entries that are not zero in both; NaN if either is constant."""
+    """Pearson's correlation over the entries that are not zero in both; NaN if either is constant.
+
+    sample: the batch's fingerprint: an area for each peak, or a signal for each point.
+    reference: the reference's fingerprint, with the same entries in the same order.
+    """
     x, y = np.asarray(sample, float), np.asarray(reference, float)
     either = (x != 0) | (y != 0)
     x, y = x[either], y[either]

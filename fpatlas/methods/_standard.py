@@ -47,9 +47,11 @@ class AnchorScore:
 def establish_standard(
     times: ArrayLike, areas: ArrayLike | None = None, peaks: Sequence[ArrayLike] = ()
 ) -> Standard:
-    """A standard from a columns-by-compounds table of retention times. One row of standard times will do.
+    """A digital reference standard, from its compounds' retention times on several columns.
 
-    ``peaks`` are the times of all the peaks on each column, named or not, where they are known.
+    times: a row for each column, with each compound's time on it. One row of standard times will do.
+    areas: the compounds' areas in the same layout, where they are known.
+    peaks: for each column, the times of all its peaks, named or not, where they are known.
     """
     table = np.atleast_2d(np.asarray(times, float))
     unnamed = tuple(
@@ -60,17 +62,24 @@ def establish_standard(
 
 
 def coverage(standard_time: ArrayLike, *anchors: int) -> float:
-    """Percent of the standard's time range that a pair spans, or that lies before a single anchor."""
+    """Percent of the standard's time range that a pair spans, or that lies before a single anchor.
+
+    standard_time: each compound's standard retention time.
+    anchors: the indices of the one or two compounds that serve as reference substances.
+    """
     times = np.asarray(standard_time, float)
     start = times.min() if len(anchors) == 1 else times[list(anchors)].min()
     return float(100 * (times[list(anchors)].max() - start) / np.ptp(times))
 
 
 def predict_times(standard: Standard, anchors: Mapping[int, float]) -> Array:
-    """Every compound's time, from the anchors' times on this column, keyed by compound number.
+    """Every compound's retention time on a new column.
 
-    One anchor uses relative retention (rrt). Two give the line through them (lctrs), more the
-    least-squares line.
+    standard: from ``establish_standard``.
+    anchors: maps the index of each reference substance among the compounds to its time on this column.
+
+    One anchor uses relative retention (rrt). Two give the line through them (lctrs), more the least-squares
+    line.
     """
     index, time = list(anchors), np.array(list(anchors.values()), float)
     if len(index) == 1:
@@ -91,7 +100,11 @@ def identify_nearest(
 ) -> Array:
     """For each compound, the index of the nearest peak within its window, or -1.
 
-    With ``likeness``, the compounds-by-peaks spectral cosines, only peaks at the ``threshold`` count.
+    predicted: each compound's time, as from ``predict_times``.
+    peaks: the times of the run's peaks.
+    window: how many minutes a peak may lie from the prediction; one for all, or one for each compound.
+    likeness: the cosines between spectra, with a row for each compound and a column for each peak.
+    threshold: with ``likeness``, only peaks with at least this cosine count.
     """
     distance = np.abs(np.asarray(predicted, float)[:, None] - np.asarray(peaks, float)[None, :])
     allowed = distance <= np.asarray(window, float).reshape(-1, 1) + _ROUNDING
@@ -123,7 +136,12 @@ def score_anchors(standard: Standard, anchors: tuple[int, ...], window: ArrayLik
 
 
 def rank_anchors(standard: Standard, size: int = 2, window: ArrayLike = 0.8) -> list[AnchorScore]:
-    """Every single anchor (``size`` 1) or pair, smallest deviation first."""
+    """Every choice of reference substances, smallest deviation first.
+
+    standard: from ``establish_standard``.
+    size: 1 for single compounds, 2 for pairs.
+    window: how many minutes a peak may lie from its prediction and still count as identified.
+    """
     order = np.argsort(standard.standard_time, kind="stable").tolist()
     distinct = (a for a in combinations(order, size) if len(set(standard.standard_time[list(a)])) == size)
     scores = [score_anchors(standard, anchors, window) for anchors in distinct]

@@ -19,7 +19,12 @@ class Validation:
 
 
 def validate_method(times: ArrayLike, areas: ArrayLike, marker: int) -> Validation:
-    """RSDs relative to column ``marker`` of two runs-by-peaks tables of replicate runs."""
+    """The RSDs of relative retention and relative area over replicate runs.
+
+    times: a row for each run, with each peak's retention time.
+    areas: the peaks' areas, in the same layout.
+    marker: the index of the S peak's column.
+    """
     t, a = np.asarray(times, float), np.asarray(areas, float)
     if len(a) < 2:
         raise NotApplicable.because("why.one_run")
