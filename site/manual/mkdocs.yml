@@ -1,0 +1,72 @@
+# The manual. Build it with "fpatlas manual", which adds the tables of settings and the search index.
+site_name: fpatlas
+docs_dir: ../../docs
+use_directory_urls: false
+plugins: []
+theme:
+  name: null
+  custom_dir: theme
+markdown_extensions: [attr_list, sane_lists]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Tasks:
+      - index.md
+      - tasks/install.md
+      - tasks/test-samples.md
+      - tasks/build-reference.md
+      - tasks/decide-review.md
+      - tasks/prepare-submission.md
+      - tasks/publish-atlas.md
+  - 操作指南:
+      - zh/index.md
+      - zh/install.md
+      - zh/test-samples.md
+      - zh/build-reference.md
+      - zh/decide-review.md
+      - zh/prepare-submission.md
+      - zh/publish-atlas.md
+      - zh/settings.md
+  - Reference:
+      - first-study.md
+      - verdicts.md
+      - decisions.md
+      - monographs.md
+      - assay.md
+      - formats.md
+      - tables.md
+      - study-folder.md
+      - settings.md
+      - atlas.md
+      - appendix.md
+      - publishing.md
+      - records.md
+      - contributions.md
+      - windows.md
+      - upgrading.md
+      - figures.md
+  - Methods:
+      - methods/measuring.md
+      - methods/matching.md
+      - methods/similarity.md
+      - methods/characteristic.md
+      - methods/specificity.md
+      - methods/grades.md
+      - methods/consistency.md
+      - methods/moments.md
+      - methods/families.md
+      - methods/diode-array.md
+      - methods/validation.md
+      - methods/history.md
+      - methods/groups.md
+      - methods/proposal.md
+      - methods/attribution.md
+      - methods/transfer.md
+      - methods/infrared.md
+      - methods/standards.md
+  - For programmers:
+      - commands.md
+      - python.md
+      - architecture.md
