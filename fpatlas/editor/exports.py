@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 from urllib.parse import unquote
 
+from fpatlas.editor.atlas_copy import zipped_atlas
 from fpatlas.editor.charts import Json
 from fpatlas.editor.mentions import reworded
 from fpatlas.editor.pages import file_of_atlas
@@ -33,8 +34,8 @@ class ExportRequest(Request):
     ``number`` is a certificate's report number, if it is not to get the usual one.
     """
 
-    what: Literal["certificate", "report", "short", "full", "workbook", "figures"]
-    format: Literal["pdf", "docx", "xlsx", "png", "tiff"]
+    what: Literal["certificate", "report", "short", "full", "workbook", "figures", "atlas", "public_atlas"]
+    format: Literal["pdf", "docx", "xlsx", "png", "tiff", "zip"]
     batches: list[str] = []
     figures: list[str] = []
     number: Line = ""
@@ -52,6 +53,9 @@ def export(program: Program, request: ExportRequest) -> Download:
     if request.what == "figures":
         return _figures(watcher, request)
     folder, words = watcher.desk.folder(request.study), Words(program.words.language)
+    if request.what == "atlas" or request.what == "public_atlas":
+        content, warnings = zipped_atlas(watcher.desk, program.jobs, public=request.what == "public_atlas")
+        return Download(f"{words(f'desk.export_{request.what}')}.zip", content, _shortened(words, warnings))
     if request.what == "workbook":
         ending, content, warnings = "xlsx", _workbook(watcher, folder, request, words), list[str]()
     else:
@@ -71,8 +75,11 @@ def export(program: Program, request: ExportRequest) -> Download:
     batches = [] if request.what in ("short", "full") else request.batches
     about = " - ".join(dict.fromkeys(batches[:1] + batches[-1:]))
     name = " ".join(filter(None, (folder.name, about, words(f"desk.export_{request.what}"))))
-    said = [reworded(words.language, line)[:500] for line in warnings[:_MOST_WARNINGS]]
-    return Download(f"{file_names([name])[name]}.{ending}", content, said)
+    return Download(f"{file_names([name])[name]}.{ending}", content, _shortened(words, warnings))
+
+
+def _shortened(words: Words, warnings: list[str]) -> list[str]:
+    return [reworded(words.language, line)[:500] for line in warnings[:_MOST_WARNINGS]]
 
 
 def _workbook(watcher: Watcher, folder: Folder, request: ExportRequest, words: Words) -> bytes:

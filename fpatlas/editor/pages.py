@@ -42,6 +42,17 @@ def own_file(name: str) -> Response:
     return PlainTextResponse("", 404)
 
 
+def manual(name: str) -> Response:
+    """A page or a picture of the manual, which is built when it is first asked for."""
+    from fpatlas.manual.building import manual_files
+
+    if (content := manual_files().get(name)) is None:
+        return PlainTextResponse("", 404)
+    return Response(
+        content, media_type=_TYPES.get(os.path.splitext(name)[1]) or mimetypes.guess_type(name)[0]
+    )
+
+
 @cache
 def _chinese_font() -> bytes:
     """The wording's characters, and the 3,755 commonest (level 1 of GB 2312) for what users type."""

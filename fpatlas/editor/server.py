@@ -83,6 +83,7 @@ class Server:
         routes = [
             Route(PREFIX + "/status", self._status),
             Route(PREFIX + "/start", self._start_page),
+            Route(PREFIX + "/manual/{name:path}", lambda request: pages.manual(request.path_params["name"])),
             Route(PREFIX + "/upload", self._upload, methods=["POST"]),
             Route(PREFIX + "/{action}", self._act, methods=["POST"]),
             Route(PREFIX + "/{name}", lambda request: pages.own_file(request.path_params["name"])),

@@ -134,6 +134,8 @@ export function exporting(view) {
             h("span", {}, say("basis_monograph"), h("small", {}, say("propose_offer"))),
             button(say("propose"), () => show({ tab: "propose" }), { name: "propose" }),
           ),
+        offer("atlas", ["zip"], {}),
+        offer("public_atlas", ["zip"], {}),
         oneFigure(),
       ),
     ),

@@ -7,6 +7,7 @@ import { exporting } from "./exporting.js";
 import { guide } from "./guide.js";
 import { identify, receiveForIdentifying } from "./identify.js";
 import { follow } from "./live.js";
+import { manualLink } from "./manual.js";
 import { enhancePage, markProvisional } from "./page.js";
 import { leftUnsaved, pending, signature, undoButton } from "./pending.js";
 import { linkPlacesIn } from "./places.js";
@@ -107,6 +108,7 @@ function drawBar(names, current) {
     !kept.open && kept.steps.length > 0 && h("b", {}, say("unsaved")),
     undoButton(view),
     kept.open && button(`${say("hide")} ▾`, () => show({ open: false }), { name: "hide" }),
+    manualLink("?"),
   ];
   tabs.replaceChildren(...shown(parts));
 }
@@ -117,6 +119,7 @@ function currentTab(view, names) {
     kept.entering = false;
     const isNew = sessionStorage.fpatlasNewStudy && view.kind !== "standard";
     sessionStorage.removeItem("fpatlasNewStudy");
+    if (isNew) kept.open = true;
     if (view.provisional || isNew) kept.tab = "guide";
     else if (kept.tab === "guide") kept.tab = "review";
   }

@@ -16,6 +16,7 @@ import {
 } from "./dom.js";
 import { acceptDrops, chooser } from "./dropping.js";
 import { identify, receiveForIdentifying } from "./identify.js";
+import { manualLink } from "./manual.js";
 import { request, upload } from "./requests.js";
 import { busyWith, state } from "./session.js";
 
@@ -153,6 +154,7 @@ function drawHeader() {
     });
   const close = () => ask("close", {}, () => (page.closed = true));
   const controls = [
+    manualLink(),
     h("span", { class: "group" }, Object.entries(LANGUAGES).map(language)),
     button(say("close_program"), close, { name: "close" }),
   ];
