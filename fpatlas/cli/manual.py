@@ -27,7 +27,7 @@ def manual(output: Path | None, language: str | None) -> None:
     folder = output or platformdirs.user_data_path("fpatlas", False) / "manual"
     with reporting(language):
         try:
-            is_earlier_manual = (folder / "assets" / "manual.css").is_file()
+            is_earlier_manual = (folder / "assets" / "sections.js").is_file()
             if output and output.exists() and any(output.iterdir()) and not is_earlier_manual:
                 raise InputError.at(str(folder), "manual.not_empty")
             for name, content in manual_files().items():

@@ -24,6 +24,12 @@ HONEYSUCKLE = EXAMPLES / "honeysuckle-routine"
 FIRST_DAY, SECOND_DAY = "2024-03-04", "2024-03-11"
 COMPOUNDS = {"Chlorogenic acid": 7.0, "Isochlorogenic acid A": 16.1}
 PASTED = ("batch", "replicate", "mass (mg)", "moisture (%)", "sequence", "injection volume (µL)")
+SHOW_USUAL_FOLDER = """(temporary) => {
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+        texts.currentNode.data = texts.currentNode.data.replace(temporary, "Documents/fpatlas");
+    }
+}"""
 TYPED = {
     "en": {
         "routine": "Honeysuckle (simulated)",
@@ -52,6 +58,7 @@ def picture(editor, language, name):
     """With few colours, so that the manual stays small."""
     editor.rests()
     editor.page.evaluate("document.fonts.ready")
+    editor.page.evaluate(SHOW_USUAL_FOLDER, os.environ["FPATLAS_HOME"])
     taken = Image.open(io.BytesIO(editor.page.screenshot())).convert("RGB")
     few_colours = taken.quantize(64, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     few_colours.save(PICTURES / f"{name}-{language}.png", optimize=True)
