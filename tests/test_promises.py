@@ -68,9 +68,9 @@ def blocks(language):
 
 def test_the_manuals_settings_are_valid():
     for block in blocks("toml"):
-        assert (AtlasSettings if "[herbs" in block else Settings).model_validate(
-            tomllib.loads(block)
-        ).format == 1
+        content = tomllib.loads(block)
+        model = AtlasSettings if {"herbs", "publisher", "compounds"} & content.keys() else Settings
+        assert model.model_validate(content).format == 1
 
 
 def test_the_manuals_python_runs(tmp_path, monkeypatch):

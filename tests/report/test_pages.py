@@ -48,8 +48,9 @@ def test_a_page_answers_first():
 
 def test_simulated_data_are_labelled_on_every_page_and_figure(atlas):
     for path in (path for ending in ("html", "svg") for path in (atlas / "studies").rglob(f"*.{ending}")):
-        measured = {"houttuynia-oil", "danshen-standard"} & set(path.parts)
-        assert ("Simulated data" in path.read_text(encoding="utf-8")) != bool(measured), path
+        study = path.relative_to(atlas).parts[1]
+        real = study in ("houttuynia-oil", "danshen-standard") or study.startswith("chp-")
+        assert ("Simulated data" in path.read_text(encoding="utf-8")) != real, path
 
 
 def test_a_formula_is_set_beside_its_herbs(atlas):
