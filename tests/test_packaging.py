@@ -126,6 +126,6 @@ def test_a_second_start_takes_over_from_one_that_ends_and_withdraws_its_address_
 
 def test_a_first_start_that_never_answers_is_reported(first_start, tmp_path, monkeypatch):
     monkeypatch.setattr(launching, "_MOST_WAIT_SECONDS", 0.01)
-    monkeypatch.setattr(launching, "language_of_system", lambda: "zh")
+    monkeypatch.setattr("fpatlas.system_language.language_of_system", lambda: "zh")
     assert script("start")["main"](tmp_path / "log.txt", tmp_path / "reason") == 1
     assert (tmp_path / "reason").read_text(encoding="utf-16-le").startswith("fpatlas 已在运行")

@@ -1,6 +1,5 @@
 """Starting and ending the server. Nothing here needs a console."""
 
-import locale
 import os
 import socket
 import time
@@ -16,6 +15,7 @@ from fpatlas.editor.pages import PREFIX
 from fpatlas.editor.program import Program
 from fpatlas.editor.server import Server, listening
 from fpatlas.errors import InputError
+from fpatlas.system_language import language_of_system
 from fpatlas.workers import one_thread
 
 Say = Callable[[str], None]
@@ -64,13 +64,6 @@ def _serve(server: Server, listener: socket.socket) -> None:
     running = uvicorn.Server(config)
     server.program.ask_to_exit = lambda: setattr(running, "should_exit", True)
     running.run([listener])
-
-
-def language_of_system() -> str:
-    with suppress(ValueError):
-        if (locale.getlocale()[0] or "").casefold().startswith(("zh", "chinese")):
-            return "zh"
-    return "en"
 
 
 @contextmanager

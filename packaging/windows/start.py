@@ -44,8 +44,9 @@ def main(log_file: Path, reason_file: Path) -> int:
 
 
 def _serve() -> None:
-    from fpatlas.editor.launching import language_of_system, launch
+    from fpatlas.editor.launching import launch
     from fpatlas.errors import InputError
+    from fpatlas.system_language import language_of_system
     from fpatlas.wording import Words
 
     try:
