@@ -1,5 +1,6 @@
 """Running one function over many items, in this process or in several, with progress."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -50,7 +51,11 @@ class Workers:
         """What another process reads for this one counts as read here."""
         from joblib import Parallel, delayed
 
-        pool, here = Parallel(self.jobs, return_as="generator", max_nbytes=None), being_recorded()
+        # joblib fails if its temporary folder's path is not ASCII, as under a Chinese user name on Windows.
+        # With max_nbytes=None it only names that folder and never makes it, so the drive's root will do.
+        root = os.environ.get("SYSTEMDRIVE", "") + os.sep
+        pool = Parallel(self.jobs, return_as="generator", max_nbytes=None, temp_folder=root)
+        here = being_recorded()
         for result, reads in pool(delayed(_recorded)(function, item, here is not None) for item in items):
             if here is not None:
                 here |= {path: found for path, found in reads.items() if path not in here}

@@ -1,5 +1,6 @@
 """The parts of the Windows package that need neither Windows nor Wine."""
 
+import os
 import re
 import runpy
 import shutil
@@ -129,3 +130,11 @@ def test_a_first_start_that_never_answers_is_reported(first_start, tmp_path, mon
     monkeypatch.setattr("fpatlas.system_language.language_of_system", lambda: "zh")
     assert script("start")["main"](tmp_path / "log.txt", tmp_path / "reason") == 1
     assert (tmp_path / "reason").read_text(encoding="utf-16-le").startswith("fpatlas 已在运行")
+
+
+def test_workers_start_under_a_chinese_user_name(tmp_path):
+    """On Windows the temporary folder lies in the user's profile. A new process has no workers yet."""
+    code = "from fpatlas.workers import Workers; print(*Workers(2).stream(abs, [-1, -2], '', 2))"
+    environment = os.environ | {"JOBLIB_TEMP_FOLDER": str(tmp_path / "张三")}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, cwd=ROOT, capture_output=True)
+    assert (done.stdout.split(), done.stderr) == ([b"1", b"2"], b"")
