@@ -148,9 +148,11 @@ class Deconvolution:
             (end[:-1] != start[1:]) | by_drop[:-1] | by_drop[1:] | (valley < self.parameters.overlap * lower)
         )
         components = np.cumsum([0, *map(len, self._centres)])
+        # A function that calls itself lives until a garbage collection, so it must not hold the run's arrays.
+        most_components = self.parameters.most_components
 
         def divided(first: int, stop: int) -> list[range]:
-            if components[stop] - components[first] <= self.parameters.most_components:
+            if components[stop] - components[first] <= most_components:
                 return [range(first, stop)]
             at = first + 1 + int(valley[first : stop - 1].argmin())
             return divided(first, at) + divided(at, stop)
