@@ -64,5 +64,9 @@ def test_renaming_an_assays_peaks_changes_no_verdict_and_no_content(tmp_path):
     assert {(r["batch"], r["compound"]): r["content"] for r in after["contents"]} == {
         (r["batch"], new.get(r["compound"], r["compound"])): r["content"] for r in before["contents"]
     }
-    for file in ("study.toml", "amounts.csv", "batches.csv"):
+    settings = tomllib.loads((folder / "study.toml").read_text(encoding="utf-8"))
+    # A Chinese name stays with the old name, since the new one may be another compound's.
+    assert settings.pop("chinese")["Rosmarinic acid"] == "迷迭香酸"
+    assert not any(old in str(settings) for old in times)
+    for file in ("amounts.csv", "batches.csv"):
         assert not any(old in (folder / file).read_text(encoding="utf-8") for old in times)
