@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.verdict import Check, pm_of
 from fpatlas.methods._grades import Grade

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.assay.doubts import Doubt
 from fpatlas.evaluation.assay.lines import Line, Point, like_standards

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.characteristic.finding import ABSENT, Found, Wanted, find_peaks
 from fpatlas.evaluation.characteristic.judging import Identity, RunTest

@@ -1,10 +1,10 @@
 """Chromatograms against the reference's look-alikes."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.batch import Replicate
 from fpatlas.evaluation.chromatography.comparison import Comparison

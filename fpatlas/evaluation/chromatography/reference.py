@@ -6,11 +6,11 @@ other batches cannot change the result, and a reference read from a file gives t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import WIDTH_PER_SIGMA, Array, DadRun, PeakTable, Trace
 from fpatlas.evaluation.chromatography.blanks import explained
 from fpatlas.evaluation.chromatography.look_alike_file import LookAlikePeaks

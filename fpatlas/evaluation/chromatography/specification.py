@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography import default_reviews, reviews, warnings
 from fpatlas.evaluation.chromatography.batch import Batch, Replicate

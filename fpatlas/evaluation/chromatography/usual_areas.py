@@ -1,11 +1,11 @@
 """What the reference batches make plausible: a batch's strength, and each peak's area at that strength."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.comparison import Comparison
 from fpatlas.evaluation.chromatography.overlay import Overlay

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array, PeakTable
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.evaluation.proposal import rules
