@@ -6,16 +6,15 @@ import os
 import sys
 from contextlib import suppress
 
-# The libraries alone are half a million lasting objects. With Python's usual threshold, they are searched
-# for garbage so often while they load that it takes a tenth of a small build.
-# A build of several studies collects after each one.
-_NEW_OBJECTS_PER_COLLECTION = 1_000_000
+_OBJECTS_BEFORE_FIRST_COLLECTION = 1_000_000
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000  # About two figures.
+_COLLECTIONS_PER_GENERATION = 100  # So that a study is still young, and is freed, when a build leaves it.
 
 
 def run() -> None:
     """Runs the command line and ends the process. Other programs should call ``fpatlas.cli.main``."""
     if sys.argv[1:2] != ["serve"]:  # The editor runs for hours, and must free each preview soon.
-        gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+        _collect_garbage_less_often()
     status: object = None
     # The first handler to be registered is the last to run, so the libraries' own all run before it.
     atexit.register(lambda: _end_at_once(status))
@@ -26,6 +25,15 @@ def run() -> None:
     except SystemExit as ending:
         status = ending.code
         raise
+
+
+def _collect_garbage_less_often() -> None:
+    """The libraries alone are half a million lasting objects.
+
+    Python would search them for garbage so often while they load that it takes a tenth of a small build.
+    """
+    gc.set_threshold(_OBJECTS_BEFORE_FIRST_COLLECTION, _COLLECTIONS_PER_GENERATION)
+    gc.callbacks.append(lambda _phase, _details: gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS))
 
 
 def _end_at_once(status: object) -> None:
