@@ -228,8 +228,8 @@ def _with_library(case: Case, times: Sequence[float], maxima: Sequence[float]) -
 
 def diode_array(rng: Rng) -> Case:
     """A pair of unlike shapes, which only their spectra tell apart."""
-    parts = [peaks([20], [900], 1, 1.6), peaks([20.2], [600], 1.2)]
-    return _with_spectra(rng, [20, 20.2], [900, 600], parts, [240, 290])
+    parts = [peaks([20], [900], 1, 2.8), peaks([20.2], [600], 1.3)]
+    return replace(_with_spectra(rng, [20, 20.2], [900, 600], parts, [240, 290]), tolerance=0.01)
 
 
 def known_spectra(rng: Rng) -> Case:

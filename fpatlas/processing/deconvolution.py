@@ -34,8 +34,6 @@ class DeconvolutionParameters:
     """The prior's standard deviation of a position. Half of it, where the reference gives the position."""
     width_spread: float = 0.2
     """That of log width is the scatter of the run's n resolved peaks, but at least this over root n."""
-    skew_spread: float = 30
-    """That of skew, as a multiple of the shape's misfit: the less the lone peaks agree, the freer."""
     farthest: float = 0.6
     """A component stays within this distance of where it was seen, or expected."""
     evidence: float = 3
@@ -115,6 +113,7 @@ class Deconvolution:
                 shown = self._shown(group)[-len(sought[number]) :]
                 added = len(group.centres) - len(before[number].centres)
                 gain = self._cost(before[number]) - self._cost(group)
+                # Each cost already holds the evidence once for each component, so this asks for it twice.
                 if shown.all() and gain > added * self.parameters.evidence:
                     result[number] = group
                 elif shown.any() and not shown.all():
@@ -216,6 +215,7 @@ class Deconvolution:
         )
 
     def _cost(self, group: Group) -> float:
+        """That of the fit, with a penalty for each component, so that fits of unequal size compare."""
         assert group.fit is not None
         return group.fit.cost + self.parameters.evidence * len(group.centres)
 
@@ -229,7 +229,7 @@ class Deconvolution:
     def _prior(self) -> tuple[Array, Array]:
         """The usual terms and their spread. The width is that of the taller half of the resolved peaks."""
         own, seen = self.parameters, self.found.measures
-        middle, spread = np.zeros(3), np.array([own.position_spread, 0, own.skew_spread * self.shape.misfit])
+        middle, spread = np.zeros(3), np.array([own.position_spread, 0, self.shape.skew_spread])
         usual = self.found.resolved & (seen.width > 0)
         if usual.any():
             usual &= seen.height >= np.median(seen.height[usual])

@@ -21,8 +21,8 @@ POSITION, LOG_WIDTH, SKEW = range(3)
 _STRIDE = 2  # Every second point is enough.
 _INDEPENDENT = 3 * _STRIDE / POINTS  # Errors of shape are smooth: about three to a width are independent.
 _DEGREES_OF_FREEDOM = 4  # The priors are Student's t, since a solvent's peak may be far outside them.
-_LARGEST_STEP = np.array([0.3, 0.35, 2.5])
-_TAILING_START = np.array([0, 0.2, 3])
+_LARGEST_STEP = np.array([0.3, 0.35, 2.5])  # In each term.
+_TAILING_START = np.array([0, 0.2, 3])  # Added to the terms: a wider peak that tails more.
 _MOST_STEPS = 14
 _CONVERGED = 0.05  # In log probability.
 _TINY = 1e-300
@@ -120,6 +120,7 @@ class _Solver:
         self.earliest, self.latest = np.array([problem.limits for problem in problems]).transpose(2, 0, 1)
 
     def state(self, terms: Array) -> _State:
+        """The best heights at these terms, their cost, and the normal equations for the next step."""
         count, components = terms.shape[:2]
         width = np.exp(terms[:, :, LOG_WIDTH, None])
         x = (self.x - terms[:, :, POSITION, None]) / width
@@ -134,12 +135,14 @@ class _Solver:
         # A poor fit is trusted less, so that the priors keep its components where peaks can be.
         variance = 1 + (residual**2).sum(axis=(1, 2)) / self.observations
 
+        # Derivatives by the terms, less what a change of the heights can make up for.
         slopes = np.stack([-by_x / width, -by_x * x, by_skew], axis=2).reshape(count, 3 * components, -1)
         overlap, height_of_term = value @ slopes.mT, np.repeat(heights, 3, axis=1)
         response = inverse @ overlap
         hessian = (slopes @ slopes.mT - overlap.mT @ response) * (height_of_term @ height_of_term.mT)
         descent = ((slopes @ residual) * height_of_term).sum(axis=2)
 
+        # Student's t acts as a normal prior whose weight falls as the term moves away from it.
         z, freedom = (terms - self.prior).reshape(count, -1) / self.spread, _DEGREES_OF_FREEDOM
         prior_weight = (freedom + 1) / (freedom + z**2)
         prior_cost = (freedom + 1) * np.log1p(z**2 / freedom).sum(axis=1)
@@ -155,6 +158,7 @@ class _Solver:
         )
 
     def solve(self) -> list[Fit]:
+        """A step is kept if it lowers its problem's cost. If not, the next one is damped more."""
         now = self.state(np.array([problem.start for problem in self.problems]))
         damping, going = np.full(len(now.cost), 0.01), np.ones(len(now.cost), bool)
         for _ in range(_MOST_STEPS):

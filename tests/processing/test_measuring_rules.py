@@ -159,8 +159,8 @@ def a_flaw_is_not_an_expected_peak(parameters):
     return not found_when_expected(peaks([20, 20.3], [9000, 30]), 20.3, parameters)
 
 
-def a_little_more_tailing_is_not_an_expected_peak(parameters):
-    return not any(found_when_expected(peaks([20], [900], 1, tail), 20.2, parameters) for tail in (0.65, 0.7))
+def test_a_little_more_tailing_is_not_an_expected_peak():
+    assert not any(found_when_expected(peaks([20], [900], 1, tail), 20.2, DEFAULTS) for tail in (0.65, 0.8))
 
 
 def an_absent_compound_gets_no_peak(parameters):
@@ -219,13 +219,12 @@ RULES = {
     "detection.shoulder_height": (0, a_faint_shoulder_stays_in_its_peak),
     "shape.least_height": (0, faint_peaks_do_not_give_the_shape),
     "shape.highest_valley": (0.6, fused_peaks_do_not_give_the_shape),
-    "shape.least_misfit": (0, a_little_more_tailing_is_not_an_expected_peak),
     "shape.most_misfit": (1, a_pair_beside_two_lone_peaks_is_not_doubtful),
     "deconvolution.overlap": (0, resolved_peaks_are_not_fitted),
     "deconvolution.most_components": (1, case("shoulders")),
     "deconvolution.position_spread": (0.01, case("shoulders")),
     "deconvolution.width_spread": (NEVER, case("flawed_peaks")),
-    "deconvolution.skew_spread": (NEVER, case("hidden_partner")),
+    "shape.skew_spread": (NEVER, case("hidden_partner")),
     "deconvolution.farthest": (0.05, case("hidden_partner")),
     "deconvolution.evidence": (-NEVER, flickering_peaks_are_not_divided),
     "deconvolution.least_share": (0, a_flaw_is_not_an_expected_peak),

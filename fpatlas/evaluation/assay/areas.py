@@ -12,7 +12,8 @@ from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
 
-_ERRORS = 3.0  # Standard errors on either side of a fitted area that cannot be trusted.
+_ERRORS = 2.0  # Standard errors on either side of a fitted area: its 95 % interval.
+_ACCURACY = 0.05  # A fitted area is in doubt if its interval reaches further than this share of it.
 _TOO_BROAD = 1.5  # Times the compound's usual width: the peak holds two compounds.
 _CLEAR_WIDTH = 10  # Signal to noise. A weaker peak's width is mostly noise.
 
@@ -83,8 +84,8 @@ def _area(name: str, run: Injection, location: Location, usual_width: float) -> 
         not run.assigned_to(name) and _width(peaks, own[0]) > _TOO_BROAD * usual_width
     ):
         doubts.append(Doubt(Message("doubt.fused", told), 0.0, area))
-    if peaks.doubtful[own].any():
-        spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
+    spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
+    if spread > _ACCURACY * area:
         doubts.append(Doubt(Message("doubt.area", told), max(area - spread, 0.0), area + spread))
     return Area(area, time, doubts)
 

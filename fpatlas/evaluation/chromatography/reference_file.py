@@ -15,7 +15,7 @@ from fpatlas.evaluation.shared_reference import ReferenceFile, Shared, file_head
 from fpatlas.processing.drift import Warp
 from fpatlas.processing.integration import MethodScales, method_scales
 from fpatlas.processing.matching import Match
-from fpatlas.processing.shape import ACROSS, Shape
+from fpatlas.processing.shape import ACROSS, Shape, ShapeParameters
 from fpatlas.processing.template import PeakList, Scales, Template
 from fpatlas.processing.tolerances import first_scales, template_of
 from fpatlas.processing.widths import Widths
@@ -74,6 +74,7 @@ class _Measuring(Stored):
     widths: tuple[Positive, Positive]
     profile: list[Annotated[float, Field(ge=0)]]
     misfit: Positive
+    skew_spread: Positive = ShapeParameters.skew_spread
 
 
 class _Trace(Stored):
@@ -152,7 +153,10 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
     measuring = None
     if own := reference.scales:
         measuring = _Measuring(
-            **asdict(own.widths), profile=listed(own.shape.profile), misfit=own.shape.misfit
+            **asdict(own.widths),
+            profile=listed(own.shape.profile),
+            misfit=own.shape.misfit,
+            skew_spread=own.shape.skew_spread,
         )
     return _Format3(
         **file_head("chromatography", origin, settings, reference.method),
@@ -256,7 +260,7 @@ def _method_scales(stored: _Format2) -> MethodScales | None:
     profile = array(own.profile, len(ACROSS))
     if own.times[0] >= own.times[1] or not 0.5 < profile[ACROSS == 0] < 2 or profile[[0, -1]].max() > 0.4:
         raise ValueError("no peak shape")
-    return MethodScales(Widths(own.times, own.widths), Shape(profile, own.misfit))
+    return MethodScales(Widths(own.times, own.widths), Shape(profile, own.misfit, own.skew_spread))
 
 
 def _first_template(stored: _Format1, members: list[Member]) -> Template:
