@@ -8,7 +8,8 @@ import numpy as np
 from fpatlas.commands.identify import Request, measured_run
 from fpatlas.data import Array, PeakTable
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import snap
 from fpatlas.evaluation.json_file import listed
 from fpatlas.evaluation.standard.identification import DigitalStandard, identify, unknown_of
 from fpatlas.evaluation.standard.standard_file import column_names, read_standard, standard_citation

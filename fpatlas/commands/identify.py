@@ -10,7 +10,8 @@ from fpatlas import readers
 from fpatlas.commands.read import open_file
 from fpatlas.data import Channel, PeakTable, Run
 from fpatlas.errors import InputError, NotData
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import Job, integration_mode, measure, snap
 from fpatlas.evaluation.standard.identification import DigitalStandard, doubt_about, identify, unknown_of
 from fpatlas.evaluation.standard.standard_file import read_standard, standard_citation
 from fpatlas.readers.channels import choose

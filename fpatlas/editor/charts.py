@@ -14,7 +14,8 @@ from fpatlas.editor.effects import significant
 from fpatlas.editor.outcomes import Outcome
 from fpatlas.editor.solvent_front import solvent_front
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import snap
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.chromatography.results import Chromatography

@@ -6,7 +6,8 @@ import pytest
 from benchmarks.measuring_cases import TIME, peaks
 from fpatlas.data import MANUAL, Channel, Trace
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import Job, finished, measure
+from fpatlas.evaluation.chromatography.measured_run import finished
+from fpatlas.evaluation.chromatography.measurement import Job, measure
 from fpatlas.study.settings.peaks import Edit, Peaks
 from tests.builders import refusal
 from tests.herb_builders import HERB, edit, members, near, peaks_of, pinned

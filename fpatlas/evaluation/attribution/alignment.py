@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from fpatlas.data import PeakTable
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.placement import Placement, matched_run
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.results import Chromatography

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.evaluation.attribution.alignment import ROLES, aligned_controls
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.naming import natural

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fpatlas.data import Array
 from fpatlas.evaluation.characteristic.judging import RunOutcome
 from fpatlas.evaluation.chromatography.comparison import Comparison
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun
 from fpatlas.evaluation.replicates import Agreement
 from fpatlas.evaluation.specificity import Resemblance

@@ -8,7 +8,7 @@ import numpy as np
 from fpatlas.data import WIDTH_PER_SIGMA, Array
 from fpatlas.errors import NotApplicable
 from fpatlas.evaluation.chromatography.mean_trace import aligned_cube
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.runs import StudyRuns
 from fpatlas.evaluation.masses import mass_factor, mean_mass

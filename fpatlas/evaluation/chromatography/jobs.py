@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import Job, integration_mode, measure
 from fpatlas.evaluation.chromatography.reference import Reference
 from fpatlas.evaluation.chromatography.run_checks import channels_of
 from fpatlas.processing.integration import MethodScales, method_scales

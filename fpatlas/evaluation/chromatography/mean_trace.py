@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fpatlas.data import Array, DadRun, Trace
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.methods._similarity import reference_fingerprint
 from fpatlas.processing.diode_array import on_axis
 from fpatlas.processing.drift import Warp

@@ -8,7 +8,7 @@ import numpy as np
 
 from fpatlas.data import Array, PeakTable
 from fpatlas.evaluation.chromatography.averaging import averaged, weights
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.placement import Placement
 from fpatlas.evaluation.chromatography.reference import Member
 from fpatlas.evaluation.masses import MadeUp, dilution_factor, mean_mass

@@ -9,7 +9,7 @@ import numpy as np
 
 from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak, peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference, explained
 from fpatlas.evaluation.limit_checks import compares_with_reference

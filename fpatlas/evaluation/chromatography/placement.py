@@ -12,7 +12,8 @@ from fpatlas.data import MANUAL, Array, PeakTable, Trace
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.anchors import anchor_times
 from fpatlas.evaluation.chromatography.blanks import explained, grown
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, finished, reselected, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun, finished
+from fpatlas.evaluation.chromatography.measurement import Job, reselected, snap
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.second_search import with_faint_peaks, with_fused_peaks
 from fpatlas.processing.drift import Warp

@@ -8,11 +8,8 @@ from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.anchors import anchor_times
 from fpatlas.evaluation.chromatography.mean_trace import mean_cube, mean_trace
-from fpatlas.evaluation.chromatography.measurement import (
-    Job,
-    MeasuredRun,
-    common_wavelengths,
-)
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun, common_wavelengths
+from fpatlas.evaluation.chromatography.measurement import Job
 from fpatlas.evaluation.chromatography.members import members_of, template_from, with_pure_spectra
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.peak_names import with_names

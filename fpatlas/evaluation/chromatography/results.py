@@ -18,7 +18,7 @@ from fpatlas.evaluation.chromatography.look_alike_trials import (
     with_look_alikes,
 )
 from fpatlas.evaluation.chromatography.look_alikes import about_kinds
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.new_peaks import number_peaks
 from fpatlas.evaluation.chromatography.peak_lookup import find_peak
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference

@@ -4,10 +4,8 @@ import numpy as np
 
 from fpatlas.data import Array, Channel
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import (
-    ENOUGH_POINTS_WIDE,
-    MeasuredRun,
-)
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import ENOUGH_POINTS_WIDE
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.readers.channels import choose
 from fpatlas.study import checks

@@ -9,7 +9,8 @@ from fpatlas.data import PeakTable
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.blanks import stretches
 from fpatlas.evaluation.chromatography.jobs import jobs_of, measure_run, template_runs
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, finished, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun, finished
+from fpatlas.evaluation.chromatography.measurement import Job, snap
 from fpatlas.evaluation.chromatography.placement import Placement, Placer, matched_run
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.chromatography.reference_building import completed, outline

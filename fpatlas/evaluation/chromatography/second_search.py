@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, clear_and_faint, with_own_peaks
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import Job, clear_and_faint, with_own_peaks
 from fpatlas.processing.matching import Match
 from fpatlas.processing.pairing import best_in_order, tolerance
 from fpatlas.processing.template import Template

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.processing.matching import match
 from fpatlas.processing.template import PeakList

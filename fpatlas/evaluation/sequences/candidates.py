@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.measurement import spectra_on
+from fpatlas.evaluation.chromatography.measured_run import spectra_on
 from fpatlas.evaluation.sequences.pattern import LARGEST_SHIFT
 from fpatlas.evaluation.sequences.targets import Injection, Target
 

@@ -10,7 +10,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from fpatlas.data import Array, Channel
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun, has_table, measure_alone
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import has_table, measure_alone
 from fpatlas.evaluation.chromatography.peak_lookup import peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.sequences.candidates import pure_spectra

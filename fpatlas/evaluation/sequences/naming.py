@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.peak_lookup import peak_at
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.sequences.grouping import sequences_of

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fpatlas.data import Array, PeakTable
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import snap
 from fpatlas.study.batch_list import as_typed
 from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Peaks

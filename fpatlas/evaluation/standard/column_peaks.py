@@ -6,7 +6,8 @@ import numpy as np
 
 from fpatlas.data import Array, Channel, PeakTable, Trace
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import Job, MeasuredRun, integration_mode, measure, snap
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
+from fpatlas.evaluation.chromatography.measurement import Job, integration_mode, measure, snap
 from fpatlas.evaluation.json_file import array
 from fpatlas.readers.channels import choose
 from fpatlas.study.columns import Column, StandardStudy

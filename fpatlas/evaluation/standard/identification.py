@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.methods._refined import Refined, identify_refined
 from fpatlas.methods._standard import Standard, identify_nearest, predict_times
 from fpatlas.processing.diode_array import on_axis, unit_rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.errors import InputError
-from fpatlas.evaluation.chromatography.measurement import common_wavelengths, spectra_on
+from fpatlas.evaluation.chromatography.measured_run import common_wavelengths, spectra_on
 from fpatlas.evaluation.standard.column_peaks import ColumnPeaks, column_peaks
 from fpatlas.evaluation.standard.identification import (
     DigitalStandard,

@@ -6,7 +6,7 @@ import numpy as np
 
 from fpatlas.data import Trace
 from fpatlas.evaluation.chromatography.batch import Replicate
-from fpatlas.evaluation.chromatography.measurement import PURE
+from fpatlas.evaluation.chromatography.measured_run import PURE
 from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Block

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.evaluation.chromatography.measurement import MeasuredRun
+from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.standard.column_peaks import ColumnPeaks
 from fpatlas.evaluation.standard.identification import DigitalStandard, Identification, paired_spectra
 from fpatlas.evaluation.standard.results import StandardResult
