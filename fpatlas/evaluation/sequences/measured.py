@@ -5,10 +5,11 @@ Nothing here depends on a later sequence, or on a reference that a later batch c
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array, Channel
 from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.measurement import has_table, measure_alone

@@ -1,10 +1,11 @@
 """A standard study to its digital reference standard, and each column judged by each method."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography.measured_run import common_wavelengths, spectra_on
