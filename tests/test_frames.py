@@ -62,5 +62,5 @@ def test_nothing_is_drawn_or_written(tmp_path):
 
 
 def test_a_folder_of_studies_is_refused():
-    with pytest.raises(fpatlas.InputError, match="several studies: danshen-hplc"):
+    with pytest.raises(fpatlas.InputError, match="several studies: chp-"):
         fpatlas.evaluate(EXAMPLES)

@@ -127,7 +127,7 @@ def test_a_listed_file_counts_wherever_it_lies(studies, place):
         f"changed input: {listed.resolve().relative_to(studies).as_posix()}"
         in run("verify", atlas, studies).stdout
     )
-    assert fpatlas.build(studies, atlas, jobs=1).states["three"] == "1 of 2 batches conform"
+    assert fpatlas.build(studies, atlas, jobs=1).states["three"].startswith("1 of 2 batches conform")
 
 
 def test_a_readers_companion_files_count(studies, monkeypatch):

@@ -50,7 +50,7 @@ def test_verdicts_are_read_from_the_atlas_whatever_built_it(tmp_path, request, n
 
 
 def test_reviews_are_told_from_the_cache_too(tmp_path, monkeypatch):
-    module = importlib.import_module("fpatlas.report.study")
+    module = importlib.import_module("fpatlas.report.folder")
     describe = module.describe
 
     def with_review(*arguments):
