@@ -52,6 +52,10 @@ def _explanation(w: Writer, assay: AssayResult, readings: Sequence[Reading]) -> 
         blocks.append(w.note("assay.bracketed", runs=list(dict.fromkeys(r for own in brackets for r in own))))
     if any(reading.relative_volume != 1 for reading in readings):
         blocks.append(w.note("assay.other_volume"))
+    elif not assay.internal and any(
+        one.analyte and not one.analyte.line.injection_volume for one in readings
+    ):
+        blocks.append(w.note("assay.equal_volumes"))
     if made.report and made.to_milligrams != 1:
         blocks.append(w.note("assay.to_milligrams", factor=_digits(made.to_milligrams), unit=assay.unit))
     return blocks
