@@ -12,6 +12,8 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
 from fpatlas.editor.mentions import places, reworded_page
 from fpatlas.editor.program import Program
+from fpatlas.editor.watching import Watcher
+from fpatlas.errors import InputError
 from fpatlas.resources import SITE
 from fpatlas.study.folder import is_atlas
 
@@ -79,7 +81,10 @@ def atlas_page(program: Program, launch: str, name: str) -> Response:
         return PlainTextResponse("", 404) if content is None else Response(content, media_type=kind)
     words, script = program.words, _script("main.js", program, launch, status.edition)
     if content is None:
-        is_coming = not status.edition or status.state in ("building", "copying")
+        # A study that was just made may be asked for before the watcher has noticed it.
+        is_coming = (
+            not status.edition or status.state in ("building", "copying") or _is_study_page(watcher, name)
+        )
         text = words("editor.no_pages_yet" if is_coming else "editor.no_page")
         study = name.split("/")[1] if name.startswith("studies/") else ""
         page = _bare_page("waiting.html", program, script, text=text, title=study)
@@ -88,6 +93,13 @@ def atlas_page(program: Program, launch: str, name: str) -> Response:
     before, end, after = page.rpartition("</body>")
     page = before + script + end + after if end else page + script
     return HTMLResponse(page.encode(errors="surrogateescape"))
+
+
+def _is_study_page(watcher: Watcher, name: str) -> bool:
+    try:
+        return name.removesuffix("/index.html") in watcher.desk.folders()
+    except InputError:
+        return False
 
 
 def _script(name: str, program: Program, launch: str, edition: int) -> str:

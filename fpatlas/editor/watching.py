@@ -103,7 +103,8 @@ class Watcher:
             except _Outdated:
                 continue
             except InputError as error:
-                self._hold(error.lines(self.desk.words))
+                about_option = self.desk.words("publish.strict")  # The user gave no such option.
+                self._hold([line for line in error.lines(self.desk.words) if line != about_option])
                 errors.append(error)
             except Exception as error:
                 traceback.print_exc()
