@@ -56,6 +56,7 @@ def align(run: PeakList, template: Template, pairs: Candidates) -> Alignment | N
     if chains := [] if _is_complete(best, run, pairs) else search(run, template, pairs, priors):
         start = max(map(model.fit, chains), key=lambda one: one.evidence)
         best = max(best, model.refined(start), key=lambda one: one.evidence)
+    best = max(best, model.refined(model.on_like_large_peaks(best, run)), key=lambda one: one.evidence)
     return best if best.evidence > 0 and len(best.pairs) >= ALIGNMENT.min_peaks else None
 
 
@@ -124,6 +125,24 @@ class _Model:
             if np.array_equal(chosen, found.pairs):
                 break
             found = self.fit(chosen)
+        return found
+
+    def on_like_large_peaks(self, found: Alignment, run: PeakList) -> Alignment:
+        """Another start for the refinement, from the large peaks that resemble their partners in size.
+
+        Traces are so many that some fit any curve. They can hold an end of it in the wrong place, while the
+        large peaks there are left to pair with traces.
+        """
+        trusted = largest(run.size, ALIGNMENT.search_peaks)[self.pairs.row] & (self.pairs.likeness > 0)
+        chosen = found.pairs[trusted[found.pairs]]
+        if len(chosen) == len(found.pairs):
+            return found
+        for _ in range(_MOST_ROUNDS):
+            found = self.fit(chosen)
+            again = self.pairs.choose(found.predicted, found.variance, found.scatter)
+            if np.array_equal(again := again[trusted[again]], chosen):
+                break
+            chosen = again
         return found
 
     def _log_likelihood_ratio(self, curves: Curves) -> Array:
