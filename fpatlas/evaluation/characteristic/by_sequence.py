@@ -63,15 +63,22 @@ class SequenceTest:
         return [Wanted(SpecifiedPeak(name=str(number + 1)), "", tolerance) for number in range(count)]
 
     @cached_property
+    def _by_retention(self) -> set[str]:
+        """The peaks that their relative retention can find. An S peak cannot be found in that way."""
+        with_retention = {one.key for one in self.listed if one.specified.relative_retention}
+        return with_retention - {one.marker for one in self.listed}
+
+    @cached_property
+    def _needs_standard(self) -> set[str]:
+        return {one.key for one in self.listed if one.specified.standard}
+
+    @cached_property
     def _targets(self) -> dict[str, Target]:
         """The peaks that have a reference substance, or else a known time and no relative retention."""
-        by_retention = {one.key for one in self.listed if one.specified.relative_retention}
-        by_retention -= {one.marker for one in self.listed}
-        needs_standard = {one.key for one in self.listed if one.specified.standard}
         targets = {"": target_at("S", self.marker_time)} if self.marker_time else {}
         for key, name in self.names.items():
             target = self.sequence.target(name)
-            if target and (target.standard_times or key not in by_retention | needs_standard):
+            if target and (target.standard_times or key not in self._by_retention | self._needs_standard):
                 targets[key] = target
         return targets
 
@@ -169,13 +176,10 @@ class SequenceTest:
 
     def _lacking(self, label: str) -> Iterator[tuple[str, Message]]:
         """The peaks that this sequence gives no means of finding."""
-        by_retention = {one.key for one in self.listed if one.specified.relative_retention}
-        by_retention -= {one.marker for one in self.listed}
-        needs_standard = {one.key for one in self.listed if one.specified.standard}
-        known = {*self._targets, *self._in_material, *by_retention}
+        known = {*self._targets, *self._in_material, *self._by_retention}
         for key, name in self.names.items():
             has_standard = key in self._targets and self._targets[key].standard_times
-            if not has_standard if key in needs_standard else key not in known:
+            if not has_standard if key in self._needs_standard else key not in known:
                 yield key, Message("review.no_standard", {"name": label, "peak": name})
         for one in self.wanted if self.settings.characteristic.against else ():
             if self._material is None:
