@@ -26,8 +26,8 @@ from fpatlas.evaluation.verdict import Check, Review, all_met
 from fpatlas.processing.matching_parameters import ALIGNMENT
 from fpatlas.wording import Message
 
-Judge = Callable[[Comparison, bool], list[Check]]
-"""The study's limits applied to a comparison. With the flag, an uncertain peak counts as absent."""
+Judge = Callable[[Comparison], list[Check]]
+"""The study's limits applied to a comparison."""
 
 _MOST_NAMED = 3
 _LEAST_NAMED = 0.2  # Of the weightiest doubt. A smaller one is not worth the reader's time.
@@ -70,7 +70,7 @@ def _about_peaks(
     ways = [way for way in applies if applies[way]]
 
     def turns_verdict(*tried: str) -> bool:
-        checks = judge(compare(reference, injections, tried), UNMATCHED in tried or WORSE in tried)
+        checks = judge(compare(reference, injections, tried))
         return all_met(checks) != passes
 
     deciding = [way for way in ways if turns_verdict(way)]
@@ -133,7 +133,7 @@ def _about_integration(
     if not any(np.isfinite(one.matched.peaks.drop_area).any() for one in runs.values()):
         return
     dropped = [by_perpendicular_drop(one) for one in runs.values()]
-    checks = judge(compare(reference, dropped), False)
+    checks = judge(compare(reference, dropped))
     # Foreign area is measured against the reference batches' fitted areas, so the drop itself adds to it.
     if all_met([check for check in checks if not passes or check.figure != "foreign_percent"]) == passes:
         return
@@ -158,7 +158,7 @@ def _about_shift(runs: dict[str, Injection], plain: Comparison, judge: Judge) ->
     moved = compare(
         reference, [shifted(runs[name], reference, late[name]) if late[name] else runs[name] for name in runs]
     )
-    before, after = judge(plain, False), judge(moved, False)
+    before, after = judge(plain), judge(moved)
     becomes_similar = after[0].passed and not before[0].passed
     if (all_met(after) or becomes_similar) and not _lacks_most_common_peaks(moved):
         for name in (name for name in runs if late[name]):
@@ -199,7 +199,7 @@ def about_pattern(
 
 def about_member(name: str, others: Comparison, judge: Judge, pinned: bool) -> Iterator[Review]:
     """A reference batch must not pass merely because the reference is partly made of it."""
-    if unmet := [check for check in judge(others, False) if not check.passed]:
+    if unmet := [check for check in judge(others) if not check.passed]:
         values = {"name": name, "figures": [_against_limit(check) for check in unmet]}
         yield Review(
             "reference_member", Message("review.pinned_member" if pinned else "review.member", values)

@@ -118,10 +118,10 @@ class Specification:
         aligned, usual = aligned_trace(reference, replicates), self._usual(member)
         overlay = Overlay.of(reference, aligned, matched, peak)
 
-        def checks_of(comparison: Comparison, firm_only: bool) -> list[Check]:
+        def checks_of(comparison: Comparison) -> list[Check]:
             return self._checks(comparison, correction, partial(usual.foreign, comparison, found, overlay))
 
-        checks = checks_of(found, False)
+        checks = checks_of(found)
         labels = [one.sample.label for one in replicates]
         agreement = agreement_of(reference, replicates, injections)
         known = self.members.get(name) if look_alike is None else len(reference.members) + look_alike

@@ -78,7 +78,7 @@ def test_the_review_names_the_peak_that_the_drop_changes(tmp_path, fitted, dropp
     )
     injection = Injection(replace(batch.matched, peaks=peaks), batch.peak, 1.0)
 
-    def judge(comparison, _):
+    def judge(comparison):
         return [Check("cosine", cosine(*comparison.compared), 0.9, None)]
 
     (review,) = about_doubts(["S"], [injection], batch.comparison, fitted == 1, judge)
