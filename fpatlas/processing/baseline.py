@@ -9,7 +9,7 @@ curve, so the two steps alternate. A point is baseline if it is
 - level, and the lowest of a stretch that is longer than a few fused peaks.
 
 Negative peaks, saturated tops and lone broad peaks are left out beforehand, and raised valleys and the
-feet of peaks afterwards.
+feet of peaks afterwards. In the final curve, a point counts the less, the sharper the valley that it lies in.
 """
 
 from dataclasses import dataclass
@@ -44,6 +44,8 @@ class BaselineParameters:
     """The curve follows the baseline points over this length, and averages their noise within it."""
     valley_stiffness: float = 2.5
     """A valley is not used if it lies above a curve of this stiffness through the baseline points."""
+    valley_error: float = 2
+    """The flanks of its peaks may raise a valley by this many times its second difference."""
     tension: float = 5
     """Under a longer group of peaks than this, the curve straightens instead of swinging out."""
     foot: float = 0.5
@@ -66,7 +68,7 @@ def find_baseline(
     free = points.without_feet(points.without_raised_valleys(free, level))
     used = np.zeros(len(smooth), bool)
     used[at[free]] = True
-    return np.interp(np.arange(len(smooth)), at, points.curve(free)), used
+    return np.interp(np.arange(len(smooth)), at, points.weighted_curve(free)), used
 
 
 class _Points:
@@ -74,10 +76,11 @@ class _Points:
 
     def __init__(self, signal: Array, noise: float, saturated: Array, parameters: BaselineParameters) -> None:
         self.signal, self.parameters, self.band = signal, parameters, parameters.noise_band * noise
+        self.noise = noise
         self.group, self.hump = self.length(parameters.longest_group), self.length(parameters.shortest_hump)
         slope = ndimage.median_filter(np.gradient(signal), self.group, mode="reflect")
         self.detrended = signal - np.cumsum(slope)
-        self.usable = ~(saturated | self.negative_peaks() | self.broad_peaks(noise))
+        self.usable = ~(saturated | self.negative_peaks() | self.broad_peaks())
 
     def length(self, widths: float) -> int:
         return min(int(widths * _POINTS), len(self.signal) - 1) | 1
@@ -117,8 +120,24 @@ class _Points:
         feet = ndimage.maximum_filter1d(inner, length) & ~inner
         return np.asarray(free & (~feet | (self.signal < self.curve(free & ~feet) - self.band)))
 
-    def curve(self, free: Array) -> Array:
-        return _whittaker(self.signal, free, self.parameters.stiffness, self.parameters.tension)
+    def weighted_curve(self, free: Array) -> Array:
+        """Each point is weighted by its inverse variance: the noise, and what nearby flanks may add to it.
+
+        A flank curves upwards in proportion to its height, so a valley's curvature shows how much that is.
+        Flanks can only raise a point. So one that the curve then lies above gets its full weight back.
+        """
+        curvature = np.pad(np.maximum(np.diff(self.signal - self.curve(free), 2) - self.noise, 0), 1)
+        weights = free / (1 + (self.parameters.valley_error * curvature / self.noise) ** 2)
+        for _ in range(_MOST_ROUNDS):
+            curve = self.curve(weights)
+            is_below = self.usable & (self.signal < curve - self.band) & (weights < 1)
+            if not is_below.any():
+                break
+            weights[is_below] = 1
+        return curve
+
+    def curve(self, weights: Array) -> Array:
+        return _whittaker(self.signal, weights, self.parameters.stiffness, self.parameters.tension)
 
     def lowest(self, values: Array, length: int, within: Array | float) -> Array:
         """The points that a level line of this length touches, if it is pushed up from below."""
@@ -142,12 +161,13 @@ class _Points:
         is_dip[[0, stretch[0], stretch[-1]]] = False
         return np.asarray(ndimage.binary_dilation(is_dip[stretch]))
 
-    def broad_peaks(self, noise: float) -> Array:
+    def broad_peaks(self) -> Array:
         """A broad bell that carries no peaks is a compound. The flat top of a gradient's wash is no bell."""
         signal, own, point = self.signal, self.parameters, np.arange(len(self.signal))
         apexes, found = find_peaks(signal, prominence=2 * self.band, width=0)
         height, width = found["prominences"], found["widths"]
-        broad = (width > self.hump / 2) & (width < self.group) & (height > own.broad_peak_height * noise)
+        is_high = height > own.broad_peak_height * self.noise
+        broad = is_high & (width > self.hump / 2) & (width < self.group)
         covered = np.zeros(len(signal), bool)
         for peak in np.flatnonzero(broad):
             apex = apexes[peak]
@@ -164,16 +184,17 @@ class _Points:
         return covered
 
 
-def _whittaker(signal: Array, used: Array, stiffness: float, tension: float) -> Array:
-    """Least squares on the used points, with penalties on second and first differences (Eilers 2003)."""
-    if not used.any():
+def _whittaker(signal: Array, weights: Array, stiffness: float, tension: float) -> Array:
+    """Weighted least squares, with penalties on second and first differences (Eilers 2003)."""
+    if not weights.any():
         return np.full(len(signal), signal.min())
     bending = (stiffness * _POINTS / 2) ** 4
     stretching = bending / (tension * _POINTS) ** 2
     seconds, firsts = np.ones(len(signal) - 2), np.ones(len(signal) - 1)
     bands = np.zeros((3, len(signal)))
-    bands[0] = used + bending * np.convolve(seconds, [1, 4, 1]) + stretching * np.convolve(firsts, [1, 1])
+    bands[0] = weights + bending * np.convolve(seconds, [1, 4, 1]) + stretching * np.convolve(firsts, [1, 1])
     bands[1, :-1] = -2 * bending * np.convolve(seconds, [1, 1]) - stretching
     bands[2, :-2] = bending
-    centre = signal[used].mean()
-    return np.asarray(solveh_banded(bands, used * (signal - centre), lower=True, check_finite=False) + centre)
+    centre = np.average(signal, weights=weights)
+    centred = solveh_banded(bands, weights * (signal - centre), lower=True, check_finite=False)
+    return np.asarray(centred + centre)

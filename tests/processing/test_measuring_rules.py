@@ -86,7 +86,7 @@ def a_lower_flat_top_is_not_saturated(parameters):
 
 
 def crowded_baseline_stays_low(parameters):
-    """To about 1 % of a usual peak's height."""
+    """To about 0.5 % of a usual peak's height."""
     errors = [
         integrate(
             Trace(TIME, CASES["crowded"](np.random.default_rng(seed)).signal), parameters=parameters
@@ -94,7 +94,14 @@ def crowded_baseline_stays_low(parameters):
         - bell(20, 8, 80 * WIDTH)
         for seed in range(4)
     ]
-    return np.quantile(errors, 0.99) < 0.25
+    return np.quantile(errors, 0.99) < 0.125
+
+
+def rounded_valleys_are_not_baseline(parameters):
+    """Small, tailing peaks stand in a row on a hump. Their valleys are 0.1 above it, and are not sharp."""
+    times, hump = np.r_[3, 6, 9, 17 + 3.5 * WIDTH * np.arange(14), 34, 37], bell(20, 8, 16)
+    found = measured(peaks(times, np.full(len(times), 40), 1, 1.5) + hump, parameters)
+    return (found.baseline - hump)[300:-300].max() < 0.05
 
 
 def small_peaks_keep_their_feet(parameters):
@@ -200,13 +207,14 @@ RULES = {
     "saturation.longest": (1, a_wash_is_not_saturated),
     "saturation.fewest_points": (0, a_peak_of_few_points_is_not_saturated),
     "baseline.longest_group": (NEVER, case("steep_gradient")),
-    "baseline.shortest_hump": (1, case("saturated")),
+    "baseline.shortest_hump": (1, case("negative_peaks")),
     "baseline.level_length": (0, case("overloaded")),
     "baseline.level_change": (0, case("hump")),
     "baseline.noise_band": (0, case("small_noisy_peaks")),
     "baseline.stiffness": (0.1, case("filtered_noise")),
-    "baseline.valley_stiffness": (0.1, crowded_baseline_stays_low),
-    "baseline.tension": (NEVER, crowded_baseline_stays_low),
+    "baseline.valley_stiffness": (0.1, rounded_valleys_are_not_baseline),
+    "baseline.valley_error": (0, crowded_baseline_stays_low),
+    "baseline.tension": (NEVER, case("narrow_hump")),
     "baseline.foot": (0, small_peaks_keep_their_feet),
     "baseline.dip_depth": (NEVER, case("negative_peaks")),
     "baseline.broad_peak_height": (0, case("swell")),
