@@ -68,9 +68,10 @@ def _by_fit(found: Detection, group: Group, dropped: Array) -> Array:
     rows["origin"], rows["component"], rows["area"] = RESOLVED, component, area[component]
     is_largest = rows["area"] == (rows["area"] * (region[:, None] == region)).max(axis=1)
     rows["drop_area"] = np.where(is_largest, dropped["area"][region], 0)
-    # What one component gains the others lose, so none is less certain than the others together.
-    error = fit.error[component] * rows["area"]
-    rows["error"] = np.minimum(error, np.sqrt(np.abs((error**2).sum() - error**2))) / rows["area"]
+    # Signal that the fit does not explain may be either peak's, where they overlap.
+    unexplained = np.abs(found.signal[span] - fit.curves.sum(axis=0)) * found.axis.step[span] * 60
+    contested = (np.minimum(share, 1 - share) @ unexplained)[component]
+    rows["error"] = np.hypot(fit.error[component], contested / rows["area"])
 
     # Peaks that share a region meet where the later one takes over.
     shared = np.flatnonzero(np.diff(region) == 0)

@@ -48,7 +48,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Fit:
-    """``curves`` has each component's part of the trace, and ``error`` the relative SE of its area.
+    """``curves`` has each component's part of the trace, and ``error`` the relative SE of its share.
 
     ``cost`` is the negative log probability, by which two fits of the same data can be compared.
     """
@@ -65,7 +65,7 @@ class _State(NamedTuple):
     terms: Array
     cost: Array
     heights: Array
-    height_variance: Array
+    height_covariance: Array
     """If the terms were known."""
     height_response: Array
     """How the heights would make up for a change in each term."""
@@ -119,12 +119,18 @@ class _Solver:
         self.spread = np.array([problem.spread for problem in problems]).reshape(len(problems), -1)
         self.earliest, self.latest = np.array([problem.limits for problem in problems]).transpose(2, 0, 1)
 
+    def _shapes(self, terms: Array, weight: Array) -> tuple[Array, Array]:
+        """Each component at a height of 1, and a row with its derivative by each term. Both are weighted."""
+        width = np.exp(terms[:, :, LOG_WIDTH, None])
+        x = (self.x - terms[:, :, POSITION, None]) / width
+        value, by_x, by_skew = (weight * part for part in self.shape.at(x, terms[:, :, SKEW, None]))
+        slopes = np.stack([-by_x / width, -by_x * x, by_skew], axis=2)
+        return value, slopes.reshape(len(terms), -1, len(self.x))
+
     def state(self, terms: Array) -> _State:
         """The best heights at these terms, their cost, and the normal equations for the next step."""
         count, components = terms.shape[:2]
-        width = np.exp(terms[:, :, LOG_WIDTH, None])
-        x = (self.x - terms[:, :, POSITION, None]) / width
-        value, by_x, by_skew = (self.weight * part for part in self.shape.at(x, terms[:, :, SKEW, None]))
+        value, slopes = self._shapes(terms, self.weight)
 
         gram = value @ value.mT
         ridge = 1e-9 * np.eye(components) * gram.max(axis=(1, 2), keepdims=True, initial=1e-200)
@@ -136,7 +142,6 @@ class _Solver:
         variance = 1 + (residual**2).sum(axis=(1, 2)) / self.observations
 
         # Derivatives by the terms, less what a change of the heights can make up for.
-        slopes = np.stack([-by_x / width, -by_x * x, by_skew], axis=2).reshape(count, 3 * components, -1)
         overlap, height_of_term = value @ slopes.mT, np.repeat(heights, 3, axis=1)
         response = inverse @ overlap
         hessian = (slopes @ slopes.mT - overlap.mT @ response) * (height_of_term @ height_of_term.mT)
@@ -150,7 +155,7 @@ class _Solver:
             terms=terms,
             cost=(self.observations * np.log(variance) + prior_cost) / 2,
             heights=heights,
-            height_variance=np.einsum("cii->ci", inverse) * variance[:, None],
+            height_covariance=inverse * variance[:, None, None],
             height_response=response,
             hessian=hessian / variance[:, None, None]
             + np.eye(3 * components) * (prior_weight / self.spread**2)[:, None],
@@ -178,13 +183,30 @@ class _Solver:
             now = tried
         return self._fits(now)
 
+    def _errors(self, now: _State, height: Array) -> Array:
+        """The relative standard error of each component's share of the signal, by propagation of errors.
+
+        What one component gains the others lose. So an error in a term counts only where they overlap.
+        """
+        value, slopes = self._shapes(now.terms, self.weight > 0)
+        curves, height_of_term = height[:, :, None] * value, np.repeat(height, 3, axis=1)[:, None, :]
+        # A row for each peak, which marks the components that belong to it.
+        own = np.tile(np.eye(height.shape[1]), (len(height), 1, 1))
+        for rows, problem in zip(own, self.problems, strict=True):
+            if problem.host is not None:
+                rows[problem.host, -1] = 1
+        share = own @ curves / (curves.sum(axis=1, keepdims=True) + _TINY)
+        by_height = own * value.sum(axis=2)[:, None, :] - share @ value.mT
+        by_term = np.repeat(own, 3, axis=2) * slopes.sum(axis=2)[:, None, :] - share @ slopes.mT
+        by_term = (by_term - by_height @ now.height_response) * height_of_term
+        variance = ((by_term @ np.linalg.inv(now.hessian)) * by_term).sum(axis=2)
+        variance += ((by_height @ now.height_covariance) * by_height).sum(axis=2)
+        area = (own @ curves).sum(axis=2) + _TINY
+        return np.asarray(np.minimum(np.sqrt(np.abs(variance)), area) / area)
+
     def _fits(self, now: _State) -> list[Fit]:
         height = np.maximum(now.heights[:, :, 0], _TINY)
-        # How each area moves with the terms: through its own width, and as the heights follow the shapes.
-        gradient = -now.height_response * np.repeat(height, 3, axis=1)[:, None, :]
-        gradient += height[:, :, None] * np.kron(np.eye(height.shape[1]), np.eye(3)[LOG_WIDTH])
-        variance = ((gradient @ np.linalg.inv(now.hessian)) * gradient).sum(axis=2) + now.height_variance
-        errors = np.minimum(np.sqrt(np.abs(variance)), height) / height
+        errors = self._errors(now, height)
         fits = []
         for problem, terms, own, error, cost in zip(
             self.problems, now.terms, height, errors, now.cost, strict=True
