@@ -128,6 +128,8 @@ class _Points:
         """
         curvature = np.pad(np.maximum(np.diff(self.signal - self.curve(free), 2) - self.noise, 0), 1)
         weights = free / (1 + (self.parameters.valley_error * curvature / self.noise) ** 2)
+        # On a crowded hump every valley is sharp. The flattest of each stretch must still hold the curve up.
+        weights[free] /= ndimage.maximum_filter1d(weights, self.group)[free]
         for _ in range(_MOST_ROUNDS):
             curve = self.curve(weights)
             is_below = self.usable & (self.signal < curve - self.band) & (weights < 1)
