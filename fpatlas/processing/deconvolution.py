@@ -42,6 +42,10 @@ class DeconvolutionParameters:
     """A component that only the reference suggests needs this share of its group's area."""
     rider_height: float = 0.12
     """A later peak with less than this share of the tallest one's height rides on its tail."""
+    standard_width_spread: float = 0.03
+    """That of log width, for a compound whose standard shows its shape."""
+    standard_skew_spread: float = 0.25
+    """The same for its skew."""
     spectral_channels: int = 3
     """So many principal components of a diode array's spectra are fitted along with the trace."""
 
@@ -118,6 +122,26 @@ class Deconvolution:
                     result[number] = group
                 elif shown.any() and not shown.all():
                     trials[number] = sought[number][shown]
+        return result
+
+    def with_shapes(self, groups: Sequence[Group], known: Array) -> list[Group]:
+        """Fit again, with priors from standards. ``known`` has rows of a position, a log width and a skew.
+
+        A sample's solvent or load can change a peak's shape. So the first fit stays if it is much the better.
+        """
+        result = list(groups)
+        for number, group in enumerate(groups):
+            own = known[(known[:, POSITION] > group.span.start) & (known[:, POSITION] < group.span.stop)]
+            if group.fit is None or not len(own):
+                continue
+            problem = self._problem(group, 0)
+            at = np.abs(group.positions[:, None] - own[:, POSITION]).argmin(axis=0)
+            problem.prior[at, LOG_WIDTH:] = problem.start[at, LOG_WIDTH:] = own[:, LOG_WIDTH:]
+            problem.spread[at, LOG_WIDTH] = self.parameters.standard_width_spread
+            problem.spread[at, SKEW] = self.parameters.standard_skew_spread
+            (fit,) = fit_all([problem], self.shape)
+            if fit.cost < group.fit.cost + self.parameters.evidence * len(own):
+                result[number] = replace(group, fit=fit)
         return result
 
     @cached_property

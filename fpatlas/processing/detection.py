@@ -20,7 +20,9 @@ from fpatlas.processing.widths import POINTS, WidthAxis, Widths, noise_level
 MAD_PER_SD = 0.6745
 """The median absolute deviation of a normal distribution."""
 
-_TAILING_HEIGHT = 0.05  # Where the pharmacopoeias measure the tailing factor.
+TAILING_HEIGHT = 0.05
+"""The share of a peak's height at which the pharmacopoeias measure its tailing factor."""
+
 _NEARBY = 2 * POINTS + 1  # Two peak widths.
 _ALIKE_UNSMOOTHED = 1000  # Standard deviations of the noise: the top of so tall a peak needs no smoothing.
 
@@ -138,7 +140,7 @@ class Detection:
             left, right = _crossings(signal, start, apex, end, share * height)
             return position - left, right - position
 
-        foot_front, foot_back = reach(_TAILING_HEIGHT)
+        foot_front, foot_back = reach(TAILING_HEIGHT)
         tailing = (foot_front + foot_back) / np.where(foot_front > 0, 2 * foot_front, np.nan)
         return Measures(position, height, *reach(1 / 2), tailing)
 

@@ -27,6 +27,7 @@ from fpatlas.processing.thresholds import (
 )
 from fpatlas.processing.unmixing import Library, UnmixingParameters, unmix
 from fpatlas.processing.widths import (
+    POINTS,
     WidthParameters,
     Widths,
     evenly_sampled,
@@ -209,6 +210,14 @@ class Integration:
         """With any peaks that the trace shows at the ``missing`` times, fused with others. Else itself."""
         index = self.detection.axis.index
         return self._with(self.model.with_expected(self.groups, index(missing), index(matched)))
+
+    def with_shapes(self, standards: PeakTable) -> "Integration":
+        """With the fused peaks at these times fitted to these widths and tailing factors."""
+        axis = self.detection.axis
+        widths = standards.width / np.interp(standards.time, axis.time, axis.step) / POINTS
+        skews = self.model.shape.skew_at_tailing(standards.tailing)
+        known = np.column_stack([axis.index(standards.time), np.log(widths), skews])
+        return self._with(self.model.with_shapes(self.groups, known))
 
     def unmixed(
         self, times: Array, wavelengths: Array, spectra: Array, wavelength: float | None

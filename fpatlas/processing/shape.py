@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from fpatlas.data import WIDTH_PER_SIGMA, Array
-from fpatlas.processing.detection import MAD_PER_SD, Detection
+from fpatlas.processing.detection import MAD_PER_SD, TAILING_HEIGHT, Detection
 from fpatlas.processing.widths import POINTS
 
 ACROSS = np.arange(-3 * POINTS, 5 * POINTS + 1) / POINTS
@@ -121,6 +121,17 @@ class Shape:
     def skew_of(self, back_share: Array) -> Array:
         """The skew at which this share of the width at half height lies behind the apex."""
         return np.asarray(np.interp(back_share, self._back_shares, _SKEWS))
+
+    def skew_at_tailing(self, tailing: Array) -> Array:
+        """The skew at which the peak has this tailing factor."""
+        before, behind = _TABLE_AXIS <= 0, _TABLE_AXIS >= 0
+        front = np.array(
+            [-np.interp(TAILING_HEIGHT, row[before], _TABLE_AXIS[before]) for row in self._table]
+        )
+        back = np.array(
+            [np.interp(-TAILING_HEIGHT, -row[behind], _TABLE_AXIS[behind]) for row in self._table]
+        )
+        return np.asarray(np.interp(tailing, np.maximum.accumulate((front + back) / (2 * front)), _SKEWS))
 
     def at(self, x: Array, skew: Array) -> tuple[Array, Array, Array]:
         """The value at ``x`` widths from the apex, and its derivatives by x and by skew (bilinear)."""

@@ -98,10 +98,17 @@ def crowded_baseline_stays_low(parameters):
 
 
 def rounded_valleys_are_not_baseline(parameters):
-    """Small, tailing peaks stand in a row on a hump. Their valleys are 0.1 above it, and are not sharp."""
-    times, hump = np.r_[3, 6, 9, 17 + 3.5 * WIDTH * np.arange(14), 34, 37], bell(20, 8, 16)
-    found = measured(peaks(times, np.full(len(times), 40), 1, 1.5) + hump, parameters)
-    return (found.baseline - hump)[300:-300].max() < 0.05
+    """Small, tailing peaks stand in a row on a hump. Their valleys lie a little above it, and are not sharp."""
+    times, hump = np.r_[3, 6, 9, 17 + 3.5 * WIDTH * np.arange(10), 34, 37], bell(20, 8, 16)
+    found = measured(peaks(times, np.full(len(times), 20), 1, 1.5) + hump, parameters)
+    return (found.baseline - hump)[300:-300].max() < 2 * NOISE
+
+
+def test_the_baseline_follows_a_hump_on_which_every_valley_is_sharp():
+    """The detector is so quiet that the flanks in each valley are far above the noise."""
+    times, hump = np.arange(4, 37, 3.2 * WIDTH), bell(20, 10, 16)
+    found = measured(peaks(times, np.full(len(times), 900)) + hump, DEFAULTS, noise=NOISE / 100)
+    assert np.abs(found.baseline - hump).max() < hump.max() / 10
 
 
 def small_peaks_keep_their_feet(parameters):
@@ -168,6 +175,15 @@ def a_flaw_is_not_an_expected_peak(parameters):
 
 def test_a_little_more_tailing_is_not_an_expected_peak():
     assert not any(found_when_expected(peaks([20], [900], 1, tail), 20.2, DEFAULTS) for tail in (0.65, 0.8))
+
+
+def a_standards_shape_narrows_the_error(neighbour, parameters):
+    """By over a third, in a run whose peaks are of unequal shapes."""
+    others = sum(peaks([3 + 3 * n], [900], 0.8 + n / 8, 0.2 + n / 4) for n in range(5))
+    marker = peaks([20], [100])
+    found = measured(others + marker + neighbour, parameters)
+    again = found.with_shapes(near(measured(marker, parameters), 20))
+    return near(again, 20, 0.1).error[0] < 2 / 3 * near(found, 20, 0.1).error[0]
 
 
 def an_absent_compound_gets_no_peak(parameters):
@@ -237,6 +253,14 @@ RULES = {
     "deconvolution.evidence": (-NEVER, flickering_peaks_are_not_divided),
     "deconvolution.least_share": (0, a_flaw_is_not_an_expected_peak),
     "deconvolution.rider_height": (0, case("rider")),
+    "deconvolution.standard_width_spread": (
+        NEVER,
+        partial(a_standards_shape_narrows_the_error, peaks([19.76], [300])),
+    ),
+    "deconvolution.standard_skew_spread": (
+        NEVER,
+        partial(a_standards_shape_narrows_the_error, peaks([20.26], [600])),
+    ),
     "deconvolution.spectral_channels": (1, case("diode_array")),
     "unmixing.least_difference": (0, case("misleading_spectra")),
     "unmixing.unexplained": (1, case("misleading_spectra")),

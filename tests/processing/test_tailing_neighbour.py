@@ -31,7 +31,7 @@ def test_unequal_tails_are_not_misfit():
 
 
 def test_an_uncertain_area_is_marked_and_stops_a_batch_only_near_its_limit(tmp_path):
-    large = peaks([20 - 1.7 * WIDTH], [4000])
+    large = peaks([20 - 1.6 * WIDTH], [4000])
     runs = {
         "Near": LONE + large + peaks([20], [102]),
         "Above": LONE + large + peaks([20], [125]),

@@ -7,6 +7,7 @@ import numpy as np
 
 from fpatlas.data import PeakTable
 from fpatlas.evaluation.assay.doubts import Doubt
+from fpatlas.evaluation.assay.overlaps import fitted_like_standards, hidden_by_neighbour
 from fpatlas.evaluation.sequences.measured import MeasuredSequence
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 from fpatlas.study.settings import Peaks
@@ -22,12 +23,14 @@ _CLEAR_WIDTH = 10  # Signal to noise. A weaker peak's width is mostly noise.
 class Area:
     """``value`` is 0 if there is no peak, and NaN if it cannot be measured.
 
-    ``time`` is that of the peak. The bounds of the ``doubts`` are areas.
+    ``time`` is that of the peak. The bounds of the ``doubts`` are areas. ``shaped_like`` is the standard
+    whose width and tailing the peak was fitted with, if any.
     """
 
     value: float
     time: float = np.nan
     doubts: list[Doubt] = field(default_factory=list)
+    shaped_like: str = ""
 
 
 def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[str, dict[str, Area]]:
@@ -43,6 +46,7 @@ def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[s
         located = sequence.locate(samples, targets.values(), channel)
         in_blanks = sequence.locate(blanks, targets.values(), channel)
         runs, blank_runs = sequence.runs(samples, channel), sequence.runs(blanks, channel)
+        runs = fitted_like_standards(sequence, runs, list(targets.values()), located, channel)
         for name, target in targets.items():
             locations = {label: own[target.name] for label, own in located.items()}
             widths = _widths(runs, locations)
@@ -54,6 +58,9 @@ def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[s
                 if not area.value and not _was_recorded(target, run, sequence.study.settings.peaks):
                     told = {"name": name, "run": run.label, "time": target.time}
                     area = Area(np.nan, doubts=[Doubt(Message("doubt.not_recorded", told))])
+                elif not area.value:
+                    expected = locations[run.label].expected_time
+                    area = Area(0.0, doubts=hidden_by_neighbour(name, target, run, expected))
                 if _is_further(target, area, locations[run.label], targets):
                     area = replace(area, value=np.nan)
                 is_internal = name == sequence.study.internal.name
@@ -87,7 +94,7 @@ def _area(name: str, run: Injection, location: Location, usual_width: float) -> 
     spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
     if spread > _ACCURACY * area:
         doubts.append(Doubt(Message("doubt.area", told), max(area - spread, 0.0), area + spread))
-    return Area(area, time, doubts)
+    return Area(area, time, doubts, run.shaped_like.get(own[0], ""))
 
 
 def _was_recorded(target: Target, run: Injection, settings: Peaks) -> bool:

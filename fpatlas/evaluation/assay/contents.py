@@ -68,6 +68,7 @@ class Reading:
     ``area`` is divided by ``internal``, the area of the internal standard, and by the ``bracket``'s response.
     The line then gives ``from_line``, a concentration at the standards' injection volume; this run's was
     ``relative_volume`` times that. The bounds of the ``doubts`` are on the scale of ``from_line``.
+    ``shaped_like`` is the standard whose width and tailing the peak was fitted with, if any.
     """
 
     preparation: Preparation
@@ -79,6 +80,7 @@ class Reading:
     from_line: float = np.nan
     relative_volume: float = 1.0
     doubts: Sequence[Doubt] = ()
+    shaped_like: str = ""
 
     @property
     def concentration(self) -> float:

@@ -45,11 +45,12 @@ class Reader:
             analyte,
             area=area.value,
             time=area.time,
+            shaped_like=area.shaped_like,
             internal=None if self.internal is None else internal.value,
             relative_volume=self.volumes.relative(run),
         )
-        if not area.value > 0:
-            return replace(reading, from_line=area.value, doubts=doubts + area.doubts)
+        if np.isnan(area.value):
+            return replace(reading, doubts=doubts + area.doubts)
 
         bracket = None if self.batches_before is None else bracket_of(line, self.batches_before[run])
         factor, response = analyte.factor or 1.0, bracket.response if bracket else 1.0
@@ -58,13 +59,18 @@ class Reader:
             ratio = factor * own / divisor / response if divisor > 0 else np.inf
             return max(float(line.fit.concentration(ratio)), 0.0)
 
-        value = from_line(area.value, internal.value)
+        def as_concentration(own: float) -> float:
+            return from_line(own, internal.value) if own else 0.0
+
+        value = as_concentration(area.value)
         of_area = [
-            replace(one, least=from_line(one.least, internal.value), most=from_line(one.most, internal.value))
+            replace(one, least=as_concentration(one.least), most=as_concentration(one.most))
             for one in area.doubts
         ]
         # A value that stays below the range is that, whichever way a doubt about its peak goes.
         doubts += [one for one in of_area if not line.placed(max(one.most, value))[0].startswith("below")]
+        if not area.value:
+            return replace(reading, from_line=0.0, doubts=doubts)
         doubts += [
             replace(one, least=from_line(area.value, one.most), most=from_line(area.value, one.least))
             for one in internal.doubts

@@ -96,13 +96,15 @@ def measure_alone(
     *,
     edits_must_apply: bool = True,
     pure_spectra: tuple[Array, Array, Array] | None = None,
+    shapes: PeakTable | None = None,
 ) -> MeasuredRun:
     """One run on one of its channels, from that run alone: no other run and no reference affects an area.
 
     ``mode`` is vendor or fpatlas, for runs that must all be integrated in one way. Without it, the settings
     and this channel decide. A run without peaks gives an empty table. Every peak that passes the analyst's
     thresholds is reported, however small beside the others. ``pure_spectra`` are the times, the wavelengths
-    and the unit spectra of compounds by which fused peaks may be divided.
+    and the unit spectra of compounds by which fused peaks may be divided. ``shapes`` has the widths and
+    the tailing factors that standards show for the peaks at these times.
     """
     # A baseline's heights are those of the channel that it was drawn on.
     edits = [
@@ -124,6 +126,8 @@ def measure_alone(
     run = measure(job)
     if (found := run.integration) is None:
         return run
+    if shapes is not None:
+        found = found.with_shapes(shapes)
     if pure_spectra is not None:
         found = found.unmixed(*pure_spectra, channel.wavelength)
     return with_own_peaks(job, run, found, np.union1d(*clear_and_faint(job, found)))

@@ -39,11 +39,30 @@ def locate(targets: Sequence[Target], runs: Sequence[Injection]) -> dict[str, di
                 targets, group.offsets.T, widths, scatters, strict=True
             )
         ]
-        for run, locations in zip(members, _locate_in_group(evidence), strict=True):
-            found[run.label] = locations
+        in_group = _locate_in_group(evidence)
+        for target, offsets in zip(targets, group.offsets.T, strict=True):
+            locations = _with_expected_times(target, members, offsets, [own[target.name] for own in in_group])
+            for run, location in zip(members, locations, strict=True):
+                found[run.label][target.name] = location
     return {
         run.label: {t.name: _as_edited(t, run, found[run.label][t.name]) for t in targets} for run in runs
     }
+
+
+def _with_expected_times(
+    target: Target, runs: Sequence[Injection], offsets: Array, locations: Sequence[Location]
+) -> list[Location]:
+    """A run that lacks the compound would have it where the others do, or else at the target's time."""
+    aligned = [
+        run.peaks.time[own.peaks[0]] - late
+        for run, late, own in zip(runs, offsets, locations, strict=True)
+        if own.peaks
+    ]
+    time = np.median(aligned) if aligned else target.time
+    return [
+        own if own.peaks else replace(own, expected_time=float(time + late))
+        for late, own in zip(offsets, locations, strict=True)
+    ]
 
 
 def _row_of_table(target: Target, run: Injection, rows: Array) -> Location:
@@ -129,9 +148,13 @@ def _in_run(evidence: Evidence, run: int, possible: list[int], may_be_absent: bo
         return Location()
     present = [one for one in possible if candidates.peak[one, run] >= 0]
     if present:
+
+        def standing(one: int) -> tuple[int, int]:
+            """By the number of runs that have it, and then by its probability."""
+            return candidates.runs_with(one), -possible.index(one)
+
         may_be_absent |= any(
-            candidates.seen_together(lacking, present[0])
-            or candidates.runs_with(lacking) > candidates.runs_with(present[0])
+            candidates.seen_together(lacking, present[0]) or standing(lacking) > standing(present[0])
             for lacking in possible
             if lacking not in present
         )

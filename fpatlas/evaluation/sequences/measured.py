@@ -6,11 +6,12 @@ Nothing here depends on a later sequence, or on a reference that a later batch c
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from fpatlas.cached import cached_property
-from fpatlas.data import Array, Channel
+from fpatlas.data import Array, Channel, PeakTable
 from fpatlas.evaluation.chromatography.measured_run import MeasuredRun
 from fpatlas.evaluation.chromatography.measurement import has_table, measure_alone
 from fpatlas.evaluation.chromatography.peak_lookup import peak_at
@@ -138,24 +139,29 @@ class MeasuredSequence:
 
     def runs(self, samples: Sequence[Sample], channel: str | None = None) -> list[Injection]:
         waiting = [sample for sample in samples if (sample.label, channel) not in self._runs]
-        herbs = any(sample.entry.role not in _STANDARD_ROLES and sample.run.dad for sample in waiting)
+        for sample, run in zip(waiting, self.measured(waiting, channel), strict=True):
+            injection = injection_of(sample, run, self.study.settings, self.study.reference)
+            self._runs[sample.label, channel] = replace(injection, matched_times=self._matched_times(sample))
+        return [self._runs[sample.label, channel] for sample in samples]
+
+    def measured(
+        self, samples: Sequence[Sample], channel: str | None, shapes: Mapping[str, PeakTable] | None = None
+    ) -> list[MeasuredRun]:
+        """Measure these runs anew. ``shapes`` has, by label, the peaks whose standards give their shape."""
+        herbs = any(sample.entry.role not in _STANDARD_ROLES and sample.run.dad for sample in samples)
         library = pure_spectra(list(self.standards(channel).targets.values())) if herbs else None
         tasks = [
-            (
+            _Task(
                 sample,
                 signal := self._channel(sample, channel),
                 self._mode(sample, signal),
                 None if sample.entry.role in _STANDARD_ROLES else library,
+                shapes[sample.label] if shapes else None,
             )
-            for sample in waiting
+            for sample in samples
         ]
         measure = partial(_measure, self.study.settings.peaks, channel is None)
-        for sample, run in zip(
-            waiting, self.study.workers.map(measure, tasks, "progress.integrating"), strict=True
-        ):
-            injection = injection_of(sample, run, self.study.settings, self.study.reference)
-            self._runs[sample.label, channel] = replace(injection, matched_times=self._matched_times(sample))
-        return [self._runs[sample.label, channel] for sample in samples]
+        return self.study.workers.map(measure, tasks, "progress.integrating")
 
     def standards(self, channel: str | None = None) -> Standards:
         """``.targets`` has the time, scatter and width of each compound in this sequence's standards."""
@@ -263,12 +269,28 @@ def _merged(tables: Iterable[Mapping[str, float]]) -> dict[str, float]:
     return {name: time for table in tables for name, time in table.items()}
 
 
-def _measure(
-    settings: Peaks, main_channel: bool, task: tuple[Sample, Channel, str, tuple[Array, Array, Array] | None]
-) -> MeasuredRun:
-    """Only the detected peaks, their spectra and the two ends of the trace are kept."""
-    sample, signal, mode, library = task
-    run = measure_alone(sample, signal, settings, mode, edits_must_apply=main_channel, pure_spectra=library)
+class _Task(NamedTuple):
+    """The arguments of ``measure_alone`` that differ from run to run."""
+
+    sample: Sample
+    signal: Channel
+    mode: str
+    pure_spectra: tuple[Array, Array, Array] | None
+    shapes: PeakTable | None
+
+
+def _measure(settings: Peaks, main_channel: bool, task: _Task) -> MeasuredRun:
+    """Only the detected peaks, their spectra, the signal and the two ends of the trace are kept."""
+    signal = task.signal
+    run = measure_alone(
+        task.sample,
+        signal,
+        settings,
+        task.mode,
+        edits_must_apply=main_channel,
+        pure_spectra=task.pure_spectra,
+        shapes=task.shapes,
+    )
     detected = ~(run.peaks.signal_to_noise < _DETECTED) & (run.peaks.area > 0)
     if not main_channel and signal.wavelength:
         run = _near_wavelength(run, signal.wavelength)
@@ -276,6 +298,7 @@ def _measure(
         run.peaks.take(detected),
         trace=run.trace
         and replace(run.trace, time=run.trace.time[[0, -1]], signal=run.trace.signal[[0, -1]]),
+        signal=None if run.signal is None else run.signal.astype(np.float32),
         table_times=run.table_times,
         wavelengths=run.wavelengths,
         spectra=None if run.spectra is None else run.spectra[detected],

@@ -98,9 +98,18 @@ def _search(
 
 def _target(name: str, peaks: Sequence[tuple[Injection, int]]) -> Target:
     """From the compound's peak in each standard. The largest has the clearest spectrum."""
-    times, areas, widths = (
+    times, areas, widths, tailing, signal_to_noise, saturated = (
         np.array([getattr(run.peaks, column)[peak] for run, peak in peaks])
-        for column in ("time", "area", "width")
+        for column in ("time", "area", "width", "tailing", "signal_to_noise", "saturated")
+    )
+    in_standards = PeakTable.of(
+        times,
+        area=areas,
+        width=widths,
+        tailing=tailing,
+        signal_to_noise=signal_to_noise,
+        saturated=saturated,
+        name=[run.label for run, _ in peaks],
     )
     run, peak = peaks[int(areas.argmax())]
     spectra = run.measured.spectra
@@ -114,6 +123,7 @@ def _target(name: str, peaks: Sequence[tuple[Injection, int]]) -> Target:
         area_range=(float(areas.min()), float(areas.max())),
         wavelengths=run.measured.wavelengths if has_spectrum else None,
         spectrum=spectra[peak] if spectra is not None and has_spectrum else None,
+        in_standards=in_standards,
     )
 
 

@@ -20,9 +20,9 @@ class Target:
     """A compound, and where it is expected in one sequence. What is unknown is NaN.
 
     With a standard, ``time`` is the mean of ``standard_times``, ``width`` their greatest, ``area`` their
-    usual one, ``area_range`` their extremes, and ``spectrum``
-    the compound's on ``wavelengths``. Without one, ``window`` is how many minutes
-    from ``time`` it may lie. ``typed_time`` is that under [peaks] names.
+    usual one, ``area_range`` their extremes, and ``spectrum`` the compound's on ``wavelengths``.
+    ``in_standards`` has its peak in each standard, under the label of that run. Without a standard,
+    ``window`` is how many minutes from ``time`` it may lie. ``typed_time`` is that under [peaks] names.
     """
 
     name: str
@@ -35,6 +35,7 @@ class Target:
     spectrum: Array | None = None
     window: float = np.nan
     typed_time: float = np.nan
+    in_standards: PeakTable | None = None
 
     @property
     def scatter(self) -> float:
@@ -47,13 +48,15 @@ class Injection:
     """A measured run, with what is said about its peaks.
 
     ``assigned`` has the analyst's edits: the compounds that a peak is, which may be none. ``matched_times``
-    are the times of the peaks that match a shared reference's named ones.
+    are the times of the peaks that match a shared reference's named ones. ``shaped_like`` names, for
+    each peak that was fitted with the shape of a standard, that standard's run.
     """
 
     sample: Sample
     measured: MeasuredRun
     assigned: Mapping[int, list[str]] = field(default_factory=dict)
     matched_times: Mapping[str, float] = field(default_factory=dict)
+    shaped_like: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -81,7 +84,7 @@ class Location:
 
     ``rivals`` are other peaks that could be it. With ``may_be_absent``, it is also possible that none is.
     ``shared_with`` names a compound that has the same peak, and ``spectral_cosine`` compares that peak's
-    spectrum with the standard's.
+    spectrum with the standard's. Where there is no peak, ``expected_time`` is where it would be in this run.
     """
 
     peaks: tuple[int, ...] = ()
@@ -89,6 +92,7 @@ class Location:
     may_be_absent: bool = False
     shared_with: str = ""
     spectral_cosine: float = np.nan
+    expected_time: float = np.nan
 
     @property
     def certain(self) -> bool:

@@ -50,6 +50,8 @@ def _explanation(w: Writer, assay: AssayResult, readings: Sequence[Reading]) -> 
     brackets = [reading.bracket.runs for reading in readings if reading.bracket]
     if brackets:
         blocks.append(w.note("assay.bracketed", runs=list(dict.fromkeys(r for own in brackets for r in own))))
+    shaped = [(one.analyte.name, one.shaped_like) for one in readings if one.analyte and one.shaped_like]
+    blocks += [w.note("assay.shaped_like", name=name, run=run) for name, run in dict.fromkeys(shaped)]
     if any(reading.relative_volume != 1 for reading in readings):
         blocks.append(w.note("assay.other_volume"))
     elif not assay.internal and any(
