@@ -32,7 +32,8 @@ def _weighted_quantile(values: Array, share: float, weights: Array) -> float:
     return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
 
 
-def _robust_deviation(values: Array, weights: Array) -> float:
+def robust_deviation(values: Array, weights: Array) -> float:
+    """The standard deviation about 0, from a quantile."""
     return float(_weighted_quantile(np.abs(values), _QUANTILE, weights) / ndtri((1 + _QUANTILE) / 2))
 
 
@@ -206,7 +207,7 @@ def _jitter(seen: Observations, overload: float, scales: Scales) -> float:
         width, scales
     )
     unbiased = residual * np.sqrt(count / np.maximum(count - 1, 1))
-    measured, freedom = _robust_deviation(unbiased, seen.load * (count > 1)), len(count) - len(seen.count)
+    measured, freedom = robust_deviation(unbiased, seen.load * (count > 1)), len(count) - len(seen.count)
     variance = shrunk_variance(freedom * measured**2, freedom, (MATCHING.prior_scatter * scales.width) ** 2)
     return float(min(np.sqrt(variance), _most_scatter(width, scales).min()))
 
@@ -221,7 +222,7 @@ def _usual_shift(matches: Sequence[Match], scales: Scales) -> tuple[float, float
 
     def deviation(terms: Array) -> float:
         return float(
-            np.sqrt(((runs - 1) * _robust_deviation(terms, np.ones(len(terms))) ** 2 + prior**2) / runs)
+            np.sqrt(((runs - 1) * robust_deviation(terms, np.ones(len(terms))) ** 2 + prior**2) / runs)
         )
 
     return deviation(offsets), deviation(stretches), deviation(np.ravel(bends))

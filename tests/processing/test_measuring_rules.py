@@ -98,7 +98,7 @@ def crowded_baseline_stays_low(parameters):
 
 
 def rounded_valleys_are_not_baseline(parameters):
-    """Small, tailing peaks stand in a row on a hump. Their valleys lie a little above it, and are not sharp."""
+    """Small, tailing peaks stand on a hump. Their valleys lie a little above it, and are not sharp."""
     times, hump = np.r_[3, 6, 9, 17 + 3.5 * WIDTH * np.arange(10), 34, 37], bell(20, 8, 16)
     found = measured(peaks(times, np.full(len(times), 20), 1, 1.5) + hump, parameters)
     return (found.baseline - hump)[300:-300].max() < 2 * NOISE

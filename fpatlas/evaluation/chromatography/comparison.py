@@ -27,6 +27,13 @@ class Injection:
     peak: Array
     factor: float
 
+    def with_slots(self, slot: Array, doubtful: Array, reference: Reference) -> "Injection":
+        """With its peaks matched in another way: ``slot`` is each one's reference peak, or -1."""
+        run = replace(self.matched, slot=slot, doubtful=doubtful & (slot >= 0), sums=())
+        return replace(
+            self, matched=run, peak=np.where(slot >= 0, slot, len(reference.time) + np.arange(len(slot)))
+        )
+
 
 @dataclass(frozen=True)
 class Comparison:

@@ -1,7 +1,5 @@
 """A run whose large peaks would coincide with the reference's if all its times moved by the same amount."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fpatlas.evaluation.chromatography.comparison import Injection
@@ -42,8 +40,4 @@ def shifted(injection: Injection, reference: Reference, late: float) -> Injectio
     """As it would be matched if an edit gave it this shift."""
     peaks = injection.matched.peaks
     found = match(PeakList(peaks.time, peaks.area, peaks.width, late=late), reference.template)
-    slot = reference.slots[found.column]
-    run = replace(injection.matched, slot=slot, doubtful=found.doubtful & (slot >= 0), sums=())
-    return replace(
-        injection, matched=run, peak=np.where(slot >= 0, slot, len(reference.time) + np.arange(len(slot)))
-    )
+    return injection.with_slots(reference.slots[found.column], found.doubtful, reference)

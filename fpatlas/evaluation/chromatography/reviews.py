@@ -20,6 +20,7 @@ from fpatlas.evaluation.chromatography.comparison import (
     compare,
 )
 from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak
+from fpatlas.evaluation.chromatography.other_selectivity import in_any_order, largest_moved, unusual_scatter
 from fpatlas.evaluation.chromatography.plain_shift import plain_shift, shifted
 from fpatlas.evaluation.chromatography.reference import MatchedRun, Reference
 from fpatlas.evaluation.verdict import Check, Review, all_met
@@ -54,6 +55,8 @@ def about_doubts(
         yield from _about_integration(runs, plain.reference, passes, judge)
     if not passes:
         yield from _about_shift(runs, plain, judge)
+    if not passes and not found:
+        yield from _about_selectivity(runs, plain.reference, judge)
 
 
 def _about_peaks(
@@ -159,12 +162,34 @@ def _about_shift(runs: dict[str, Injection], plain: Comparison, judge: Judge) ->
         reference, [shifted(runs[name], reference, late[name]) if late[name] else runs[name] for name in runs]
     )
     before, after = judge(plain), judge(moved)
-    becomes_similar = after[0].passed and not before[0].passed
-    if (all_met(after) or becomes_similar) and not _lacks_most_common_peaks(moved):
+    if _becomes_acceptable(before, after) and not _lacks_most_common_peaks(moved):
         for name in (name for name in runs if late[name]):
             values = {"name": name, "minutes": abs(late[name]), "shift": late[name], "cosine": after[0].value}
             key = "review.runs_late" if late[name] > 0 else "review.runs_early"
             yield Review("shifted", Message(key, values), True)
+
+
+def _about_selectivity(runs: dict[str, Injection], reference: Reference, judge: Judge) -> Iterator[Review]:
+    """Would a failing batch be like the reference if its column had moved each peak by its own amount?"""
+    scatter = {name: unusual_scatter(injection.matched, reference) for name, injection in runs.items()}
+    moved = {name: in_any_order(runs[name], reference, scatter[name]) for name in runs if scatter[name]}
+    if not moved:
+        return
+    before, after = (judge(compare(reference, list(own.values()))) for own in (runs, runs | moved))
+    if not _becomes_acceptable(before, after):
+        return
+    for name, injection in moved.items():
+        at = largest_moved(runs[name].matched, injection.matched, reference)
+        time, slot = float(injection.matched.peaks.time[at]), int(injection.matched.slot[at])
+        if slot >= 0:
+            values = {"name": name, "scatter": scatter[name], "cosine": after[0].value, "time": time}
+            message = Message("review.other_selectivity", values | {"peak": peak_called(reference, slot)})
+            yield Review("other_selectivity", message, True, time, slot)
+
+
+def _becomes_acceptable(before: Sequence[Check], after: Sequence[Check]) -> bool:
+    """Does it now meet all limits, or at least that on the similarity, which it missed?"""
+    return all_met(after) or (after[0].passed and not before[0].passed)
 
 
 def _common_peaks(reference: Reference) -> Array:
