@@ -9,6 +9,7 @@ import numpy as np
 from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography import default_reviews, reviews, warnings
+from fpatlas.evaluation.chromatography.admixture import possible_admixture
 from fpatlas.evaluation.chromatography.batch import Batch, Replicate
 from fpatlas.evaluation.chromatography.comparison import Comparison, compare
 from fpatlas.evaluation.chromatography.dominant_peak import DominantPeak, dominant_peak
@@ -121,7 +122,7 @@ class Specification:
         def checks_of(comparison: Comparison) -> list[Check]:
             return self._checks(comparison, correction, partial(usual.foreign, comparison, found, overlay))
 
-        checks = checks_of(found)
+        checks, foreign = checks_of(found), usual.foreign(found, found, overlay)
         labels = [one.sample.label for one in replicates]
         agreement = agreement_of(reference, replicates, injections)
         known = self.members.get(name) if look_alike is None else len(reference.members) + look_alike
@@ -138,6 +139,7 @@ class Specification:
         if all_met(checks):
             to_review += self._about_pattern(replicates, found, member, checks_of)
             to_review += look_alike_review(name, resemblance)
+            to_review += possible_admixture(name, foreign, found, usual, checks)
         if self.settings.reference.pinned:
             reasons = {review.reason for review in to_review}
             to_review += self._default_reviews(replicates, found, correction, usual, overlay, checks, reasons)
@@ -164,7 +166,7 @@ class Specification:
             agreement=agreement,
             comparison=found,
             correction=correction,
-            foreign=usual.foreign(found, found, overlay),
+            foreign=foreign,
             on_common=_similarities(*found.on(reference.common)) if len(reference.common) > 2 else _UNKNOWN,
             on_trace=_UNKNOWN if trace is None or aligned is None else _similarities(aligned, trace),
             aligned=aligned,
