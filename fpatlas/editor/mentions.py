@@ -29,12 +29,9 @@ _TEXT_OF_PAGE = re.compile(r"<(script|style|pre|code|svg)\b.*?</\1>|(?<=>)([^<>]
 
 # Phrases that go with a file or a command line, in both languages. {name} is a place or a wording.
 _PHRASES = (
-    (r"add to study\.toml an entry \[\[peaks\.edits\]\] with .*shift = .*", "shift it under {review}."),
-    (r"study\.toml 中添加一项 \[\[peaks\.edits\]\]，写明 .*shift = .*", "{review}中平移该进样。"),
-    (r"(?:with )?(?:assign|split or drop) in \[\[peaks\.edits\]\]", "in {run}"),
-    (r"\[\[peaks\.edits\]\] 中用 (?:assign|split 或 drop) ?", "{run}中"),
-    (r"\[\[peaks\.edits\]\]|\[peaks\] edits", "{run}"),
-    (r", or in fpatlas serve|，或在 fpatlas serve 中操作", ""),
+    (r"\[\[peaks\.edits\]\](?: with|，写明) batch = .*shift = [^)）]*", "{review}"),
+    (r"\[\[peaks\.edits\]\](?: (?:assign|anchors|split (?:or|或) drop|drop))?|\[peaks\] edits", "{run}"),
+    (r", with the keys by, date and sha256|，键为 by、date 和 sha256", ""),
     (
         r",? or (?:with |give )?--[a-z-]+(?: for one file)?|(?:，?或(?:使用|用)|；单个文件请用) --[a-z-]+ ?",
         "",
@@ -44,15 +41,13 @@ _PHRASES = (
     (r"--method refined", "{refined}"),
     (r"--channel", "[data] channel"),
     (r"fpatlas identify", "{identify}"),
-    (rf"([a-z_]+ = {_VALUE}) under (\[(?:{_SECTION})\])", r"\2 \1"),
-    (rf"在 (?:study\.toml 的 )?(\[(?:{_SECTION})\]) 中设置(?= [a-z])", r"设置 \1"),
     (r" \(TOML\)|（TOML）", ""),
     (r"not valid TOML", "not understood"),
     (r"不是有效的 TOML", "无法识别"),
     (r"^[^:：]*/study\.toml(?=, line|，第| 第)", "{settings_file}"),
     (r"^[^:：]*/study\.toml(?:: |：)", ""),
-    (r"(?<=[\]a-z\"}]) in study\.toml(?<!set in study\.toml)(?<!is in study\.toml)", ""),
-    (r"study\.toml 的 (?=\[)|在 study\.toml 中(?=[以用设])", ""),
+    (r"(?<=[\]a-z\"}]),? in study\.toml(?<!set in study\.toml)(?<!is in study\.toml)", ""),
+    (r"study\.toml 的 (?=\[)|在 study\.toml 中(?=设)", ""),
     (r"(?<!file to )(?<!改名为 )(?:the )?study\.toml", "{settings}"),
 )
 
