@@ -35,7 +35,7 @@ Kind = Literal["full", "short", "report", "certificate"]
 
 # Shares of a page that are left free, since the layout is an estimate and Word may use a wider font.
 _SPARE_IN_REPORT, _SPARE_IN_CERTIFICATE = 0.35, 0.05
-_THIN = 0.33  # A last page with less has little but the signatures.
+_NEARLY_EMPTY_PAGE = 0.33  # A last page that is filled less than this has little more than the signatures.
 
 
 class Printed(NamedTuple):
@@ -44,7 +44,7 @@ class Printed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Press:
+class _Typesetter:
     """What all the documents of one file share."""
 
     collection: Collection
@@ -77,19 +77,21 @@ def document_bytes(
     """
     collection = find_studies(path)
     words, day = Words(language or collection.settings.language), build_time().date()
-    press = _Press(
+    typesetter = _Typesetter(
         collection, letterhead_of(collection, words), words, paper or collection.settings.paper, day
     )
     workers, names = workers_for(jobs, progress, words), list(dict.fromkeys(batches))
     if kind in ("full", "short"):
         folders = [study_named(path, collection, study)] if study else collection.folders
-        document, warnings = _appendix(press, folders, kind == "short", workers)
+        document, warnings = _appendix(typesetter, folders, kind == "short", workers)
     elif not names:
         raise InputError.at(str(path), "pdf.none_chosen")
     elif kind == "report":
-        document, warnings = _reports(press, Gathering(path, collection, workers, study), names)
+        document, warnings = _reports(typesetter, Gathering(path, collection, workers, study), names)
     else:
-        document, warnings = _certificates(press, Gathering(path, collection, workers, study), names, number)
+        document, warnings = _certificates(
+            typesetter, Gathering(path, collection, workers, study), names, number
+        )
     if word:
         from fpatlas.render.word.document import word_file
 
@@ -121,10 +123,10 @@ def _chapter(words: Words, workers: Workers, short: bool, folder: Folder) -> Cha
 
 
 def _appendix(
-    press: _Press, folders: Sequence[Folder], short: bool, workers: Workers
+    typesetter: _Typesetter, folders: Sequence[Folder], short: bool, workers: Workers
 ) -> tuple[Document, list[str]]:
     """A submission must be complete, so one failed study stops it."""
-    words = press.words
+    words = typesetter.words
     if len(folders) == 1:
         made = [_chapter(words, workers, short, folders[0])]
     else:
@@ -134,13 +136,17 @@ def _appendix(
     if problems := [message for one in made if isinstance(one, InputError) for message in one.messages]:
         raise InputError(*problems)
     chapters = [one for one in made if isinstance(one, Chapter)]
-    title = chapters[0].summary.title if len(chapters) == 1 else press.collection.settings.title
+    title = chapters[0].summary.title if len(chapters) == 1 else typesetter.collection.settings.title
     warnings = [f"{c.summary.name}: {line}" for c in chapters for line in (*c.summary.warnings, *c.remarks)]
-    title = Translation(of_atlas(press.collection.settings), words).text(title) or words("home.title")
-    return documents.appendix(title, chapters, words, press.paper, press.day, press.letterhead), warnings
+    title = Translation(of_atlas(typesetter.collection.settings), words).text(title) or words("home.title")
+    return documents.appendix(
+        title, chapters, words, typesetter.paper, typesetter.day, typesetter.letterhead
+    ), warnings
 
 
-def _reports(press: _Press, gathering: Gathering, batches: Sequence[str]) -> tuple[Document, list[str]]:
+def _reports(
+    typesetter: _Typesetter, gathering: Gathering, batches: Sequence[str]
+) -> tuple[Document, list[str]]:
     studies = {name: gathering.the_study_with(name) for name in batches}
     descriptions = {}
     made, warnings = [], []
@@ -148,51 +154,57 @@ def _reports(press: _Press, gathering: Gathering, batches: Sequence[str]) -> tup
         folder, tested = study.folder, study.tested(name)
         if folder.name not in descriptions:
             descriptions[folder.name] = describe(
-                study.results, folder, "study", press.words, study.inputs.checksums
+                study.results, folder, "study", typesetter.words, study.inputs.checksums
             )
-        report = BatchReport(study.results, tested.samples, *descriptions[folder.name], press.words, name)
-        document, pages = _fitted_report(press, report)
+        report = BatchReport(
+            study.results, tested.samples, *descriptions[folder.name], typesetter.words, name
+        )
+        document, pages = _fitted_report(typesetter, report)
         made.append(document)
-        warnings += report.warnings() + [press.words("pdf.too_long", name=name, n=pages)] * (
+        warnings += report.warnings() + [typesetter.words("pdf.too_long", name=name, n=pages)] * (
             pages > MOST_PAGES
         )
-    return documents.one_after_another(made, press.words("pdf.test_report", name=list(batches))), warnings
+    return documents.one_after_another(
+        made, typesetter.words("pdf.test_report", name=list(batches))
+    ), warnings
 
 
-def _fitted_report(press: _Press, report: BatchReport) -> tuple[Document, int]:
-    """The fullest version that keeps to the pages, with their number. Both kinds of file get the same one."""
-    words = press.words
+def _fitted_report(typesetter: _Typesetter, report: BatchReport) -> tuple[Document, int]:
+    """The most complete version that fits the page limit, and its page count. PDF and Word get the same."""
+    words = typesetter.words
     title = words("pdf.test_report", name=report.name)
     thin: list[tuple[Document, int]] = []
     for shortened, orders in enumerate(report.versions()):
         if thin and shortened > EASILY_SPARED:
             break
         made = [
-            documents.batch_report(title, one, words, press.paper, press.day, press.letterhead.name)
+            documents.batch_report(
+                title, one, words, typesetter.paper, typesetter.day, typesetter.letterhead.name
+            )
             for one in batch_chapters(orders, report.summary, words)
         ]
         fitting = [document for document in made if document.length <= MOST_PAGES - _SPARE_IN_REPORT]
         best = min(fitting, key=lambda document: document.cost, default=None)
-        if best and (pages := press.pages(best)) <= MOST_PAGES:
-            if best.length % 1 > _THIN:
+        if best and (pages := typesetter.pages(best)) <= MOST_PAGES:
+            if best.length % 1 > _NEARLY_EMPTY_PAGE:
                 return best, pages
             thin.append((best, pages))
     if thin:
         return thin[0]
     document = min(made, key=lambda document: document.length)
-    return document, press.pages(document)
+    return document, typesetter.pages(document)
 
 
 def _certificates(
-    press: _Press, gathering: Gathering, batches: Sequence[str], number: str
+    typesetter: _Typesetter, gathering: Gathering, batches: Sequence[str], number: str
 ) -> tuple[Document, list[str]]:
-    words, made = press.words, []
-    warnings = [] if press.letterhead.name else [words("certificate.no_laboratory")]
+    words, made = typesetter.words, []
+    warnings = [] if typesetter.letterhead.name else [words("certificate.no_laboratory")]
     for place, name in enumerate(batches, 1):
         studies = [study.tested(name) for study in gathering.all_studies_with(name)]
         own_number = f"{number}-{place}" if number and len(batches) > 1 else number
-        content = certificate_of(studies, press.collection.settings, words, press.day, own_number)
-        document, pages = _fitted_certificate(press, content)
+        content = certificate_of(studies, typesetter.collection.settings, words, typesetter.day, own_number)
+        document, pages = _fitted_certificate(typesetter, content)
         made.append(document)
         if content.conclusion.tone == "warn":
             warnings.append(words("text.at_file", file=name, text=content.conclusion.text))
@@ -201,9 +213,11 @@ def _certificates(
     return documents.one_after_another(made, words("certificate.title_of", name=list(batches))), warnings
 
 
-def _fitted_certificate(press: _Press, content: Certificate) -> tuple[Document, int]:
+def _fitted_certificate(typesetter: _Typesetter, content: Certificate) -> tuple[Document, int]:
     """The fullest layout that keeps to one page, or else the shortest, with its number of pages."""
-    for document in certificate.layouts(content, press.letterhead, press.words, press.paper, press.day):
-        if document.length <= 1 - _SPARE_IN_CERTIFICATE and press.pages(document) == 1:
+    for document in certificate.layouts(
+        content, typesetter.letterhead, typesetter.words, typesetter.paper, typesetter.day
+    ):
+        if document.length <= 1 - _SPARE_IN_CERTIFICATE and typesetter.pages(document) == 1:
             return document, 1
-    return document, press.pages(document)
+    return document, typesetter.pages(document)

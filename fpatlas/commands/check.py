@@ -86,8 +86,7 @@ def _checked(workers: Workers, folder: Folder) -> Checked:
             )
         )
         for name, (value, mark) in assay.shown(batch.name).items() if assay else ():
-            # A content that the calibration does not vouch for is text, so that no script takes it for a
-            # number.
+            # A marked (uncertain) content is written as text, so that no script takes it for a number.
             row[name] = value if not mark else mark if value is None else f"{value:.4g} ({mark})"
         row["decision"] = batch.decision.state if batch.decision else ""
         row["record"] = ";".join(one.record.id or one.title for one in basis)

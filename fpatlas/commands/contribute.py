@@ -1,4 +1,4 @@
-"""fpatlas contribute: a run, its column and its assignments, packed for the keeper of a standard."""
+"""fpatlas contribute: a run, its column and its assignments, packed for the maintainer of a standard."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -33,7 +33,7 @@ def contribution(
 ) -> Packed:
     """The request's anchors are the confirmed assignments, and ``absent`` compounds are not separated.
 
-    The standard names the others. With ``all_confirmed`` the analyst vouches for those too.
+    The standard names the other peaks. ``all_confirmed`` means that the analyst has confirmed those too.
     """
     source = Source(request.standard, str(request.standard))
     standard, citation = read_standard(source), standard_citation(source)

@@ -21,7 +21,8 @@ from fpatlas.render.spreadsheets import write_csv
 from fpatlas.study.documents import nearest
 from fpatlas.wording import Message, Words
 
-_USUAL_MISS = 0.4  # Of the window: with the right anchors, most compounds are nearer than this.
+# With the right anchors, most compounds are within this share of the window of their predicted time.
+_USUAL_DEVIATION = 0.4
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def print_identification(request: Request, words: Words, out: TextIO) -> list[Me
     citation = standard_citation(source)
     notes.append(Message("record.identified_with", {"record": citation.called, "sha256": citation.sha256}))
     misses = np.delete(distance.min(axis=1) / standard.windows, [*anchors])
-    far = len(misses) > 2 and np.median(misses) > _USUAL_MISS
+    far = len(misses) > 2 and np.median(misses) > _USUAL_DEVIATION
     if doubt:
         notes.append(
             Message("identify.refused" if method == "refined" else "identify.unsafe", {"doubt": doubt})

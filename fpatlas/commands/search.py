@@ -94,7 +94,7 @@ def _candidates(study: Study, atlas: Path) -> tuple[list[_Candidate], list[Messa
     manifest = last_manifest(atlas)
     listed = manifest.studies if manifest else {}
     name_of = {folder: name for name, folder in file_names(listed).items()}
-    first_look, candidates, damaged, withdrawn = _FirstLook(study), [], [], []
+    first_look, candidates, damaged, withdrawn = _Screening(study), [], [], []
     for path in paths:
         name = name_of.get(path.parent.name, path.parent.name)
         try:
@@ -120,7 +120,7 @@ def _candidates(study: Study, atlas: Path) -> tuple[list[_Candidate], list[Messa
     return candidates, notes
 
 
-class _FirstLook:
+class _Screening:
     """The run as default settings measure it, at each wavelength that a reference asks for."""
 
     def __init__(self, study: Study) -> None:
@@ -180,7 +180,7 @@ def _judged(study: Study, candidate: _Candidate) -> Hit:
 
 
 def _other_method(results: Chromatography) -> Message | None:
-    """A failure says nothing about the herb where the two were plainly not run alike."""
+    """Why the run and the reference were clearly measured by different methods, if they were."""
     reference, trace = results.reference, results.batches[0].measured.trace
     if trace and reference.trace and results.settings.peaks.range is None:
         ends = {"own": trace.time[-1], "theirs": reference.trace.time[-1]}

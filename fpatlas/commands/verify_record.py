@@ -34,9 +34,10 @@ def citation_in(file: Path) -> Citation:
 
 
 def verify_record(file: Path, atlas: Path | None, sha256: str) -> tuple[list[Message], bool]:
-    """What was found, and whether the record is intact and still to be used.
+    """What was found, and whether the record is intact and not withdrawn.
 
-    The file's own hash shows accidents. That of a citation, or of the publisher's ``atlas``, shows more.
+    The file's own hash shows accidental changes. The hash from a citation, or from the publisher's ``atlas``,
+    also shows deliberate ones.
     """
     citation = citation_in(file)
     record, values = citation.record, {"record": citation.called, "sha256": citation.sha256}

@@ -167,7 +167,7 @@ def _front(results: Chromatography) -> Json | None:
 
 
 def _time_to_write(results: Chromatography, peak: int) -> float | None:
-    """A time that the settings will take to mean this peak. Where runs drift, its usual one may not do."""
+    """A time by which the settings can refer to this peak. If runs drift, its mean time may not work."""
     reference = results.reference
     own = reference.times[np.isfinite(reference.times[:, peak]), peak]
     typed = results.folder.settings.peaks.names.get(reference.names.get(peak, ""))
@@ -197,7 +197,7 @@ def run_with(results: Chromatography, name: str | None, time: float | None = Non
 
 
 def _doubts(words: Words, reviews: Iterable[Review], matched: MatchedRun) -> dict[int, Json]:
-    """By the run's peak: the question, and the pairs of a peak and a reference peak that answer it."""
+    """For each doubtful peak of the run, its message and the matches that would settle the doubt."""
     found: dict[int, Json] = {}
     for review in reviews:
         for peak in np.flatnonzero(matched.peaks.time == review.time).tolist():
@@ -233,7 +233,7 @@ def run_chart(words: Words, results: Chromatography, label: str | None, overlay:
 
 
 def _column_peaks(outcome: Outcome, study: StandardStudy) -> list[ColumnPeaks]:
-    """A standard that has no results yet still shows its columns, since clicking them is the way to some."""
+    """The peaks of a standard's column. They are shown even without results, so that they can be assigned."""
     if isinstance(outcome.results, StandardResult):
         return [column.peaks for column in outcome.results.columns]
     unassigned = [replace(c, assigned=np.full(len(c.assigned), np.nan)) for c in study.columns if c.run]

@@ -16,7 +16,7 @@ from fpatlas.editor.data_files import DataFiles
 from fpatlas.editor.drafts import Draft
 from fpatlas.editor.effects import effect
 from fpatlas.editor.lists import with_log
-from fpatlas.editor.memory import Remembering, stamp
+from fpatlas.editor.memory import CachingWorkers, stamp
 from fpatlas.editor.mentions import EditorWords
 from fpatlas.editor.outcomes import Outcome, fingerprint_of, outcome_of
 from fpatlas.editor.steps import Request
@@ -33,8 +33,8 @@ _MOST_OPEN = 3  # Studies whose runs and results are kept in memory.
 
 
 @dataclass(frozen=True)
-class _Saved:
-    """Only the browser tab that made a save is told its ``key``."""
+class _PastSave:
+    """A save that can be undone. Only the browser tab that made it is told its ``key``."""
 
     rewrites: list[Rewrite]
     changes: list[Change]
@@ -43,10 +43,10 @@ class _Saved:
 
 
 @dataclass
-class _Open:
-    """What is kept of a study: how it is as saved, and with the latest draft, each with what it rests on."""
+class _CachedStudy:
+    """A study's outcomes as saved and with the latest draft, each with the key that it was computed for."""
 
-    workers: Remembering = field(default_factory=Remembering)
+    workers: CachingWorkers = field(default_factory=CachingWorkers)
     files: DataFiles = field(default_factory=DataFiles)
     outcomes: dict[str, tuple[object, Outcome]] = field(default_factory=dict)
     last_good: Outcome | None = None
@@ -54,7 +54,7 @@ class _Open:
 
 
 @dataclass(frozen=True)
-class _Tried:
+class _Preview:
     """A request's steps with their outcome. There is no ``draft`` if the saved settings cannot be read."""
 
     version: str
@@ -75,7 +75,7 @@ class _Tried:
 
 
 def version_of(folder: Folder) -> str:
-    """Changes with any file that bears on the study, also a shared one beside its folder."""
+    """A hash that changes with any file that affects the study, including a shared one outside its folder."""
     folder, entries = Folder(folder.name, folder.path, folder.root), []
     with suppress(InputError):
         entries += [entry for entry in folder.entries if not is_system_file(posixpath.basename(entry))]
@@ -87,17 +87,21 @@ def version_of(folder: Folder) -> str:
 
 
 class Desk:
-    """One request is worked on at a time: hold ``lock`` around each."""
+    """The editor's access to the studies under one path: it previews, saves and undoes changes.
+
+    A change is a list of steps (see steps.py). One request is worked on at a time, so hold ``lock`` around
+    each.
+    """
 
     def __init__(self, path: Path, language: str | None) -> None:
         self.path, self.language = path, language
         self.lock = threading.RLock()
         self.words = EditorWords(language or "en")
-        self._open: dict[str, _Open] = {}
-        self._saves: defaultdict[str, list[_Saved]] = defaultdict(list)
+        self._open: dict[str, _CachedStudy] = {}
+        self._saves: defaultdict[str, list[_PastSave]] = defaultdict(list)
 
     def folders(self) -> dict[str, Folder]:
-        """By the address of each study's pages."""
+        """The studies' folders, by the address of each study's pages."""
         collection = find_studies(self.path)
         self.words = EditorWords(self.language or collection.settings.language)
         slugs = file_names(folder.name for folder in collection.folders)
@@ -112,11 +116,11 @@ class Desk:
         return self._outcome(folder, version_of(folder), [])
 
     def with_steps(self, request: Request) -> Outcome:
-        return self._try(self.folder(request.study), request).outcome
+        return self._preview_of(self.folder(request.study), request).outcome
 
     def preview(self, request: Request) -> Json:
         folder = self.folder(request.study)
-        w, tried = Writer(self.words, request.study), self._try(folder, request)
+        w, tried = Writer(self.words, request.study), self._preview_of(folder, request)
         if request.tab:
             steps = [step.model_dump(mode="json") for step in request.steps]
             remembered.keep_unsaved(folder.path, request.tab, steps)
@@ -125,7 +129,7 @@ class Desk:
         has_changes, before = bool(tried.changes), self._study(folder).last_good or tried.saved
         rows = tried.draft.runs.rows if tried.draft and tried.draft.runs else []
         new_names = {row.saved["batch"]: row.name for row in rows if row.was_used}
-        return study_view(w, tried.outcome, self._drawn(folder, tried), tried.draft, request) | {
+        return study_view(w, tried.outcome, self._outcome_to_draw(folder, tried), tried.draft, request) | {
             "version": tried.version,
             "changes": [worded(w, change) for change in tried.changes],
             "effect": effect(w, before, tried.outcome, new_names) if has_changes else None,
@@ -137,16 +141,16 @@ class Desk:
         }
 
     def forget(self, request: Request) -> Json:
-        """The unsaved steps that another tab, or an earlier start, left behind."""
+        """Discard the unsaved steps that another tab, or an earlier start, left behind."""
         remembered.keep_unsaved(self.folder(request.study).path, request.tab, [])
         return {}
 
     def save(self, request: Request) -> Json:
-        """Only what was previewed is saved. Steps that cost a study its results need ``unfinished``."""
+        """Save exactly what was previewed. If the study then has no results, ``unfinished`` must be set."""
         folder = self.folder(request.study)
         if not (request.by and request.reason):
             raise InputError.at("", "editor.unsigned")
-        tried = self._try(folder, request, signed=True)
+        tried = self._preview_of(folder, request, signed=True)
         if not request.version == tried.version == version_of(folder):
             raise InputError.at(folder.name, "editor.changed_meanwhile")
         is_refused = not tried.can_be_continued or (tried.stops_the_study and not request.unfinished)
@@ -157,7 +161,7 @@ class Desk:
         changes = [change._replace(by=request.by, reason=request.reason) for change in tried.changes]
         _write(folder, tried.rewrites, changes)
         remembered.keep_unsaved(folder.path, request.tab, [])
-        self._saves[request.study].append(saved := _Saved(tried.rewrites, changes, request.by))
+        self._saves[request.study].append(saved := _PastSave(tried.rewrites, changes, request.by))
         return {"save": saved.key}
 
     def undo(self, request: Request) -> Json:
@@ -168,7 +172,7 @@ class Desk:
         last = self._saves[request.study][-1]
         if request.tab or request.own_saves:
             is_own = last.key in request.own_saves
-        else:  # A script has no tab, and is known by the name that it gives and the state that it has seen.
+        else:  # A script has no tab. It is recognised by the user's name and the version that it saw.
             is_own = request.by in ("", last.by) and request.version in ("", version_of(folder))
         if not is_own:
             raise InputError.at("", "editor.anothers_save", name=last.by)
@@ -185,12 +189,15 @@ class Desk:
         self._saves[request.study].pop()
         return {}
 
-    def _try(self, folder: Folder, request: Request, signed: bool = False) -> _Tried:
-        """The outcome is that of the unsigned steps, so that a save finds it kept from the preview."""
+    def _preview_of(self, folder: Folder, request: Request, signed: bool = False) -> _Preview:
+        """Apply the request's steps in memory, and evaluate the study with them.
+
+        The name and reason are left out of that evaluation, so that a save can reuse the preview's outcome.
+        """
         version = version_of(folder)
         saved = self._outcome(folder, version, [])
         if saved.settings is None and not request.steps:
-            return _Tried(version, saved, None, saved, [], [])
+            return _Preview(version, saved, None, saved, [], [])
         files = self._study(folder).files
         draft = Draft(saved, files, self.words, request.steps)
         rewrites, changes = draft.finished() if request.steps else ([], [])
@@ -200,9 +207,9 @@ class Desk:
         if signed:
             rewrites, changes = Draft(saved, files, self.words, request.steps).finished(*signature)
         decided, decisions = draft.decided(outcome, *signature)
-        return _Tried(version, saved, draft, outcome, rewrites + decided, changes + decisions)
+        return _Preview(version, saved, draft, outcome, rewrites + decided, changes + decisions)
 
-    def _drawn(self, folder: Folder, tried: _Tried) -> Outcome:
+    def _outcome_to_draw(self, folder: Folder, tried: _Preview) -> Outcome:
         """What the charts show: the outcome, or as much of it as there is while the set-up is unfinished."""
         outcome, runs = tried.outcome, tried.draft.runs if tried.draft else None
         if outcome.settings is None:
@@ -215,8 +222,8 @@ class Desk:
             study.outcomes["fingerprint"] = key, found
         return study.outcomes["fingerprint"][1]
 
-    def _study(self, folder: Folder) -> _Open:
-        study = self._open[folder.name] = self._open.pop(folder.name, _Open())
+    def _study(self, folder: Folder) -> _CachedStudy:
+        study = self._open[folder.name] = self._open.pop(folder.name, _CachedStudy())
         if len(self._open) > _MOST_OPEN:
             del self._open[next(iter(self._open))]
         return study
@@ -225,9 +232,9 @@ class Desk:
         study, which = self._study(folder), "draft" if rewrites else "saved"
         key, outcome = study.outcomes.get(which, (None, None))
         # A file that could not be read may only have been locked, which its version does not show.
-        if outcome is not None and outcome.may_pass:
+        if outcome is not None and outcome.may_be_temporary:
             study.workers.kept.clear()
-        if outcome is None or outcome.may_pass or key != (version, rewrites):
+        if outcome is None or outcome.may_be_temporary or key != (version, rewrites):
             outcome = outcome_of(folder, study.workers, rewrites)
             study.outcomes[which] = (version, rewrites), outcome
         if outcome.results and not rewrites:

@@ -75,7 +75,7 @@ class Draft:
         return self.runs
 
     def _apply_together(self, steps: Sequence[Step]) -> None:
-        """The settings and the amounts follow the runs that these steps rename or take from the batches."""
+        """Apply the steps, and update the settings and amounts for runs that they rename or remove."""
         rows = [row for row in self.runs.rows if row.used] if self.runs else []
         before = [(row.name, row.label, row.values["role"]) for row in rows]
         for step in steps:
@@ -157,7 +157,10 @@ class Draft:
         return [rewrite for rewrite in rewrites if rewrite], changes
 
     def decided(self, outcome: Outcome, by: str, reason: str) -> tuple[list[Rewrite], list[Change]]:
-        """The file of decisions and their rows of the log. They are about the other steps' results."""
+        """The new decisions.json and its rows of the log.
+
+        Decisions refer to the results after the other steps.
+        """
         rewrites: list[Rewrite] = []
         changes = []
         for name, step in self.decisions.items():

@@ -21,7 +21,7 @@ _COSINE_DIGITS = 4  # One more than a limit has, so that a small edit shows.
 
 @dataclass(frozen=True)
 class Standing:
-    """A batch's or a column's verdict, and its figures by their labels."""
+    """The verdict of a batch or column, and its figures by their labels, before or after a change."""
 
     verdict: Badge | None
     figures: dict[str, str]

@@ -31,9 +31,10 @@ def launch(
     ready: Say,
     tell: Say,
 ) -> None:
-    """Returns when the program is closed. ``ready`` gets the address to open.
+    """Serve until the program is closed. ``ready`` is called with the address to open.
 
-    A second start page with no port of its own leads to the first, as after a second double click.
+    If a start page is already being served and no port is given, as after a second double click, ``ready``
+    gets the address of that one.
     """
     if path is None:
         language = language or remembered.chosen_language() or language_of_system()

@@ -102,7 +102,7 @@ def _missing(
 
 
 def _contents(outcome: Outcome) -> list[tuple[str, dict[str, str]]]:
-    """By batch and compound. A value that the calibration does not vouch for has an asterisk."""
+    """The contents by batch and compound. A marked (uncertain) value has an asterisk."""
     results = outcome.results
     if not isinstance(results, Chromatography) or (assay := results.assay) is None:
         return []

@@ -1,4 +1,4 @@
-"""Work on single runs that is remembered from one preview to the next, so that one edit costs one run."""
+"""A cache of the work on single runs, kept between previews so that an edit recomputes only its own run."""
 
 import hashlib
 import io
@@ -15,12 +15,16 @@ from fpatlas.workers import Item, Result, Workers
 
 _REMEMBERED = ("progress.reading", "progress.integrating", "progress.matching")
 _EVALUATIONS_KEPT = 3  # The one under way, and two before it, such as the study as saved and a draft.
-_ABOUT_THE_REFERENCE = {"names", "marker", "compare", "leave_out"}  # No run is measured or matched by them.
+# These keys of [peaks] change neither how a run is measured nor how it is matched.
+_NOT_AFFECTING_RUNS = {"names", "marker", "compare", "leave_out"}
 
 
 @dataclass(frozen=True)
-class Remembering(Workers):
-    """``kept`` has the results that each of the latest evaluations used, by what they depend on."""
+class CachingWorkers(Workers):
+    """Workers that reuse earlier results.
+
+    ``kept`` has those of the latest evaluations, by their inputs' hash.
+    """
 
     kept: deque[dict[bytes, Any]] = field(default_factory=lambda: deque(maxlen=_EVALUATIONS_KEPT))
 
@@ -40,10 +44,10 @@ class Remembering(Workers):
         return [known[key] for key in keys]
 
 
-class _Describer(pickle.Pickler):
-    """Writes what a result depends on. It is only ever hashed, never read back.
+class _KeyPickler(pickle.Pickler):
+    """Pickles the inputs of a result, to be hashed. The pickle is never read back.
 
-    An earlier step's result is described by its own key, which is much shorter than it is.
+    An input that is an earlier result is replaced by that result's key, which is much shorter.
     """
 
     earlier_results: dict[int, bytes]
@@ -55,7 +59,7 @@ class _Describer(pickle.Pickler):
             return list, ((thing.name, repr(thing.hints), stamp(thing.path)),)
         if isinstance(thing, Peaks):
             anchors = [thing.names.get(anchor) for anchor in thing.anchors if isinstance(anchor, str)]
-            return list, ((thing.model_dump_json(exclude=_ABOUT_THE_REFERENCE), anchors),)
+            return list, ((thing.model_dump_json(exclude=_NOT_AFFECTING_RUNS), anchors),)
         if is_dataclass(thing) and not isinstance(thing, type):  # Without its cached properties.
             return list, ((type(thing), *(getattr(thing, own.name) for own in fields(thing))),)
         return NotImplemented
@@ -63,7 +67,7 @@ class _Describer(pickle.Pickler):
 
 def _digest(thing: object, earlier_results: dict[int, bytes]) -> bytes:
     out = io.BytesIO()
-    describer = _Describer(out)
+    describer = _KeyPickler(out)
     describer.earlier_results = earlier_results
     describer.fast = True  # Equal values give equal bytes, whether or not they are one object.
     describer.dump(thing)
@@ -71,7 +75,7 @@ def _digest(thing: object, earlier_results: dict[int, bytes]) -> bytes:
 
 
 def stamp(path: Path) -> list[tuple[int, ...]]:
-    """Differs whenever a file, or one in a run's folder, has been written."""
+    """Sizes and times that change whenever this file, or one in this run's folder, is written."""
     try:
         found = [p.stat() for p in (sorted(path.rglob("*")) if path.is_dir() else [path])]
     except OSError:

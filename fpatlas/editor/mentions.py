@@ -1,6 +1,7 @@
-"""Messages name a setting as its file does: "[peaks] range in study.toml". The editor shows its label.
+"""Rewording the mentions of settings in messages, for a user of the editor.
 
-Every mention becomes a place in the editor, in curly quotes. The page turns those into links.
+A message names a setting as the file does, as in "([peaks] range in study.toml)". Each such mention is
+replaced by the label of its field or tab, in curly quotes. The page turns those into links.
 """
 
 import html
@@ -18,16 +19,17 @@ _LIST = rf"\[(?!(?:{_SECTION})\])[^\[\]]*\]"
 _VALUE = r'(?:"[^"]*"|true|false|[0-9.]*[0-9]|\{[^{}]*\}|' + _LIST + ")"
 _OR = r"(?:, or |, | or | and |、|，或 | 或 | 和 )"
 _MENTION = re.compile(rf"\[({_SECTION})\](?:(?: 的)? ([a-z_]+)\b)?")
-_GOES_ON = re.compile(rf"({_OR})([a-z_]+)\b(?= *[^a-z ]| leave| and|$)")
+_FURTHER_KEY = re.compile(rf"({_OR})([a-z_]+)\b(?= *[^a-z ]| leave| and|$)")
 _VALUES = re.compile(rf" = ({_VALUE}(?:{_OR}{_VALUE})*)")
 _DOTTED = re.compile(rf'["“]({_SECTION})\.([a-z_]+)((?:\.[^"”]+)?)["”]')
 _LISTS = {"batches.csv": "runs", "amounts.csv": "assay"}
-_WORTH_A_LOOK = re.compile(
+_MAY_MENTION_A_SETTING = re.compile(
     r"\[[a-z_.\[]+\]|(?i:toml)|--[a-z]|fpatlas (?:serve|identify)|\"[a-z]+\.|“[a-z]+\."
 )
 _TEXT_OF_PAGE = re.compile(r"<(script|style|pre|code|svg)\b.*?</\1>|(?<=>)([^<>]+)(?=<)", re.DOTALL)
 
-# Phrases that go with a file or a command line, in both languages. {name} is a place or a wording.
+# Phrases that apply only to a file or the command line, in both languages, each with its replacement. A
+# {name} stands for a tab's label or another wording.
 _PHRASES = (
     (r"\[\[peaks\.edits\]\](?: with|，写明) batch = .*shift = [^)）]*", "{review}"),
     (r"\[\[peaks\.edits\]\](?: (?:assign|anchors|split (?:or|或) drop|drop))?|\[peaks\] edits", "{run}"),
@@ -87,7 +89,7 @@ def places(language: str) -> dict[str, dict[str, str | list[str]]]:
 
 
 def reworded(language: str, text: str) -> str:
-    if not _WORTH_A_LOOK.search(text):
+    if not _MAY_MENTION_A_SETTING.search(text):
         return text
     words, original = Words(language), text
     names = {tab: _quoted(words(f"desk.tab_{tab}")) for tab in ("run", "review", "identify", "settings")}
@@ -109,7 +111,7 @@ def _setting(section: Declared, key: str | None) -> Declared | None:
 
 
 def _dotted(words: Words, found: re.Match[str]) -> str:
-    """As the checks of a value name it: "limits.contents.Rutin.min"."""
+    """Reword a dotted key such as "limits.contents.Rutin.min", which is how validation errors name it."""
     section = _SECTIONS[found[1]]
     if (setting := _setting(section, found[2])) is None:
         return found[0]
@@ -119,7 +121,7 @@ def _dotted(words: Words, found: re.Match[str]) -> str:
 
 
 def _mention(words: Words, found: re.Match[str]) -> tuple[str, int]:
-    """In words, with the values or the further keys that follow it, and where it ends in the text."""
+    """The reworded mention, with any values or further keys after it, and where it ends in the text."""
     section, text, end = _SECTIONS[found[1]], found.string, found.end()
     if (setting := _setting(section, found[2])) is None:
         return _place(words, section), found.end(1) + 1
@@ -127,7 +129,7 @@ def _mention(words: Words, found: re.Match[str]) -> tuple[str, int]:
     if values := _VALUES.match(text, end):
         in_words = re.sub(_VALUE, lambda value: _value(words, setting, value[0]), values[1])
         return f"{worded} = {in_words}", values.end()
-    while (more := _GOES_ON.match(text, end)) and (another := _setting(section, more[2])):
+    while (more := _FURTHER_KEY.match(text, end)) and (another := _setting(section, more[2])):
         worded, end = worded + more[1] + _place(words, section, another), more.end()
     return worded, end
 
@@ -139,7 +141,7 @@ def _value(words: Words, setting: Declared, written: str) -> str:
 
 
 def _without_spaces_in_chinese(text: str) -> str:
-    """A key stood between spaces, which a quoted label does not need."""
+    """Remove the spaces that stood around a key. Chinese has none around a quoted label."""
     return re.sub(r"(?<=[\u4e00-\u9fff，。；]) (?=“)|(?<=”) (?=[\u4e00-\u9fff])", "", text)
 
 
@@ -148,7 +150,7 @@ def reworded_page(language: str, page: str) -> str:
 
     def one(found: re.Match[str]) -> str:
         text = html.unescape(found[2] or "")
-        if not _WORTH_A_LOOK.search(text) or re.fullmatch(r"[^:：，。]*\.toml", text.strip()):
+        if not _MAY_MENTION_A_SETTING.search(text) or re.fullmatch(r"[^:：，。]*\.toml", text.strip()):
             return found[0]
         return html.escape(reworded(language, text), quote=False)
 

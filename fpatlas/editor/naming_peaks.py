@@ -54,13 +54,13 @@ class ContributionRequest(RunRequest):
 
 
 def identify(program: Program, request: RunRequest) -> Json:
-    """As much as can be told yet: the standards on offer, the run's peaks, then their names."""
+    """As much as is known so far: the standards to choose from, the run's peaks, then their names."""
     in_atlas = _standards_in_atlas(program, request)
     answer: Json = {"standards": list(in_atlas), "problems": [], "notes": [], "rows": []}
     path = _dropped(program, request.received) if request.received else in_atlas.get(request.standard)
     if path is None:
         return answer
-    with _telling_problems(program, answer):
+    with _reporting_problems(program, answer):
         if kind_of_file(path) != "standard":
             raise InputError.at(path.name, "settings.not_ours")
         standard = read_standard(Source(path, path.name))
@@ -88,7 +88,7 @@ def identify(program: Program, request: RunRequest) -> Json:
 
 
 def contribute(program: Program, request: ContributionRequest) -> Download:
-    """The run and its assignments, packed for the keeper of the standard."""
+    """The run and its assignments, packed for the maintainer of the standard."""
     from fpatlas.commands.contribute import ContributedColumn, contribution
 
     in_atlas = _standards_in_atlas(program, request)
@@ -108,12 +108,12 @@ def contribute(program: Program, request: ContributionRequest) -> Download:
 
 
 def search(program: Program, request: RunRequest) -> Json:
-    """Against the references in the atlas as it was last built."""
+    """Compare the run with the references in the atlas, as it was last built."""
     from fpatlas.commands.search import search as search_atlas
 
     atlas, w = program.watcher_of(request.workspace).output, Writer(program.words, "")
     answer: Json = {"problems": [], "notes": [], "rows": []}
-    with _telling_problems(program, answer):
+    with _reporting_problems(program, answer):
         data = {"channel": request.channel} if request.channel else {}
         hits, notes = search_atlas(_dropped(program, request.run), atlas, data)
         # The last note is the answer. Those that quote a hit's messages would repeat the table.
@@ -153,7 +153,7 @@ def _dropped(program: Program, key: str) -> Path:
 
 
 @contextmanager
-def _telling_problems(program: Program, answer: Json) -> Iterator[None]:
+def _reporting_problems(program: Program, answer: Json) -> Iterator[None]:
     """What was found before the problem is still shown."""
     try:
         yield

@@ -1,4 +1,4 @@
-"""A study taken as far as it goes, as it is or with some of its files rewritten. Nothing is written to it."""
+"""Evaluating a study as far as possible, as it is or with some files replaced. Nothing is written to it."""
 
 import tempfile
 import traceback
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from fpatlas.editor.memory import Remembering
+from fpatlas.editor.memory import CachingWorkers
 from fpatlas.errors import InputError
 from fpatlas.evaluation.limit_checks import compares_with_reference
 from fpatlas.evaluation.standard.results import StandardResult
@@ -41,7 +41,7 @@ class _Overlaid(Folder):
 
 @dataclass
 class Outcome:
-    """``error`` says why the rest is missing."""
+    """As much of a study as could be loaded and evaluated. ``error`` says why the rest is missing."""
 
     folder: Folder
     settings: Settings | None = None
@@ -59,8 +59,8 @@ class Outcome:
         return [] if results is None or isinstance(results, StandardResult) else list(results.batches)
 
     @property
-    def may_pass(self) -> bool:
-        """Is the error one that can go away although no file changes, as when Excel lets one go?"""
+    def may_be_temporary(self) -> bool:
+        """Can the error go away without any file changing, as when Excel closes a locked file?"""
         return bool(self.error and any(message.key == "read.unreadable" for message in self.error.messages))
 
     @property
@@ -79,12 +79,12 @@ class Outcome:
         return "standard" if isinstance(self.study, StandardStudy) else self.study.kind
 
 
-def outcome_of(folder: Folder, workers: Remembering, rewrites: Sequence[Rewrite] = ()) -> Outcome:
+def outcome_of(folder: Folder, workers: CachingWorkers, rewrites: Sequence[Rewrite] = ()) -> Outcome:
     with _overlaid(folder, rewrites) as overlaid:
         return _evaluated(overlaid, workers)
 
 
-def fingerprint_of(folder: Folder, workers: Remembering, settings: Settings, run_list: bytes) -> Outcome:
+def fingerprint_of(folder: Folder, workers: CachingWorkers, settings: Settings, run_list: bytes) -> Outcome:
     """The study without its assay and limits, and with this list of runs in place of its own.
 
     An unfinished set-up has no results, but the user must see its peaks in order to name them.
@@ -110,7 +110,7 @@ def _overlaid(folder: Folder, rewrites: Sequence[Rewrite]) -> Iterator[Folder]:
         yield _Overlaid(folder.name, folder.path, folder.root, instead=instead)
 
 
-def _evaluated(folder: Folder, workers: Remembering) -> Outcome:
+def _evaluated(folder: Folder, workers: CachingWorkers) -> Outcome:
     found = Outcome(folder)
     workers.begin_evaluation()
     try:

@@ -1,4 +1,4 @@
-"""What one start of ``serve`` holds: the folder that is open, and the files that are being dropped."""
+"""The state of one running ``serve``: the folder that is open, and the files that are being dropped."""
 
 import threading
 from collections.abc import Callable
@@ -36,7 +36,7 @@ class Program:
 
     @property
     def workspace(self) -> str:
-        """Tells one opened folder from another."""
+        """An identifier of the open folder, by which a page can tell that another has been opened since."""
         return remembered.identity(self.watcher.desk.path) if self.watcher else ""
 
     def watcher_of(self, workspace: str) -> Watcher:

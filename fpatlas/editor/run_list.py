@@ -136,7 +136,10 @@ class RunList:
         return unlisted
 
     def _claim(self, run: RunInFile) -> bool:
-        """Give the run to the row that names it or its file. This serves only while the study is broken."""
+        """Give the run to the row that names it or its file.
+
+        This is needed only if the study cannot be loaded.
+        """
         for row in self.rows:
             if row.values["file"]:
                 is_its_own = self._entry_of(row) == run.entry and (run.alone or row.name == run.name)
@@ -268,7 +271,7 @@ class RunList:
             cells[self._column("file")] = row.run.entry
 
     def _needs_its_file(self, row: RunRow) -> bool:
-        """Without it, a run is found only by its own name, and only where the list leaves files open."""
+        """Must the row name its file? A run that is renamed, or new to the study, is not found without it."""
         return row.label != label_of(row.saved) or not row.was_used
 
 

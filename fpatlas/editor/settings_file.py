@@ -215,7 +215,7 @@ def _stretch(ends: Any) -> list[float]:
 
 
 def _what_remains(action: str, earlier: Any, step: Correction) -> list[Any] | None:
-    """What a new edit leaves of an earlier one of the same run; None if it does not touch it."""
+    """The part of an earlier edit that a new edit of the same run leaves. None if it is not affected."""
     if step.do == "withdraw":
         compared = _stretch if action in (*_SETTING_A_PEAK, "drop") else _as_lists
         return [] if action == step.action and compared(earlier) == compared(step.value) else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from fpatlas.data import Array
 
-_UNRETAINED = 0.1  # Of the run's length. A method is seldom shorter than ten dead times.
+_UNRETAINED = 0.1  # As a share of the run time. A method is seldom shorter than ten dead times.
 _LEAST_SHARE = 0.1  # Of the total area. A smaller front hardly affects the similarity.
 _NOTABLE_SHARE = 0.01  # Of the total area. Smaller peaks may lie on either side of the cut.
 
@@ -26,7 +26,7 @@ def solvent_front(time: Array, area: Array, run_ends: float) -> SolventFront | N
     front, retained = notable[notable <= limit], notable[notable > limit]
     if not len(retained) or shares[time <= limit].sum() < _LEAST_SHARE or not len(front):
         return None
-    # The front's tail is given up to as long again as the front itself took.
+    # The front may tail, so the cut is sought up to twice the time of its last peak.
     latest = min(retained[0], 2 * front[-1])
     between = np.r_[time[(time >= front[-1]) & (time < latest)], latest]
     widest = int(np.diff(between).argmax())

@@ -1,4 +1,4 @@
-"""The requests about the open folder that are no steps: its studies, and files dropped into one."""
+"""The requests about the open folder: listing its studies, previewing and saving, and adding files."""
 
 import csv
 

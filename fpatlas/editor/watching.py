@@ -18,8 +18,8 @@ from fpatlas.study.folder import is_atlas, is_system_file
 from fpatlas.study.monograph.alone import monograph_alone
 
 _QUIET_SECONDS = 1.0  # A file that has not grown for this long is taken to be whole.
-_RETRY_SECONDS = 5.0  # A locked file gives no sign when it is let go.
-_PASSING = ("read.unreadable", "study.changed", "publish.locked", "publish.not_written")
+_RETRY_SECONDS = 5.0  # No event tells when a locked file is released, so it is tried again.
+_TEMPORARY_ERRORS = ("read.unreadable", "study.changed", "publish.locked", "publish.not_written")
 State = Literal["current", "copying", "building", "held"]
 
 
@@ -39,7 +39,7 @@ class Status:
 
 
 class _Outdated(BaseException):
-    """Ends a build that a newer change has overtaken. It is no Exception, which would fail one study."""
+    """Ends a build whose inputs have changed. It is not an Exception, which would only fail one study."""
 
 
 class Watcher:
@@ -60,7 +60,9 @@ class Watcher:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        threads = [threading.Thread(target=job, daemon=True) for job in (self._watch, self._keep_up)]
+        threads = [
+            threading.Thread(target=job, daemon=True) for job in (self._watch, self._rebuild_on_changes)
+        ]
         for thread in threads:
             thread.start()
         try:
@@ -72,7 +74,10 @@ class Watcher:
                 thread.join()
 
     def nudge(self) -> None:
-        """After a save, the pages count as outdated at once."""
+        """Mark the pages as outdated and start a rebuild, without waiting for a file event.
+
+        Call it after a save.
+        """
         self.status = replace(self.status, state="building", messages=[], held={})
         self._changed.set()
 
@@ -84,7 +89,8 @@ class Watcher:
             inside = path.relative_to(root).parts if path.is_relative_to(root) else ()
             return not path.is_relative_to(output) and not any(map(is_system_file, inside))
 
-        # A share or a full table of watches gives no events, so the files are then looked at in turn.
+        # Network shares give no file events, nor does a system that is out of watches. The files are then
+        # polled.
         for polling in (True if root.drive.startswith("\\\\") else None, True):
             with suppress(OSError, RuntimeError):
                 for _ in watchfiles.watch(
@@ -93,7 +99,7 @@ class Watcher:
                     self._changed.set()
                 return
 
-    def _keep_up(self) -> None:
+    def _rebuild_on_changes(self) -> None:
         while not self._stopped.is_set():
             self._changed.clear()
             errors: list[InputError] = []
@@ -103,13 +109,13 @@ class Watcher:
             except _Outdated:
                 continue
             except InputError as error:
-                about_option = self.desk.words("publish.strict")  # The user gave no such option.
-                self._hold([line for line in error.lines(self.desk.words) if line != about_option])
+                about_option = self.desk.words("publish.strict")  # The user did not ask for --strict.
+                self._report_failure([line for line in error.lines(self.desk.words) if line != about_option])
                 errors.append(error)
             except Exception as error:
                 traceback.print_exc()
-                self._hold([self.desk.words("publish.bug", name=type(error).__name__)])
-            again = any(message.key in _PASSING for error in errors for message in error.messages)
+                self._report_failure([self.desk.words("publish.bug", name=type(error).__name__)])
+            again = any(message.key in _TEMPORARY_ERRORS for error in errors for message in error.messages)
             if not self._stopped.is_set():
                 self._changed.wait(_RETRY_SECONDS if again else None)
 
@@ -140,7 +146,7 @@ class Watcher:
                 language=self.desk.language,
                 jobs=self.jobs,
                 strict=self._good >= set(folders),
-                progress=lambda *_: self._give_way(versions),
+                progress=lambda *_: self._pause_for_requests(versions),
                 keep=[folders[base].name for base in self._broken],
             )
             self._built = wanted
@@ -170,7 +176,7 @@ class Watcher:
             self.status = replace(self.status, state="copying")
         return versions
 
-    def _give_way(self, versions: dict[str, object]) -> None:
+    def _pause_for_requests(self, versions: dict[str, object]) -> None:
         """A build waits while a request is answered, so that a preview has the processor to itself."""
         with self.desk.lock:
             if self._stopped.is_set():
@@ -180,7 +186,7 @@ class Watcher:
                 if self._versions() != versions:
                     raise _Outdated
 
-    def _hold(self, lines: list[str]) -> None:
+    def _report_failure(self, lines: list[str]) -> None:
         self.status = Status("held", self.status.edition, self.status.turn + self._tell_if_new(lines), lines)
 
     def _tell_if_new(self, lines: list[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Decisions on reviews: setting those that are stored beside the finished results, and making a new one."""
+"""Decisions on reviews: adding the stored ones to finished results, and making a new one."""
 
 import datetime
 import math
@@ -81,12 +81,12 @@ def with_decisions(study: Study, results: Judged) -> Judged:
         last = latest.get(batch.name)
         if last or batch.verdict == "review":
             record = record_of(results, batch, runs[batch.name])
-            decision = _as_it_stands(last, record) if last else None
+            decision = _with_validity(last, record) if last else None
             batches[row] = replace(batch, record=record, decision=decision)
     return replace(results, batches=batches)
 
 
-def _as_it_stands(stored: StoredDecision, now: StoredResult) -> Decision:
+def _with_validity(stored: StoredDecision, now: StoredResult) -> Decision:
     lapsed = not is_same_result(stored.result, now)
     return Decision(stored.decision == "accepted", stored.by, stored.reason, stored.time, lapsed)
 

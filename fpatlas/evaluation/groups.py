@@ -23,7 +23,7 @@ from fpatlas.study.settings.dossier import Groups
 from fpatlas.wording import Message
 
 LEVEL = 0.05
-_FEWEST_UNASKED = 6  # Batches, for a study without groups.
+_FEWEST_WITHOUT_GROUPS = 6  # A study without groups gets PCA and clustering from this many batches on.
 _MOST_PLS_COMPONENTS = 10
 _METRICS = {"squared": "sqeuclidean"}
 
@@ -45,12 +45,12 @@ class Discrimination:
 
     @property
     def model(self) -> Discriminant:
-        """The one that gives the answer."""
+        """The model that is reported: OPLS-DA for two groups, otherwise PLS-DA."""
         return self.opls or self.pls
 
     @property
     def differ(self) -> bool:
-        """A model that predicts worse than the mean shows nothing, however the permutations did."""
+        """Do the groups differ? That needs a significant permutation test, and a Q² above 0."""
         return self.model.p <= LEVEL and self.model.q2 > 0
 
     @property
@@ -84,7 +84,7 @@ def compare_groups(study: Chromatography | Infrared) -> GroupComparison | Messag
     groups = _groups_of(folder, [batch.entry for batch in study.batches])
     is_asked = bool(settings.model_fields_set) or len(set(groups) - {""}) > 1
     is_routine = isinstance(study, Chromatography) and not compares_with_reference(study.settings)
-    if not is_asked and (len(names) < _FEWEST_UNASKED or is_routine):
+    if not is_asked and (len(names) < _FEWEST_WITHOUT_GROUPS or is_routine):
         return None
     table, variables = _table(study, settings)
     scale = settings.scale or ("centre" if isinstance(study, Infrared) else "unit")
@@ -167,7 +167,7 @@ def _discriminate(
     rows = np.array(sorted(in_models, key=lambda row: (natural(groups[row]), natural(names[row]))))
     table, labels = table[rows], np.array([kept.index(groups[row]) for row in rows])
     permutations = folder.settings.groups.permutations
-    # The number of components is fixed beforehand: one chosen for its Q² would flatter the test.
+    # The number of components is fixed beforehand, since choosing it by Q² would bias the test.
     components = int(np.clip(len(kept) - 1, 2, _MOST_PLS_COMPONENTS))
     pls = attempt(pls_da, table, labels, components, permutations, scale)
     if isinstance(pls, Message):

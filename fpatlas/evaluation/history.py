@@ -1,4 +1,4 @@
-"""A study's figures over time, against control limits."""
+"""Control charts: a study's results in date order, against limits from the reference batches."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ def arrival(entry: Entry) -> tuple[object, ...]:
 
 
 class MarkedValues(NamedTuple):
-    """A mark is empty for a plain number, or else the keyword of what is wrong with it."""
+    """Values with their marks. A mark is the keyword of why a value is uncertain, or empty."""
 
     values: Array
     marks: list[str]

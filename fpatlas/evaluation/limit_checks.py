@@ -1,4 +1,4 @@
-"""Holding a batch's figures to the limits, each as it is declared in study/settings/limits.py."""
+"""Comparing a batch's figures with the limits that are declared in study/settings/limits.py."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class PatternFigures:
 
 
 def limits_set(limits: Limits) -> Iterator[tuple[Declared, Any]]:
-    """The limits that ask for something, each with its value."""
+    """The limits that are set, each with its value."""
     for declared in declarations(type(limits), ("limits",)):
         if declared.test and is_set(value := getattr(limits, declared.key)):
             yield declared, value

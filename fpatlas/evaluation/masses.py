@@ -1,4 +1,4 @@
-"""Sample masses, which put amounts on one footing."""
+"""Correcting areas for sample mass, volume and dilution, so that batches can be compared."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ def mean_mass(masses: Sequence[float | None]) -> float | None:
 
 
 def check_masses(folder: Folder, reference_mass: float | None, entries: Sequence[Entry]) -> None:
-    """A mass in grams among milligrams would put Pm out by a factor of a thousand."""
+    """Refuse masses that differ so much that some must be in grams and others in milligrams."""
     if bool(reference_mass) != bool(entries[0].mass):
         folder.notes.append(Message("warn.no_batch_masses" if reference_mass else "warn.no_reference_mass"))
     masses = [entry.mass for entry in entries if entry.mass]
@@ -51,7 +51,10 @@ def _median(values: Sequence[float]) -> float | None:
 
 
 def dilution_factor(usual: MadeUp, entry: Entry) -> float:
-    """What brings a run's areas to the usual volumes and dilution. What a row does not state is as usual."""
+    """The factor that corrects a run's areas to the usual volumes and dilution.
+
+    A value that the run's row does not state is taken to be the usual one.
+    """
     volume, dilution, injected = usual
     ratios = ((entry.volume, volume), (entry.dilution, dilution), (injected, entry.volume_injected))
     return float(np.prod([above / below for above, below in ratios if above and below]))

@@ -46,7 +46,7 @@ def agreement(batch: str, replicates: Sequence[str], rows: Array) -> Agreement:
 
 
 def disagreement(found: Agreement, limits: Replicates) -> list[Review]:
-    """The mean of replicates that disagree describes neither, so no verdict can rest on it."""
+    """A review if the replicates disagree. Their mean would then describe none of them."""
     causes = []
     if found.cosine < limits.cosine - _ROUNDING:
         causes.append(Message("assay.unlike_pattern", {"cosine": found.cosine, "least": limits.cosine}))

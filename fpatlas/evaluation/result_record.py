@@ -72,7 +72,7 @@ def record_of(results: Chromatography | Infrared, batch: BatchResult, runs: Sequ
 
 
 def _further_figures(results: Chromatography, batch: Batch) -> Iterator[tuple[str, str, float | None]]:
-    """What a new integration or calibration changes, although no figure with a limit need move."""
+    """Figures that show a changed integration or calibration, even if no figure with a limit changes."""
     for name, (value, _) in results.assay.shown(batch.name).items() if results.assay else ():
         yield "measured_content", name, value
     for peak in batch.characteristic.peaks if batch.characteristic else ():

@@ -14,10 +14,11 @@ from fpatlas.evaluation.infrared.shapes import ShapeAxis
 from fpatlas.processing.spectra import Absorbance, resample
 
 _LARGEST_PEAKS = 25
-_BLUR = 0.005  # Of the reference's last time. It covers the part of a shift that is not linear.
-_STRETCHES = np.arange(0.88, 1.121, 1.5 * _BLUR)
-_OFFSETS = np.arange(-0.045, 0.046, 1.5 * _BLUR)  # Of the reference's last time.
-_GRID = np.arange(0, 1.2, _BLUR / 3)
+# As a share of the reference's last retention time. It covers the non-linear part of a shift.
+_TIME_TOLERANCE = 0.005
+_STRETCHES = np.arange(0.88, 1.121, 1.5 * _TIME_TOLERANCE)
+_OFFSETS = np.arange(-0.045, 0.046, 1.5 * _TIME_TOLERANCE)  # Of the reference's last time.
+_GRID = np.arange(0, 1.2, _TIME_TOLERANCE / 3)
 _SPECTRA_READ = 3
 _LEAST_OVERLAP = 0.5
 
@@ -72,7 +73,7 @@ def peak_score(run: PeakTable, stored: Mapping[str, Any]) -> float:
     time, weight = _largest(time, weight)
     if not own_weight.any():
         return 0.0
-    profile = (own_weight * np.exp(-0.5 * ((_GRID[:, None] - own_time) / _BLUR) ** 2)).max(axis=1)
+    profile = (own_weight * np.exp(-0.5 * ((_GRID[:, None] - own_time) / _TIME_TOLERANCE) ** 2)).max(axis=1)
     shifted = _STRETCHES[:, None, None] * time + _OFFSETS[:, None]
     points = np.clip(np.rint(shifted / _GRID[1]).astype(int), 0, len(_GRID) - 1)
     return float((profile[points] @ weight).max())

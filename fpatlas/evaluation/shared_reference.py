@@ -56,9 +56,9 @@ def file_head(kind: str, origin: Origin, settings: Settings, method: str) -> dic
 def read_shared(
     folder: Folder, kind: str, models: type[F] | Sequence[type[F]], unpack: Callable[[F], R]
 ) -> Shared[R] | None:
-    """The study's shared reference, if it has one. ``unpack`` raises ValueError for what does not add up.
+    """The study's shared reference, if it has one. ``unpack`` raises ValueError if it is inconsistent.
 
-    ``models`` may be one for each format version. The last serves the later versions too.
+    ``models`` may have one model for each format version. The last is used for all later versions too.
     """
     source = folder.reference_source()
     if source is None:

@@ -10,7 +10,7 @@ from fpatlas.evaluation.verdict import BatchResult, Review
 from fpatlas.methods._look_alikes import HERB, Discriminant, smaller_kind
 from fpatlas.wording import Message
 
-_MOST_SINGLY = 150  # Known samples. Of more, a tenth is left out at a time.
+_MOST_FOR_LEAVE_ONE_OUT = 150  # With more known samples than this, a tenth is left out at a time.
 _FOLDS = 10
 
 Describe = Callable[[Array, Array], list[Message]]
@@ -52,7 +52,7 @@ class LookAlikeTest:
         # Folds go by content, so that the order of the samples does not matter.
         count = len(self._patterns)
         rank = np.lexsort((*self._patterns.T, self._groups)).argsort()
-        self._fold = rank % (count if count <= _MOST_SINGLY else _FOLDS)
+        self._fold = rank % (count if count <= _MOST_FOR_LEAVE_ONE_OUT else _FOLDS)
         self._without_fold: dict[int, Discriminant] = {}
 
     def of(self, pattern: Array, known: int | None) -> Resemblance | None:
@@ -68,7 +68,7 @@ class LookAlikeTest:
             if is_herb.all() or not is_herb.any():
                 return None
             model = self._without_fold.get(fold) or Discriminant(self._patterns[others], self._groups[others])
-            if len(others) > _MOST_SINGLY:
+            if len(others) > _MOST_FOR_LEAVE_ONE_OUT:
                 self._without_fold[fold] = model
             names = names[others]
         found = model.nearest(pattern)
@@ -81,7 +81,7 @@ class LookAlikeTest:
 
 
 def look_alike_review(name: str, found: Resemblance | None) -> list[Review]:
-    """The test can stop a batch that meets the limits. It never lets one pass."""
+    """A review for a batch that meets the limits but resembles a look-alike more than the herb."""
     if found is None or not found.resembles:
         return []
     values = {"name": name, "look_alike": found.name, "differences": found.differences}
@@ -89,7 +89,7 @@ def look_alike_review(name: str, found: Resemblance | None) -> list[Review]:
 
 
 def two_kinds(names: Sequence[str], patterns: Array) -> Iterator[Message]:
-    """A reference of two materials lies between them, where a third may pass."""
+    """A warning if the reference batches form two clusters. A wrong material between them could pass."""
     if len(rows := smaller_kind(patterns)):
         yield Message("warn.two_kinds", {"names": [names[row] for row in rows], "n": len(names)})
 

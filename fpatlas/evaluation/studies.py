@@ -1,4 +1,4 @@
-"""One study, of any kind, to its results."""
+"""Evaluating one study of any kind."""
 
 from fpatlas.evaluation.chromatography.results import Chromatography, evaluate_chromatography
 from fpatlas.evaluation.decisions import with_decisions

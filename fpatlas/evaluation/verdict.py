@@ -23,8 +23,8 @@ T = TypeVar("T")
 WITHOUT_NUMBER = ("not_detected", "not_measured", "not_assayed")
 """The marks of a content that has no value to show."""
 
-_ROUNDING = 1e-12
-_VOIDS_EVERY_TEST = ("no_peaks", "suitability", "replicates")
+_FLOATING_POINT_ERROR = 1e-12
+_REASONS_THAT_INVALIDATE_A_RUN = ("no_peaks", "suitability", "replicates")
 """Reasons to doubt the injections themselves, and so whatever was found in them."""
 
 
@@ -71,7 +71,7 @@ class Check:
 
 
 def _is_within(margin: float, limit: float) -> bool:
-    return bool(margin > _ROUNDING if is_strict(limit) else margin >= -_ROUNDING)
+    return bool(margin > _FLOATING_POINT_ERROR if is_strict(limit) else margin >= -_FLOATING_POINT_ERROR)
 
 
 def all_met(checks: Sequence[Check]) -> bool:
@@ -82,8 +82,9 @@ def all_met(checks: Sequence[Check]) -> bool:
 class Review:
     """Something that a chemist must look at. ``message`` names the batch, and says what to check.
 
-    It stops a batch that meets its limits. With ``either_way``, a failure rests on it too.
-    For a doubtful match, ``time`` is the run's peak and ``peak`` the reference's.
+    A batch that meets its limits then needs review. With ``either_way`` so does a batch that misses them,
+    since its failure is in doubt too. For a doubtful match, ``time`` is that of the run's peak, and ``peak``
+    is the reference's peak.
     """
 
     reason: str
@@ -153,13 +154,14 @@ B = TypeVar("B", bound=BatchResult)
 
 
 def with_test(batch: B, checks: Sequence[Check], reviews: Sequence[Review]) -> B:
-    """The batch with one more test. If it surely fails any test, no doubt about another can save it."""
+    """The batch with the checks and reviews of one more test. A certain failure stays a failure."""
     tests = ((batch.checks, batch.reviews), (checks, reviews))
     surely_fails = any(not all_met(own) and not any(r.either_way for r in doubts) for own, doubts in tests)
     every_review = [*batch.reviews, *reviews]
     if surely_fails:
         every_review = [
-            one if one.reason in _VOIDS_EVERY_TEST else replace(one, either_way=False) for one in every_review
+            one if one.reason in _REASONS_THAT_INVALIDATE_A_RUN else replace(one, either_way=False)
+            for one in every_review
         ]
     return replace(batch, checks=[*batch.checks, *checks], reviews=every_review)
 

@@ -82,7 +82,7 @@ def calibrate(
     intercept = y_mean - slope * x_mean if free else 0.0
     degrees = len(x) - 1 - free
     sd = np.sqrt(np.sum(w * (y - slope * x - intercept) ** 2) / degrees) if degrees else np.nan
-    # The scatter of injections at one level says nothing of how low the line holds.
+    # Injections at one level cannot show how far down the line is valid, so there is no LOD.
     noise = sd / slope if levels else np.nan
     r = min(xy / np.sqrt(xx * yy), 1.0) if levels else np.nan
     slope, intercept, r, sd, noise = (float(figure) for figure in (slope, intercept, r, sd, noise))

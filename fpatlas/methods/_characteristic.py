@@ -43,7 +43,7 @@ def check_characteristic(
     specified: the relative retention time of each required peak.
     tolerance: in percent of the specified value; one for all, or one for each required peak.
     min_area: the least area relative to the S peak's; one for all, or one for each required peak.
-    max_area: the most, likewise.
+    max_area: the largest area relative to the S peak's, given in the same way.
     known: maps a required peak's index to that of the batch's peak that is known to be it (-1 if absent).
 
     Each of the other required peaks takes the nearest free peak within its tolerance. No peak serves twice,
@@ -70,10 +70,10 @@ def check_characteristic(
 
 
 def assign_in_order(score: Array) -> Array:
-    """A column for each row, or -1, such that later rows have later columns.
+    """Assign a column, or -1, to each row of scores, such that later rows get later columns.
 
     As many rows as possible get one, and among those choices the sum of the scores is greatest. A score of
-    minus infinity rules a pair out. This is the dynamic programme of sequence alignment.
+    minus infinity rules a pair out. This is the dynamic programming used in sequence alignment.
     """
     rows, columns = score.shape
     finite = score[np.isfinite(score)]

@@ -15,8 +15,10 @@ from fpatlas.methods._statistics import principal_axes, two_sided
 FEWEST_IN_CLASS = 6
 LEVEL = 0.05
 _NEIGHBOURS = 10
-# Laxer than the verdict, so that a widened class keeps the tails of its population and is not too narrow.
-_ADMITTED = 0.005
+# Where no reference batches are fixed, a batch joins the provisional ones if its P is at least this. It is
+# below the verdict's level, so that the tails of the population are kept and the spread is not
+# underestimated.
+_LEAST_P_TO_JOIN = 0.005
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,11 @@ def mahalanobis_probability(distance: ArrayLike, n: int, components: int = 2) ->
 
 
 def exploratory_class(areas: Array) -> Array:
-    """Rows of the batch whose peaks rank largest, and of its ten nearest. Ties go by content."""
+    """The rows that stand in for reference batches where none are fixed, as in the paper.
+
+    They are the batch whose peaks have the highest sum of ranks, and its ten nearest neighbours. Ties are
+    broken by the areas themselves, so that the order of the batches does not matter.
+    """
     content = tuple(areas.T[::-1])
     ranks = sum(
         np.searchsorted(ordered, peak, "left") + np.searchsorted(ordered, peak, "right")
@@ -77,8 +83,8 @@ def consistency(
     """Test whether each batch lies within the range of the reference batches.
 
     areas: a row for each batch, and a column for each common peak; 0 or NaN where absent.
-    reference_class: the same table for the reference batches. Without it, the paper's exploratory class is
-        picked from ``areas``, and widened for the verdict to the rows that agree with it.
+    reference_class: the same table for the reference batches. Without it, provisional reference batches are
+        picked from ``areas`` as in the paper. For the verdict, all rows consistent with them are added.
     components: how many principal components the distance is measured in.
     alpha: about this share of good batches are called inconsistent.
     lacked_once: the usual area of each peak that just one reference batch lacks, and that is therefore not
@@ -105,8 +111,8 @@ def consistency(
     distance = np.sqrt(((scores / spread) ** 2).sum(axis=1))
     z = (table - mean) / np.where(varies, sd, np.nan)
     critical = float(np.sqrt(fdtri(k, n - k, 1 - alpha) * k * (n - 1) / (n - k)))
-    basis = members if rows is None else table[_widened(table, rows, components)]
-    own = _among(table, basis)
+    basis = members if rows is None else table[_extended_members(table, rows, components)]
+    own = _member_numbers(table, basis)
     judged = left_out(table, basis, own, components, alpha, lacked_once)
     return Consistency(
         scores=scores,
@@ -124,24 +130,25 @@ def consistency(
     )
 
 
-def _among(table: Array, members: Array) -> Array:
-    """The member that each row is, to seven digits, or -1."""
+def _member_numbers(table: Array, members: Array) -> Array:
+    """For each row of ``table``, the row of ``members`` that equals it to seven digits, or -1."""
     known = {row.tobytes(): number for number, row in enumerate(members.astype(np.float32))}
     return np.array([known.get(row.tobytes(), -1) for row in table.astype(np.float32)], int)
 
 
-def _widened(table: Array, rows: Array, components: int) -> Array:
-    """The class less its own outliers, with every batch that agrees with it, until no more do.
+def _extended_members(table: Array, rows: Array, components: int) -> Array:
+    """The paper's provisional reference batches, less outliers, plus all batches consistent with them.
 
-    The paper's class is picked for being large and alike. Against it alone, ordinary batches would fail.
+    Batches are added until no further one is consistent. The paper picks batches that are large and similar,
+    so ordinary batches would fail if they were tested against those alone.
     """
     agree = left_out(table[rows], table[rows], np.arange(len(rows)), components, LEVEL).probability
-    kept = rows[agree >= _ADMITTED]
+    kept = rows[agree >= _LEAST_P_TO_JOIN]
     if len(kept) >= FEWEST_IN_CLASS - 1 and np.ptp(table[kept], axis=0).any():
         rows = kept
     while len(others := np.setdiff1d(np.arange(len(table)), rows)):
         agree = left_out(table[others], table[rows], np.full(len(others), -1), components, LEVEL).probability
-        if not (agree >= _ADMITTED).any():
+        if not (agree >= _LEAST_P_TO_JOIN).any():
             break
-        rows = np.union1d(rows, others[agree >= _ADMITTED])
+        rows = np.union1d(rows, others[agree >= _LEAST_P_TO_JOIN])
     return rows

@@ -50,10 +50,11 @@ def control_chart(values: ArrayLike, reference: ArrayLike) -> ControlChart:
 
 
 def amount_chart(values: Array, reference: Array, own: Array) -> ControlChart:
-    """Prediction limits for an area or content, on its logarithm.
+    """Prediction limits for an area or content, calculated on its logarithm.
 
-    ``own`` is the reference value that each point is, or -1: such a point is judged against the others.
-    Where another reference batch has none of the compound, no amount is too low.
+    ``own`` gives, for each point, its position among the reference values, or -1. A point that is a reference
+    value is judged against the others. If another reference batch lacks the compound, there is no lower
+    limit.
     """
     present = reference > 0
     logs = np.log(np.where(present, reference, np.nan))
@@ -71,10 +72,10 @@ def amount_chart(values: Array, reference: Array, own: Array) -> ControlChart:
 
 
 def similarity_chart(values: Array, reference: Array, own: Array) -> ControlChart:
-    """A lower prediction limit for a cosine, on log(1 − cosine). No batch is too similar.
+    """A lower prediction limit for a cosine, calculated on log(1 − cosine). There is no upper limit.
 
-    ``reference`` has each reference batch's cosine with the others, which stands in for the value of
-    the point that is its ``own``.
+    ``reference`` has each reference batch's cosine with the others. For a point that is a reference batch,
+    ``own`` gives its position there, and that cosine is tested in place of the point's.
     """
     logs = np.log(np.maximum(1 - reference, _SAME))
     if not _gives_limits(logs):
@@ -95,7 +96,7 @@ def _without_limits(count: int) -> ControlChart:
 
 
 def _prediction(logs: Array, own: Array, tail: float) -> tuple[Array, Array]:
-    """For each of ``own``, the mean of the other ``logs``, and how far from it a further one may lie."""
+    """The mean of ``logs`` and the half-width of their prediction interval, leaving out each of ``own``."""
     mean = np.nanmean(logs)
     removed = np.r_[logs - mean, np.nan][own]
     count = np.isfinite(logs).sum() - np.isfinite(removed)

@@ -1,8 +1,9 @@
-"""The tests that decide consistency: a batch against reference batches other than itself, on log areas.
+"""The leave-one-out tests that decide whether a batch is consistent with the reference batches.
 
-Areas vary by factors, so their logarithms are roughly normal. Every test allows for the class's mean and
-spread being estimates. The tests of single peaks also allow for the error of small areas, and for tails that
-are heavier than normal ones. docs/methods/consistency.md has the formulas.
+The reference batches are called members here. Areas vary by factors, so the tests use their logarithms, which
+are roughly normal. Every test allows for the members' mean and spread being estimates. The tests of single
+peaks also allow for the measurement error of small areas, and for tails that are heavier than normal ones.
+docs/methods/consistency.md has the formulas.
 """
 
 from collections.abc import Sequence
@@ -21,29 +22,32 @@ from fpatlas.methods._statistics import (
     two_sided,
 )
 
-# How the chance of a false alarm is shared out. The distance gets least: the other two overlap it.
+# How the significance level is divided among the three tests. The test of the distance gets least, since the
+# other two detect much of what it does.
 _CONTENT_SHARE, _PEAK_SHARE, _DISTANCE_SHARE = 0.4, 0.4, 0.2
 # With fewer peaks, one changed peak would move the batch's content, and so the others' proportions.
 _FEWEST_FOR_PROPORTIONS = 5
-# Peaks of one plant rise and fall in groups, so they are worth no more degrees of freedom than this.
-_MOST_BORROWED = 10
-_BORROWED = np.geomspace(_MOST_BORROWED, 0.1, 30)
+# The peaks of one plant are correlated, so their common variance counts for at most this many degrees of
+# freedom.
+_MOST_PRIOR_DEGREES = 10
+_PRIOR_DEGREES = np.geomspace(_MOST_PRIOR_DEGREES, 0.1, 30)
 # An absent peak may only have slipped under the threshold, so it counts as this much of the smallest area.
-_ABSENT = 0.7
+_ABSENT_AREA_SHARE = 0.7
 # A peak with this share of the total area has a relative error of about a quarter, and a larger one less.
 _SMALL_SHARE, _SMALL_AREA_ERROR = 0.001, 0.5
 _TAIL_DEGREES = np.geomspace(1.5, 200, 30)
-_MOST_FOR_TAILS = 5000  # Values. More are thinned evenly, which keeps a large class quick.
-# A larger class is left out a fiftieth at a time, which changes little and keeps the work linear.
+_MOST_FOR_TAILS = 5000  # More values than this are thinned evenly, to save time.
+# With more members, a fiftieth of them is left out at a time. That changes little, and keeps the work linear.
 _MOST_FOLDS = 50
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """One row per batch. ``probability`` joins the tests of content, distance and peaks.
+    """The results, with one row per batch. ``probability`` combines the three tests.
 
-    ``content`` is the batch's typical peak in percent of the class's. ``z`` and ``peak_probability``
-    are NaN where a peak cannot be tested. ``unusual_content`` and ``significant`` say what is at fault.
+    ``content`` is the batch's typical peak area in percent of the members'. ``z`` and ``peak_probability``
+    are NaN where a peak cannot be tested. ``unusual_content`` and ``significant`` say whether the content,
+    and which peaks, deviate.
     """
 
     probability: Array
@@ -70,7 +74,7 @@ def left_out(
     own_fold = np.r_[fold, -1][own]
     groups = {number: np.flatnonzero(own_fold == number) for number in np.unique(own_fold)}
     parts = [
-        _against(areas[rows], members[fold != number], varies, components, alpha, lacked_once)
+        _tested_against(areas[rows], members[fold != number], varies, components, alpha, lacked_once)
         for number, rows in (groups or {-1: own}).items()
     ]
     back = np.argsort(own_fold, kind="stable").argsort()
@@ -79,18 +83,18 @@ def left_out(
     )
 
 
-def _against(
+def _tested_against(
     areas: Array, members: Array, varies: Array, components: int, alpha: float, lacked_once: Sequence[float]
 ) -> LeftOut:
     present = np.where(members > 0, members, np.nan)
     usual = np.exp(column_mean(np.log(present)))
     excused, excused_probability = _usual_absences(areas, members, usual, lacked_once)
     tested = np.where(areas > 0, varies, ~excused)
-    undetected = _ABSENT * members[members > 0].min(initial=np.inf)
+    undetected = _ABSENT_AREA_SHARE * members[members > 0].min(initial=np.inf)
     batches = np.where(tested, np.where(areas > 0, areas, undetected), np.nan)
     basis = np.where(varies, present, np.nan)
 
-    level, levels = _level(np.log(batches / usual)), _level(np.log(basis / usual))
+    level, levels = _interquartile_mean(np.log(batches / usual)), _interquartile_mean(np.log(basis / usual))
     _, content_probability = predicted(level, levels)
     unusual_content = content_probability < alpha * _CONTENT_SHARE
 
@@ -98,7 +102,7 @@ def _against(
     error = _SMALL_AREA_ERROR * small / (usual + small)
     z, peak_probability = _peak_test(np.log(batches + small), np.log(present + small), error, pooled=False)
     if varies.sum() >= _FEWEST_FOR_PROPORTIONS:
-        # Where all peaks rise and fall together, one that is out of step shows only in proportion.
+        # If all areas vary together between batches, a change in one peak shows only in its proportion.
         z_share, share_probability = _peak_test(
             np.log(batches / np.exp(level)[:, None] + small),
             np.log(basis / np.exp(levels)[:, None] + small),
@@ -132,7 +136,7 @@ def _against(
 
 
 def _small_area(usual: Array) -> float:
-    """The area below which the baseline and the neighbours, and not the herb, decide what is measured.
+    """The area below which a measurement depends more on the baseline and neighbours than on the herb.
 
     The largest peak is left out of the total, since it may be a solvent.
     """
@@ -142,7 +146,10 @@ def _small_area(usual: Array) -> float:
 def _usual_absences(
     areas: Array, members: Array, usual: Array, lacked_once: Sequence[float]
 ) -> tuple[Array, Array]:
-    """The absent peaks no larger than one that a member lacks, and each batch's chance of lacking so many."""
+    """Which absent peaks are no larger than one that a member lacks too, and a P for their number.
+
+    Such peaks are not tested singly. The P is that of a batch lacking at least as many of them.
+    """
     lacking, size = members <= 0, np.nan_to_num(usual)
     largest_lacked = max([-np.inf, *size[lacking.any(axis=0)], *lacked_once])
     excused = (areas <= 0) & (size <= largest_lacked)
@@ -150,7 +157,7 @@ def _usual_absences(
     return excused, bdtrc(count - 1, count + among_members, 1 / (len(members) + 1))
 
 
-def _level(deviations: Array) -> Array:
+def _interquartile_mean(deviations: Array) -> Array:
     """The mean of the middle half of each row, which a few changed peaks do not move."""
     count = np.isfinite(deviations).sum(axis=1, keepdims=True)
     rank = np.arange(deviations.shape[1])
@@ -159,16 +166,16 @@ def _level(deviations: Array) -> Array:
 
 
 def _peak_test(values: Array, basis: Array, error: Array, *, pooled: bool) -> tuple[Array, Array]:
-    """The z of each log area against the ``basis``, and the two-sided chance of one so large.
+    """The z of each log area against the members' (``basis``), and its two-sided P.
 
-    ``error`` is each peak's SD of measurement, which is added to its spread. A few batches say little of one
-    peak's spread, so ``pooled`` draws it towards the other peaks' as far as they are alike.
+    ``error`` is each peak's measurement SD, which is added to its spread. A few batches estimate one peak's
+    variance poorly, so ``pooled`` shrinks it towards that of the other peaks.
     """
     count = np.isfinite(basis).sum(axis=0)
     degrees = np.where(count > 1, count - 1.0, np.nan)
     variance = np.maximum(column_sd(basis), LEAST_LOG_SD) ** 2
-    prior, borrowed = _variance_prior(variance, degrees) if pooled else (0.0, 0.0)
-    squares, degrees = borrowed * prior + degrees * variance, degrees + borrowed
+    prior, prior_degrees = _variance_prior(variance, degrees) if pooled else (0.0, 0.0)
+    squares, degrees = prior_degrees * prior + degrees * variance, degrees + prior_degrees
     z = (values - column_mean(basis)) / np.sqrt(squares / degrees + error**2)
 
     # Each member's own t against the others shows how heavy the tails are.
@@ -192,8 +199,10 @@ def _variance_prior(variance: Array, degrees: Array) -> tuple[float, float]:
     half = degrees[known] / 2
     logs = np.log(variance[known]) - digamma(half) + np.log(half)
     excess = logs.var(ddof=1) - zeta(2, half).mean()  # zeta(2, x) is the trigamma function.
-    borrowed = min(float(np.interp(excess, zeta(2, _BORROWED / 2), _BORROWED)), known.sum() / 2)
-    return float(np.exp(logs.mean() + digamma(borrowed / 2) - np.log(borrowed / 2))), borrowed
+    prior_degrees = min(
+        float(np.interp(excess, zeta(2, _PRIOR_DEGREES / 2), _PRIOR_DEGREES)), known.sum() / 2
+    )
+    return float(np.exp(logs.mean() + digamma(prior_degrees / 2) - np.log(prior_degrees / 2))), prior_degrees
 
 
 def _tail_degrees(studentised: Array) -> float:
@@ -209,7 +218,7 @@ def _tail_degrees(studentised: Array) -> float:
 
 
 def _distance(ours: Array, theirs: Array, components: int) -> tuple[Array, Array]:
-    """Hotelling's test of a further observation, on the class's first principal components."""
+    """Hotelling's T² test of a new observation, on the members' first principal components."""
     axes, spread, _ = principal_axes(theirs, components)
     n, k = len(theirs), len(axes)
     if not k:

@@ -1,6 +1,6 @@
-"""Telling a herb from known wrong materials, and finding two kinds among its reference batches.
+"""Distinguishing a herb from known wrong materials (look-alikes), and finding a mixed reference.
 
-Both work on patterns: rows of length about 1, in which the amount of sample does not show.
+Both work on patterns: fingerprints scaled to a length of about 1, so that the amount of sample has no effect.
 docs/methods/specificity.md has the formulas.
 """
 
@@ -29,16 +29,17 @@ _KINDS_ALIKE = 0.98  # Two kinds whose mean patterns have a higher cosine are to
 
 
 def area_patterns(areas: Array, totals: Array) -> Array:
-    """Square roots of the area proportions, which give small peaks a say. ``totals`` has one for each row."""
+    """Square roots of the area proportions, which give small peaks more weight. ``totals`` is by row."""
     return np.sqrt(areas / np.maximum(totals, np.finfo(float).tiny)[:, None])
 
 
 @dataclass(frozen=True)
 class Nearest:
-    """A pattern's distances from the herb and from the look-alike that it is most like.
+    """A pattern's distances from the herb and from the look-alike that it resembles most.
 
-    ``row`` is the nearest known pattern of that look-alike. ``difference`` is the look-alike less the herb,
-    and ``telling`` what remains of that without the ways in which samples of one material differ.
+    ``row`` is the nearest known pattern of that look-alike. ``difference`` is the look-alike minus the herb.
+    ``telling`` is the discriminant direction: that difference, with the variation within each material
+    suppressed.
     """
 
     to_herb: float
@@ -56,7 +57,7 @@ class Discriminant:
     """Regularised linear discriminant analysis of known ``patterns``, each in one of the ``groups``."""
 
     def __init__(self, patterns: Array, groups: Array) -> None:
-        groups = _divided(patterns, groups)
+        groups = _split_into_materials(patterns, groups)
         self._patterns, self._groups = patterns, groups
         self._numbers, place = np.unique(groups, return_inverse=True)
         self._means = np.array([patterns[groups == number].mean(axis=0) for number in self._numbers])
@@ -68,16 +69,17 @@ class Discriminant:
         self._scaled_patterns, self._scaled_means = self._scaled(patterns), self._scaled(self._means)
 
     def _scaled(self, rows: Array) -> Array:
-        """Shrunk along the directions in which samples of one material differ.
+        """The rows, shrunk along the directions in which samples of one material vary.
 
-        Plain distances between scaled rows are Mahalanobis distances, times a constant.
+        Euclidean distances between such rows are Mahalanobis distances, times a constant.
         """
         return rows - (rows @ self._axes.T * (1 - self._kept)) @ self._axes
 
     def nearest(self, pattern: Array) -> Nearest:
-        """By the groups' means or by their single samples, whichever puts it nearer to a look-alike.
+        """The distances to the groups' means or to their nearest samples, whichever is more suspicious.
 
-        A mean is the steadier, but is a poor centre where one name covers many materials.
+        The pair that puts the pattern relatively nearer to a look-alike is used. A mean is more stable, but
+        is a poor centre where one name covers many materials.
         """
         scaled, is_herb = self._scaled(pattern), self._groups == HERB
         to_means = np.linalg.norm(self._scaled_means - scaled, axis=1)
@@ -94,12 +96,12 @@ class Discriminant:
         return Nearest(float(distances[0]), float(distances[1]), row, *self.contrast(centre))
 
     def contrast(self, centre: Array) -> tuple[Array, Array]:
-        """A pattern less the herb's mean, and the part of that which tells them apart."""
+        """A pattern minus the herb's mean, and the discriminant direction between the two."""
         difference = centre - self._means[HERB]
         return difference, self._scaled(self._scaled(difference))
 
 
-def _divided(patterns: Array, groups: Array) -> Array:
+def _split_into_materials(patterns: Array, groups: Array) -> Array:
     """The groups, with each look-alike that covers unlike materials divided into them by average linkage.
 
     Otherwise the differences between those materials would count as scatter, and their mean as a material.
@@ -117,9 +119,9 @@ def _divided(patterns: Array, groups: Array) -> Array:
 
 
 def smaller_kind(patterns: Array) -> Array:
-    """The rows of the smaller of two unlike kinds, by Ward's clustering; none if they are of one kind.
+    """The rows of the smaller of two distinct clusters (Ward's method), or none if there is one cluster.
 
-    A single pattern that stands apart is no kind, and is set aside so that it cannot hide one.
+    A single outlier does not count as a cluster. It is set aside, so that it cannot hide a real one.
     """
     rows = np.arange(len(patterns))
     while len(rows) >= max(_FEWEST_FOR_KINDS, len(patterns) - 2):

@@ -1,8 +1,9 @@
-"""Our refinement of the two-anchor method: one-to-one assignment that abstains when unsure.
+"""fpatlas's own way of naming peaks from a standard: all compounds are fitted together, one to a peak.
 
-It first weighs three accounts of the run: that it fits the standard with these anchors, that it fits
-with one anchor elsewhere, and that its peaks have nothing to do with the standard. Only if the first
-clearly wins is anything named, and then only where the likely assignments agree on a compound's peak.
+The anchors are the compounds whose peaks the analyst has identified with reference substances. Three
+hypotheses are compared first: the run fits the standard with these anchors; it fits, but one anchor is
+another peak; its peaks are unrelated to the standard. Peaks are named only if the first is clearly the most
+probable, and then only where the probable assignments agree on a compound's peak.
 """
 
 from collections.abc import Mapping
@@ -17,11 +18,13 @@ from fpatlas.methods._assignments import Search
 from fpatlas.methods._column_model import area_support, size_support, spectral_support
 from fpatlas.methods._standard import Standard, predict_times
 
-_SUPPORTED = 0.8
-# The odds granted to chance, for each peak that the standard predicts after the first, and at most. A true
-# fit gains more than this from every peak, so a large standard can be held to a stricter test than a small.
+_LEAST_FIT_PROBABILITY = 0.8
+# The prior odds that the run is unrelated grow by the first factor with each predicted peak after the first,
+# up to the second number. A true fit gains more than that from every peak, so a standard with many compounds
+# can be tested more strictly than one with few.
 _CHANCE_PER_PEAK, _MOST_FOR_CHANCE = 1.3, 25.0
-_WRONG_ANCHOR = 0.001  # Prior odds that an anchor's true peak is one given other, if its spectrum fits.
+# The prior odds that an anchor is really one particular other peak, if the given peak's spectrum matches.
+_WRONG_ANCHOR_PRIOR = 0.001
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Refined:
 
     @property
     def supported(self) -> bool:
-        return self.fit >= _SUPPORTED
+        return self.fit >= _LEAST_FIT_PROBABILITY
 
 
 def identify_refined(
@@ -71,25 +74,27 @@ def identify_refined(
     spectral = np.zeros((count, len(time)))
     if likeness is not None:
         spectral = spectral_support(np.asarray(likeness, float), threshold)
-    # Areas may be telling or, as in a spiked or unusual sample, not. The run itself shows which.
+    # Areas help in most samples, but mislead in a spiked or unusual one. So both are tried.
     supports = [spectral]
     if (sizes > 0).all():
-        supports.append(spectral + _by_size(standard, anchors, sizes))
+        supports.append(spectral + _support_from_areas(standard, anchors, sizes))
     trials = [search.assign(anchors, support) for support in supports]
     evidence = float(logsumexp([trial.evidence for trial in trials], b=1 / len(trials)))
     best, rivals = int(np.argmax([trial.evidence for trial in trials])), []
     for anchor, own in anchors.items():
         others = {compound: peak for compound, peak in anchors.items() if compound != anchor}
-        support = spectral + (_by_size(standard, others, sizes) if best else 0)
-        # The anchor's own spectrum and size count in neither account, except to rule a peak out.
+        support = spectral + (_support_from_areas(standard, others, sizes) if best else 0)
+        # The anchor's own spectrum and area are not used as evidence, except to rule a peak out.
         support[anchor] = np.where(np.isinf(spectral[anchor]) | (np.arange(len(time)) == own), -np.inf, 0)
         gain = search.assign(others, support).total - trials[best].total
-        rivals.append(evidence + gain + (0 if np.isinf(spectral[anchor, own]) else np.log(_WRONG_ANCHOR)))
+        rivals.append(
+            evidence + gain + (0 if np.isinf(spectral[anchor, own]) else np.log(_WRONG_ANCHOR_PRIOR))
+        )
     chance = min((search.size - len(anchors) - 1) * np.log(_CHANCE_PER_PEAK), np.log(_MOST_FOR_CHANCE))
     chances = softmax([evidence, chance, *rivals]) if len(anchors) < count else np.array([1.0, 0.0])
     fit, winner = float(chances[0]), int(chances[1:].argmax())
-    doubted = list(anchors)[winner - 1] if winner and fit < _SUPPORTED else None
-    # Mere rank may show that a run fits, but may not choose between two peaks.
+    doubted = list(anchors)[winner - 1] if winner and fit < _LEAST_FIT_PROBABILITY else None
+    # The rank of an area is evidence that the run fits, but too weak to choose between two peaks.
     voters = trials if standard.areas is not None else trials[:1]
     weight = softmax(np.concatenate([trial.score for trial in voters]))
     chosen, expected = (
@@ -98,7 +103,7 @@ def identify_refined(
     votes = np.array([np.bincount(column + 1, weight, len(time) + 1)[1:] for column in chosen.T])
     given = np.isin(np.arange(count), list(anchors))
     peak, probability = votes.argmax(axis=1), votes.max(axis=1) * np.where(given, 1, fit)
-    refitted, supported = weight @ expected, fit >= _SUPPORTED
+    refitted, supported = weight @ expected, fit >= _LEAST_FIT_PROBABILITY
     on_line = np.ptp(standard.standard_time[given]) if given.sum() > 1 else given.any()
     line = predict_times(standard, {c: time[own] for c, own in anchors.items()}) if on_line else refitted
     near = np.fmin(np.abs(time[peak] - refitted), np.abs(time[peak] - line)) <= windows
@@ -108,7 +113,7 @@ def identify_refined(
     return Refined(np.where(named, peak, -1), probability, ambiguous, refitted, fit, doubted)
 
 
-def _by_size(standard: Standard, anchors: Mapping[int, int], areas: Array) -> Array:
+def _support_from_areas(standard: Standard, anchors: Mapping[int, int], areas: Array) -> Array:
     if standard.areas is None or not anchors:
         return size_support(len(standard.standard_time), areas)
     return area_support(standard.areas, anchors, areas)

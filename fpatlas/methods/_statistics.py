@@ -49,14 +49,14 @@ def two_sided(t: ArrayLike, degrees: ArrayLike) -> Array:
 
 
 def predicted(values: Array, basis: Array) -> tuple[Array, Array]:
-    """The z of logarithms that are no part of ``basis``, and the two-sided chance of one so large."""
+    """The z of new logarithms against those in ``basis``, and its two-sided P as for a prediction."""
     count = np.isfinite(basis).sum(axis=0)
     z = (values - column_mean(basis)) / np.maximum(column_sd(basis), LEAST_LOG_SD)
     return z, two_sided(z * np.sqrt(count / (count + 1)), count - 1)
 
 
 def principal_axes(centred: Array, most: int) -> tuple[Array, Array, Array]:
-    """The first axes that the rows support, the SD along each, and its share of the variance."""
+    """The first principal axes of the rows, the SD along each, and each one's share of the variance."""
     _, singular, axes = np.linalg.svd(centred, full_matrices=False)
     k = min(most, int((singular > 1e-9 * singular[0]).sum()), len(centred) - 2)
     axes = axes[:k] * np.sign(axes[np.arange(k), np.abs(axes[:k]).argmax(axis=1)])[:, None]

@@ -1,4 +1,4 @@
-"""Files to measurements. A format is a module with ``recognises`` and ``read``, chosen by content."""
+"""Reading data files. Each format is a module with ``recognises`` and ``read``, chosen by content."""
 
 from fpatlas.data import Run
 from fpatlas.errors import NotData

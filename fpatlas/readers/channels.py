@@ -39,7 +39,7 @@ def choose(run: Run, wanted: str | None, file: str) -> Channel:
             return _slice(run.dad, nearest)
     if len(channels) == 1 and run.dad is None:
         only = channels[0]
-        # A file with one signal that does not say which cannot contradict the setting.
+        # If a file has one signal and does not name it, that signal is taken to be the wanted one.
         if only.wavelength is None and (nanometres or not only.name):
             return only
     raise InputError.at(file, "read.no_channel", wanted=wanted, names=channel_names(run))

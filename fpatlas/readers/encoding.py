@@ -68,7 +68,7 @@ def _plausibility(text: str, encoding: str) -> float:
 
 
 def _commonness(character: str, encoding: str) -> float:
-    """Both national standards put punctuation first, then everyday characters, then rarer ones."""
+    """How common a Chinese character is. GB 2312 and Big5 list punctuation, then common, then rare ones."""
     code = character.encode(encoding, errors="replace")
     if len(code) != 2:
         return 0.0

@@ -1,4 +1,4 @@
-"""The time and the volume of an injection, as instruments write them. What is in doubt stays unknown."""
+"""Parsing the time and volume of an injection from instruments' files. An ambiguous value stays unknown."""
 
 import datetime
 import re
@@ -54,7 +54,7 @@ def described(run: Run, time: str = "", volume: str = "", volume_unit: str = "")
 
 
 def completed(run: Run, other: Run) -> Run:
-    """The run, with what it lacks taken from another file or export of the same injection."""
+    """The run, with a missing injection time or volume filled in from another file of the same injection."""
     dated = run if run.injected or not (other.injected or other.injected_as_written) else other
     return replace(
         run,

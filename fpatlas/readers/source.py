@@ -20,7 +20,7 @@ LARGEST = 1e30  # A value of this size is a placeholder or damage, not a measure
 
 @dataclass(frozen=True)
 class Hints:
-    """Settings that decide what a file leaves open."""
+    """The study's settings that say how to read a file where the file itself is ambiguous."""
 
     kind: str | None = None
     time_unit: str | None = None

@@ -1,1 +1,1 @@
-"""Study folders to validated studies."""
+"""Loading and validating study folders."""

@@ -102,7 +102,10 @@ def _completed(entry: Entry, amounts: Amounts) -> Entry:
 
 
 def _lists_standards(folder: Folder, entries: Sequence[Entry]) -> bool:
-    """A data file may be called amounts.csv too; one that lists standards and no batch is ours."""
+    """Is this file the list of concentrations? A data file may be called amounts.csv too.
+
+    It is the list if it names standards and no batch.
+    """
     standards = {entry.name for entry in entries if entry.role == "standard"}
     if not standards or not (file := folder.named("amounts")):
         return False

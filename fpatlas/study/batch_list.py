@@ -57,7 +57,7 @@ class Entry:
 
     @property
     def volume_injected(self) -> float | None:
-        """In µL. The list goes before the data file."""
+        """The injection volume in µL. The list has priority over the data file."""
         return self.injection_volume or self.injection_volume_in_file
 
     name_recurs: bool = False
@@ -65,7 +65,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        """Tells the runs of a study apart, as ``name`` tells its batches apart."""
+        """A name that is unique among the study's runs. ``name`` is unique only among its batches."""
         parts = [part for part in (self.sequence if self.name_recurs else "", self.replicate) if part]
         return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
@@ -84,7 +84,7 @@ def list_table(source: Source) -> ListTable:
 
 
 def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) -> list[list[Entry]]:
-    """The list as named by each column that could name it, such as a lot and a sample number."""
+    """One reading of the list for each column that could name the runs, such as lot and sample number."""
     table = list_table(source)
     readings, problems = [], []
     for column in table.all(*NAMING, "peak"):
@@ -92,12 +92,13 @@ def batch_lists(source: Source, date_order: str | None, is_assay: bool = False) 
             readings.append(entries_of(table, column, date_order, is_assay))
         except InputError as error:
             problems.append(error)
-        # With files to go by, the first column decides, unless it is a sample's name that only says the herb.
+        # If the list names files, the first naming column is used, unless it only repeats the herb's name.
         if any(table.texts("file")) and (readings or not _names_the_herb(table, column)):
             break
     if not readings:
         raise problems[0]
-    # Row numbers can name batches only beside a column that does: they would excuse any repeated name.
+    # Row numbers are always unique, so using them as names would hide a batch that is listed twice. They
+    # count only beside a column that names the batches.
     if problems and len(readings) <= len(table.all("peak")):
         raise problems[0]
     if any(entry.role in ("calibration", "standard") for entry in readings[0]) and is_assay:
@@ -199,7 +200,7 @@ def _replicates(table: Table) -> list[str]:
 
 
 def _batches(table: Table, column: int, replicates: list[str], roles: list[str]) -> list[_Batch]:
-    """Whose run each row is. A name written once also covers the replicates below it."""
+    """The batch that each row belongs to. A name written once also covers the replicates below it."""
     batches: list[_Batch] = []
     seen: dict[_Batch, dict[str, int]] = {}
     first_roles: dict[str, str] = {}

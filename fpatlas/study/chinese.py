@@ -20,7 +20,7 @@ def of_atlas(settings: AtlasSettings) -> dict[str, str]:
 
 
 def of_study(folder: Folder) -> dict[str, str]:
-    """Where they differ, the study goes before the atlas, and the atlas before the monograph."""
+    """The study's translations. Its own have priority over the atlas's, and those over the monograph's."""
     stated = folder.monograph.stated if folder.monograph else None
     theirs = of_compounds(stated.compounds) | stated.chinese if stated else {}
     return theirs | dict(folder.chinese) | folder.settings.chinese

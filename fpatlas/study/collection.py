@@ -1,4 +1,4 @@
-"""PATH to its studies: it is one study folder, or a folder of them."""
+"""Finding the studies in the path that the user gave, which is one study folder or a folder of them."""
 
 import os
 import posixpath

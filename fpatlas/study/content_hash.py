@@ -47,7 +47,7 @@ def deciding_settings(settings: Settings) -> dict[str, dict[str, Any]]:
     found = {section: stated.get(section, {}) for section in sections}
     for section, key in private_keys():
         found.get(section, {}).pop(key, None)
-    # The usual limit is a limit only where it is stated, and its digits count.
+    # The default similarity limit applies only if it is stated, and its decimals matter for rounding.
     if "similarity" in settings.limits.model_fields_set:
         found["limits"] |= settings.limits.model_dump(include={"similarity"}, context=AS_WRITTEN)
     return found

@@ -14,7 +14,7 @@ _LONGEST_QUOTED = 100
 
 
 def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence[str]) -> list[Contribution]:
-    """In the order of their columns' names. ``columns`` are the keeper's own."""
+    """The usable contributions, in the order of their columns' names. ``columns`` are the study's own."""
     found: dict[str, Contribution] = {}
     taken = {name.casefold() for name in columns}
     for entry in _zip_files(folder):
@@ -25,7 +25,9 @@ def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence
             _require_fitting(contribution, compounds, taken, folder.called(entry))
         except InputError as error:
             folder.ignore(entry, "ignored.contribution")
-            folder.notes.append(Message("contribution.unused", {"reason": _harmless(error.messages[0])}))
+            folder.notes.append(
+                Message("contribution.unused", {"reason": _with_safe_quotations(error.messages[0])})
+            )
             continue
         del folder.ignored[entry]
         taken.add(contribution.column.name.casefold())
@@ -44,12 +46,14 @@ def contributions_in(folder: Folder, compounds: Sequence[str], columns: Sequence
     return [found[name] for name in sorted(found)]
 
 
-def _harmless(value: Any) -> Any:
+def _with_safe_quotations(value: Any) -> Any:
     """A message may quote the file. What it quotes is cut short, and loses its control characters."""
     if isinstance(value, Message):
-        return replace(value, values={key: _harmless(inner) for key, inner in value.values.items()})
+        return replace(
+            value, values={key: _with_safe_quotations(inner) for key, inner in value.values.items()}
+        )
     if isinstance(value, list):
-        return [_harmless(inner) for inner in value]
+        return [_with_safe_quotations(inner) for inner in value]
     if isinstance(value, str):
         return "".join(letter if letter.isprintable() else "?" for letter in value[:_LONGEST_QUOTED])
     return value

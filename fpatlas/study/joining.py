@@ -1,4 +1,4 @@
-"""Which run belongs to which row of batches.csv."""
+"""Joining each run in the data files to its row of batches.csv."""
 
 import posixpath
 import re
@@ -70,7 +70,7 @@ def join(
     runs: dict[str, list[Run]],
     list_name: str,
 ) -> list[Sample]:
-    """By the first of the list's naming columns that fits the data. ``files`` is by label."""
+    """Join runs to rows by the first naming column that fits the data. ``files`` is by label."""
     errors = []
     for entries in readings:
         try:
@@ -79,7 +79,7 @@ def join(
             errors.append(error)
             continue
         if errors and len({entry.name for entry in readings[0]}) < len(readings[0]):
-            # Sample numbers found the runs, but it is the lots that have the replicates.
+            # The runs were found by sample number, but the replicates are grouped by lot.
             by_line = {entry.line: entry for entry in readings[0]}
             return [replace(sample, entry=by_line.get(sample.entry.line, sample.entry)) for sample in samples]
         return samples
@@ -122,7 +122,7 @@ def _join(
         Sample(Entry(run_name(file, run), replicate=replicate_of(run)), folder.called(file), run)
         for (file, _), run in free.items()
     ]
-    # A run that the list passes over must not slip into a listed batch, nor into one from another file.
+    # A run without a row must not become a replicate of a listed batch, or of one in another file.
     owners = {sample.name: sample for sample in samples}
     for sample in unlisted:
         owner = owners.setdefault(sample.name, sample)
@@ -142,7 +142,7 @@ def _join(
 def _candidates(
     entry: Entry, file: str, free: dict[_Key, Run], by_name: dict[str, list[_Key]], alone: bool, first: bool
 ) -> list[_Key]:
-    """The runs that answer best to a row. The first replicate may go by the batch's bare name."""
+    """The runs whose names best match a row. The first replicate may have the batch's name alone."""
     named = [key for key in by_name.get(entry.name, []) if key in free and file in ("", key[0])]
     if alone and named:
         return named

@@ -1,4 +1,4 @@
-"""A folder to a study of whichever kind it is."""
+"""Loading a folder as a study of whichever kind it is."""
 
 from fpatlas.study.columns import StandardStudy, load_standard
 from fpatlas.study.folder import Folder

@@ -1,4 +1,4 @@
-"""Omissions in an assay's list of runs that would put the contents out, and that nothing else would show."""
+"""Checks of an assay's list of runs, for omissions that would silently make the contents wrong."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Which column of a list holds which quantity, and what is said of the numbers that are not used."""
+"""Which column of a list holds which quantity, and warnings about columns of numbers that are not used."""
 
 import re
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ _MOST_INJECTED = 0.1  # mL: the usual largest loop of an autosampler, and less t
 
 
 def recognise_columns(table: Table) -> None:
-    """Give a meaning to headings that are not among the usual words, and take it from those that mislead."""
+    """Recognise unusual headings by their parts, and correct usual ones that mean something else here."""
     for i, head in enumerate(table.headings):
         table.headings[i] = _usual_heading(table, i) if head.meaning in FACTORS else head
     usual = {head.meaning for head in table.headings}
@@ -54,7 +54,10 @@ def is_ignored(table: Table, column: int) -> bool:
 
 
 def _usual_heading(table: Table, column: int) -> Heading:
-    """A usual word means something else under some upper headings, and a few µL are not a flask's volume."""
+    """Check a known heading against its context.
+
+    An upper heading may change its meaning, and a "volume" of a few µL is not that of the flask.
+    """
     head = table.headings[column]
     if squeeze(head.unit) not in KNOWN_UNITS:
         is_symbol = re.fullmatch("[nNDFfVWw]", head.unit)
@@ -84,7 +87,7 @@ def _heading_by_parts(table: Table, column: int) -> Heading | None:
     head, filled = table.headings[column], _filled(table, column)
     meaning, unit = _under_upper_heading(head, *by_parts(head.text, head.unit))
     if meaning == "sequence" and len(set(filled)) == len(table.body.rows) > 2 and "".join(filled).isdigit():
-        meaning = "order"  # No two runs share such a sequence: it numbers them.
+        meaning = "order"  # A different number for each run is their order.
     is_free = not head.meaning or (head.meaning == "replicate" and meaning == "injection_volume")
     is_text = bool(filled) and not any(re.search(r"\d", cell) for cell in filled)
     if not (meaning and is_free) or is_ignored(table, column):
@@ -128,7 +131,7 @@ def _is_quantity(cell: str) -> bool:
 
 
 def question_unused_numbers(table: Table, roles: Sequence[str]) -> None:
-    """In an assay, no column of numbers is passed over in silence."""
+    """In an assay, warn of every unused column of numbers, and refuse one that may be a factor."""
     used = {table.find(meaning) for meaning in FACTORS}
     for column, head in enumerate(table.headings):
         if column in used or head.meaning in _LABELS or is_ignored(table, column):

@@ -34,7 +34,7 @@ def find_role_column(table: Table) -> None:
         if not is_type or table.all("role"):
             continue
         roles = {_ROLE_OF.get(_word(cell)) for cell in table.body.texts(i) if cell}
-        # Beside a word such as 正品, 伪品 describes a batch.
+        # In a column that also has 正品 (genuine), 伪品 (adulterant) describes a batch and is not its role.
         if roles - {None, *_KINDS_OF_MATERIAL} or (None not in roles and roles - {"batch"}):
             table.headings[i] = replace(head, meaning="role")
 
@@ -51,7 +51,7 @@ def choices(table: Table, meaning: str, words: dict[str, str]) -> list[str]:
 
 
 def _word(cell: str) -> str:
-    """对照品溶液 is 对照品, and 精密度试验 is 精密度."""
+    """The cell without an ending such as 溶液 (solution) or 试验 (test)."""
     return re.sub(r"(?<=.)(溶液|[试实]验|考察|solution)$", "", squeeze(cell))
 
 

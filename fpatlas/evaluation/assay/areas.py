@@ -1,4 +1,4 @@
-"""A compound's area in each sample of a sequence, and what else that area could be."""
+"""A compound's peak area in each sample of a sequence, with every reason to doubt that area."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,10 +13,10 @@ from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 from fpatlas.study.settings import Peaks
 from fpatlas.wording import Message
 
-_ERRORS = 2.0  # Standard errors on either side of a fitted area: its 95 % interval.
-_ACCURACY = 0.05  # A fitted area is in doubt if its interval reaches further than this share of it.
-_TOO_BROAD = 1.5  # Times the compound's usual width: the peak holds two compounds.
-_CLEAR_WIDTH = 10  # Signal to noise. A weaker peak's width is mostly noise.
+_STANDARD_ERRORS = 2.0  # Standard errors on either side of a fitted area: its 95 % interval.
+_ACCURACY = 0.05  # A fitted area is doubtful if that interval reaches further than this share of the area.
+_TOO_BROAD = 1.5  # A peak that is this many times the compound's usual width probably contains two compounds.
+_LEAST_SIGNAL_TO_NOISE_FOR_WIDTH = 10  # The measured width of a weaker peak is mostly noise.
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,10 @@ class Area:
 
 
 def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[str, dict[str, Area]]:
-    """By compound, then by the label of each batch's and recovery run. One with no time is left out."""
+    """The areas by compound, then by the label of each batch run and recovery run.
+
+    A compound whose retention time is unknown is left out.
+    """
     samples, blanks = sequence.sequence.with_role("batch", "recovery"), sequence.sequence.with_role("blank")
     found: dict[str, dict[str, Area]] = {}
     for channel in dict.fromkeys(map(sequence.study.channel_of, names)):
@@ -61,10 +64,10 @@ def areas_in_samples(sequence: MeasuredSequence, names: Sequence[str]) -> dict[s
                 elif not area.value:
                     expected = locations[run.label].expected_time
                     area = Area(0.0, doubts=hidden_by_neighbour(name, target, run, expected))
-                if _is_further(target, area, locations[run.label], targets):
+                if _loses_shared_peak(target, area, locations[run.label], targets):
                     area = replace(area, value=np.nan)
                 is_internal = name == sequence.study.internal.name
-                found[name][run.label] = area if is_internal else _less_blank(name, area, blank)
+                found[name][run.label] = area if is_internal else _with_carry_over_doubt(name, area, blank)
     return found
 
 
@@ -91,22 +94,25 @@ def _area(name: str, run: Injection, location: Location, usual_width: float) -> 
         not run.assigned_to(name) and _width(peaks, own[0]) > _TOO_BROAD * usual_width
     ):
         doubts.append(Doubt(Message("doubt.fused", told), 0.0, area))
-    spread = _ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
+    spread = _STANDARD_ERRORS * float(np.nansum(peaks.error[own] * peaks.area[own]))
     if spread > _ACCURACY * area:
         doubts.append(Doubt(Message("doubt.area", told), max(area - spread, 0.0), area + spread))
     return Area(area, time, doubts, run.shaped_like.get(own[0], ""))
 
 
 def _was_recorded(target: Target, run: Injection, settings: Peaks) -> bool:
-    """A compound is not absent merely because the run ends before it, or the settings leave its time out."""
+    """Does the integrated part of the run cover the compound's time? If not, it is unknown, not absent."""
     trace = run.measured.trace
     start, end = trace.time[[0, -1]] if trace else settings.range or (-np.inf, np.inf)
     left_out = any(first <= target.time <= last for first, last in settings.exclude)
     return bool(start < target.time < end - np.nan_to_num(target.width)) and not left_out
 
 
-def _is_further(target: Target, area: Area, location: Location, targets: Mapping[str, Target]) -> bool:
-    """Of two compounds on one peak, only the nearer has a value, so that no sum counts the peak twice."""
+def _loses_shared_peak(target: Target, area: Area, location: Location, targets: Mapping[str, Target]) -> bool:
+    """Is another compound on the same peak, and expected nearer to it?
+
+    Only the nearer compound gets the area, so that no sum counts the peak twice.
+    """
     other = next((one for one in targets.values() if one.name == location.shared_with), None)
     if other is None:
         return False
@@ -114,7 +120,9 @@ def _is_further(target: Target, area: Area, location: Location, targets: Mapping
 
 
 def _width(peaks: PeakTable, peak: int) -> float:
-    return np.nan if peaks.signal_to_noise[peak] < _CLEAR_WIDTH else float(peaks.width[peak])
+    return (
+        np.nan if peaks.signal_to_noise[peak] < _LEAST_SIGNAL_TO_NOISE_FOR_WIDTH else float(peaks.width[peak])
+    )
 
 
 def _widths(runs: Sequence[Injection], locations: Mapping[str, Location]) -> dict[str, float]:
@@ -123,7 +131,10 @@ def _widths(runs: Sequence[Injection], locations: Mapping[str, Location]) -> dic
 
 
 def _usual_width(target: Target, in_other_samples: Sequence[float]) -> float:
-    """The standards'. The samples' solvent may broaden the peak in all of them, though only so far."""
+    """The compound's median width in the other samples, between 1 and 1.5 times that in the standards.
+
+    The samples' solvent may broaden the peak in all of them.
+    """
     if not in_other_samples:
         return target.width
     usual = float(np.median(in_other_samples))
@@ -140,8 +151,8 @@ def _largest_in_blank(runs: Sequence[Injection], locations: Mapping[str, Locatio
     return max(shown, default=(0.0, ""))
 
 
-def _less_blank(name: str, area: Area, blank: tuple[float, str]) -> Area:
-    """What a blank shows may be in every sample's peak too."""
+def _with_carry_over_doubt(name: str, area: Area, blank: tuple[float, str]) -> Area:
+    """If a blank shows the compound, the true area may be lower by as much as the blank's."""
     shown, run = blank
     if not (shown > 0 and area.value > 0):
         return area

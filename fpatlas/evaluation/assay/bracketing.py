@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpatlas.evaluation.assay.doubts import Doubt
-from fpatlas.evaluation.assay.lines import Line, Point, like_standards
+from fpatlas.evaluation.assay.lines import Line, Point, grouped_by_level
 from fpatlas.methods._statistics import rsd
 from fpatlas.wording import Message
 
@@ -35,7 +35,10 @@ class Bracket:
 
 
 def bracket_of(line: Line, batches_before: int) -> Bracket:
-    """For the sample that so many others precede. Each side counts once, however many injections it has."""
+    """The standards around a sample that was injected after ``batches_before`` other samples.
+
+    Each side has the same weight, however many injections it has.
+    """
     places = sorted({point.batches_before for point in line.points})
     before = [place for place in places if place <= batches_before][-1:]
     after = [place for place in places if place > batches_before][:1]
@@ -50,9 +53,12 @@ def bracket_of(line: Line, batches_before: int) -> Bracket:
 
 
 def _responses(line: Line, points: list[Point]) -> list[float]:
-    """Of each injection. A series of several levels has one, since the line's checks cover its scatter."""
+    """Each injection's area divided by the area that the line predicts.
+
+    A series of several levels gives one response in all, since its scatter is checked with the line.
+    """
     areas = np.array([point.area for point in points])
     expected = line.fit.area([point.concentration for point in points])
-    if len(like_standards(points)) > 1:
+    if len(grouped_by_level(points)) > 1:
         return [float(areas.sum() / expected.sum())]
     return list(areas / expected)

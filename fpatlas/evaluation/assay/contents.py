@@ -1,4 +1,4 @@
-"""A concentration to a content, and a batch's replicates to their mean."""
+"""Converting concentrations to contents, and averaging the replicates of a batch."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,13 +19,13 @@ from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
 MARKS = ("not_measured", "doubtful", "above_range", "below_loq", "below_range", "not_detected")
-"""Why a content is no plain number. Where several hold, the first is shown."""
+"""The reasons why a content is marked as uncertain. If several apply, the first is shown."""
 WHOLE = {"%": 100.0, "mg/g": 1000.0}
 
 
 @dataclass(frozen=True)
 class Analyte:
-    """A compound and the line that it is read from: its own, or another's by way of a factor."""
+    """A compound and the calibration line that quantifies it: its own, or another's with a factor."""
 
     name: str
     checked: CheckedLine
@@ -110,7 +110,7 @@ class Reading:
         return "doubtful" if has_value and self.marking_doubts else self._range_mark
 
     def bounds(self, counts: Callable[[Doubt], bool]) -> tuple[float, float]:
-        """Of the content, from the calibrated range and the doubts that count."""
+        """The lowest and highest possible content, given the calibrated range and the doubts that count."""
         if self.analyte is None or np.isnan(self.from_line):
             return 0.0, np.inf
         line, doubts = self.analyte.line, [doubt for doubt in self.doubts if counts(doubt)]
@@ -160,7 +160,7 @@ class Content:
         return float(np.mean(self.replicates))
 
     def bounds(self, counts: Callable[[Doubt], bool] = lambda _: True) -> tuple[float, float]:
-        """The least and the most that it can truly be. By default every doubt counts."""
+        """The lowest and highest possible content. By default every doubt counts."""
         if self.implausible and counts(Doubt(self.implausible)):
             return 0.0, np.inf
         least = self._by_run(lambda reading: reading.bounds(counts)[0])
@@ -169,7 +169,7 @@ class Content:
 
     @property
     def _per_mass(self) -> Array:
-        """The replicates on one footing, also where only concentrations are reported."""
+        """The replicates' values corrected for sample mass, also where only concentrations are reported."""
         return np.array(self._by_run(lambda reading: reading.concentration / reading.preparation.strength))
 
     @property

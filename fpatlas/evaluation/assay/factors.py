@@ -19,7 +19,8 @@ from fpatlas.study.folder import Folder
 from fpatlas.wording import Message
 
 _SAME_WAVELENGTH = 1.0  # nm: a detector's accuracy.
-_AGREES = 0.1  # A given factor further than this from the measured one is mistaken, or inverted.
+# A given factor that differs by more than this share from the measured one is wrong, or is its reciprocal.
+_MOST_FACTOR_DIFFERENCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,10 @@ class Factor:
 
 
 def check_factors(study: StudySequences, calibrated: Sequence[str]) -> None:
-    """Refuse the study's own factors that no sequence could use. ``calibrated`` have a line in some."""
+    """Refuse any of the study's own factors that no sequence could use.
+
+    ``calibrated`` are the compounds that have a calibration line in at least one sequence.
+    """
     folder, known = study.folder, {name.casefold() for name in calibrated}
     for name, given in folder.settings.assay.factors.items():
         against = known_name(folder, given.against, calibrated, "[assay] factors")
@@ -53,7 +57,7 @@ def check_factors(study: StudySequences, calibrated: Sequence[str]) -> None:
 
 
 def find_factors(study: StudySequences, lines: Sequence[Line], unit: str) -> list[Factor]:
-    """For the lines of one sequence."""
+    """The correction factors that apply with the calibration lines of one sequence."""
     folder, assay = study.folder, study.settings.assay
     by_name = {line.name.casefold(): line for line in lines}
     spelt = [*study.reference.names.values(), *(study.amounts.compounds if study.amounts else ())]
@@ -76,7 +80,7 @@ def find_factors(study: StudySequences, lines: Sequence[Line], unit: str) -> lis
             given.rsd or np.nan,
             "given" if given.factor else "measured",
         )
-    for name, line, value, spread in _carried(study, by_name, unit):
+    for name, line, value, spread in _from_digital_standard(study, by_name, unit):
         own_name = spelling.get(name.casefold(), name)
         factors.setdefault(name.casefold(), Factor(own_name, line, value, spread, "standard"))
 
@@ -90,15 +94,15 @@ def find_factors(study: StudySequences, lines: Sequence[Line], unit: str) -> lis
 
 
 def _wavelength(study: StudySequences, name: str) -> float | None:
-    """That at which the compound is read, if it is known."""
+    """The wavelength at which the compound is measured, if it is known."""
     channel = study.channel_of(name)
     return study.reference.wavelength if channel is None else wavelength(channel)
 
 
-def _carried(
+def _from_digital_standard(
     study: StudySequences, lines: dict[str, Line], unit: str
 ) -> list[tuple[str, Line, float, float]]:
-    """The digital standard's factors, each turned to a compound that is calibrated here."""
+    """The digital standard's factors, each converted to be relative to a compound calibrated here."""
     folder = study.folder
     written = folder.settings.peaks.standard
     stored = read_factors(folder.source(folder.find(written, folder.settings_file))) if written else []
@@ -135,14 +139,17 @@ def _with_own(folder: Folder, factor: Factor, own: Line | None) -> Factor:
     factor = replace(factor, own=own, measured=measured, rsd=float(rsd(values)))
     if factor.origin == "measured":
         return replace(factor, factor=measured)
-    if abs(factor.factor / measured - 1) > _AGREES:
+    if abs(factor.factor / measured - 1) > _MOST_FACTOR_DIFFERENCE:
         told = {"name": own.name, "given": factor.factor, "measured": measured}
         folder.notes.append(Message("warn.factor_differs", told))
     return factor
 
 
 def _measured(own: Line, against: Line) -> Array:
-    """f in each run that holds both compounds; failing those, at each level against the other's mean."""
+    """The factor in each run that contains both compounds.
+
+    If no run does, it is calculated at each level from the other compound's mean response.
+    """
     theirs = dict(zip(against.runs, against.area / against.concentration, strict=True))
     responses = dict(zip(own.runs, own.area / own.concentration, strict=True))
     together = [theirs[run] / response for run, response in responses.items() if run in theirs]

@@ -20,10 +20,10 @@ _FEWEST_RUNS = 3  # Fewer show no scatter.
 
 
 def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -> dict[str, Area]:
-    """The internal standard's areas, with a doubt where one is far from the sequence's other runs.
+    """The internal standard's areas, with a doubt where one is far from those of the other runs.
 
-    It was then pipetted wrongly, or is not alone. Or the injection varied, which it corrects: so the right
-    divisor lies between its own area and the usual one.
+    It may have been pipetted wrongly, or co-elute with another peak. Or the injection volume varied, which is
+    what it should correct. So the right divisor lies between its own area and the usual one.
     """
     name = sequence.study.internal.name
     standards = sequence.standards(sequence.study.channel_of(name))
@@ -41,7 +41,9 @@ def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -
         others = np.array([own for other, own in logs.items() if other != label])
         if label not in logs or not in_standards:
             continue
-        excess = _excess(logs[label], others, np.array([logs[run] for run in in_standards]))
+        excess = _unexplained_log_deviation(
+            logs[label], others, np.array([logs[run] for run in in_standards])
+        )
         if excess:
             usual = area.value * float(np.exp(-excess))
             told = {"name": name, "run": label, "percent": 100 * area.value / usual}
@@ -50,24 +52,25 @@ def with_usual_internal(sequence: MeasuredSequence, areas: Mapping[str, Area]) -
     return checked
 
 
-def _excess(own: float, others: Array, standards: Array) -> float:
-    """How far a logarithm of an area lies from the usual one; 0 if the others' scatter explains it."""
+def _unexplained_log_deviation(own: float, others: Array, standards: Array) -> float:
+    """How far a log area lies from the usual one, or 0 if it is within the scatter of the other runs."""
     most = np.log(_INTERNAL_RANGE[1])
     from_standards = own - float(np.median(standards))
-    sound = _without_outliers(others)
-    if len(sound) < _FEWEST_RUNS:
+    typical = _without_outliers(others)
+    if len(typical) < _FEWEST_RUNS:
         return from_standards if abs(from_standards) > most else 0.0
-    if _is_outside(own, sound):
-        return own - float(sound.mean())
+    if _is_outside(own, typical):
+        return own - float(typical.mean())
     # The standards may be the runs that were pipetted wrongly.
     apart = float(np.median(standards) - np.median(others))
     return from_standards if min(abs(from_standards), abs(apart)) > most else 0.0
 
 
 def _without_outliers(logs: Array) -> Array:
-    """Other runs that are also amiss must not widen the scatter that one is judged by.
+    """The log areas without outliers, which would widen the scatter that a run is judged by.
 
-    The median finds several gross outliers, which would hide each other. The rest are then tested one by one.
+    Gross outliers are found by their distance from the median, since several would mask each other. The rest
+    are then tested one by one.
     """
     distance = np.abs(logs - np.median(logs))
     logs = logs[distance <= np.clip(_GROSS_OUTLIER * np.median(distance), *np.log(_INTERNAL_RANGE))]
@@ -80,7 +83,7 @@ def _without_outliers(logs: Array) -> Array:
 
 
 def _is_outside(own: float, others: Array) -> bool:
-    """Of the others' prediction interval."""
+    """Does this value lie outside the prediction interval of the others?"""
     from scipy.special import stdtrit
 
     quantile = stdtrit(len(others) - 1, (1 + _INTERNAL_CONFIDENCE) / 2)

@@ -19,14 +19,16 @@ from fpatlas.study.settings.assay import Assay, Replicates
 from fpatlas.study.settings.limits import ContentLimit
 from fpatlas.wording import Message
 
-_STRADDLING = 0.5  # Replicates on either side of a limit must agree this much more closely than others.
+# If one replicate meets a limit and another does not, the allowed RSD is multiplied by this.
+_RSD_FACTOR_ACROSS_LIMIT = 0.5
 
 
 @dataclass(frozen=True)
 class Specification:
-    """By name, in the compounds' own spelling. ``untested`` are inherited limits with no calibration.
+    """The limits on contents, by the name of the compound or sum.
 
-    ``sums`` have their parts, and ``times`` their factors.
+    ``untested`` are a shared reference's limits for which this study has no calibration. ``sums`` has the
+    compounds of each sum, and ``times`` the factor that multiplies it.
     """
 
     limits: dict[str, ContentLimit]
@@ -87,16 +89,20 @@ def is_open(check: Check, content: Content, counts: Callable[[Doubt], bool] = la
 def content_reviews(
     contents: Mapping[str, Content], checks: Sequence[Check], replicates: Replicates, others_met: bool
 ) -> list[Review]:
-    """A review takes the place of a failure only if nothing that is certain fails the batch."""
+    """The reviews for a batch's contents. A batch that certainly fails any limit still fails."""
     limited = {check.name: check for check in checks}
     undecided = [check for check in checks if is_open(check, contents[check.name])]
     either_way = others_met and all(check.passed or check in undecided for check in checks)
-    reviews = [review for check in undecided for review in _why_open(check, contents[check.name], either_way)]
+    reviews = [
+        review
+        for check in undecided
+        for review in _reviews_of_undecided(check, contents[check.name], either_way)
+    ]
     for content in contents.values():
         check = limited.get(content.name)
         if content.implausible and check not in undecided:
             reviews.append(Review("content_doubtful", _cannot_be_judged(content, content.implausible)))
-        if message := _replicates_apart(content, check, replicates, bool(checks)):
+        if message := _replicate_disagreement(content, check, replicates, bool(checks)):
             reviews.append(Review("replicates", message, others_met))
     return reviews
 
@@ -105,17 +111,22 @@ def _cannot_be_judged(content: Content, cause: Message) -> Message:
     return Message("review.content_doubtful", {"batch": content.batch, "name": content.name, "cause": cause})
 
 
-def _why_open(check: Check, content: Content, either_way: bool) -> list[Review]:
-    """Each kind of doubt that leaves the limit open by itself, or else all that do so together."""
+def _reviews_of_undecided(check: Check, content: Content, either_way: bool) -> list[Review]:
+    """A review for each kind of doubt that alone makes the limit undecidable.
+
+    If no single kind does, all of them are reported.
+    """
     by_kind = {doubt.message.key: doubt for doubt in reversed(content.doubts)}
 
-    def opens_alone(kind: str) -> bool:
+    def undecided_by_itself(kind: str) -> bool:
         return is_open(check, content, lambda doubt: doubt.message.key == kind)
 
     if is_open(check, content, lambda _: False):
         deciding = list({doubt.message.key: doubt for doubt in content.marking_doubts}.values())
     else:
-        deciding = [doubt for kind, doubt in by_kind.items() if opens_alone(kind)] or list(by_kind.values())
+        deciding = [doubt for kind, doubt in by_kind.items() if undecided_by_itself(kind)] or list(
+            by_kind.values()
+        )
     if deciding:
         return [
             Review(doubt.reason, _cannot_be_judged(content, doubt.message), either_way, doubt.time)
@@ -125,14 +136,14 @@ def _why_open(check: Check, content: Content, either_way: bool) -> list[Review]:
     return [Review("content_range", Message(key, {"batch": content.batch, "name": content.name}), either_way)]
 
 
-def _replicates_apart(
+def _replicate_disagreement(
     content: Content, check: Check | None, allowed: Replicates, study_has_limits: bool
 ) -> Message | None:
     told = {"batch": content.batch, "name": content.name}
     straddles = bool(check and len({replace(check, value=value).passed for value in content.replicates}) > 1)
-    # Traces scatter widely, so a content that no replicate quantifies matters only against a limit.
+    # Very low contents scatter widely, so below the calibrated range they matter only against a limit.
     quantified = any(reading.in_range or reading.mark == "above_range" for reading in content.readings)
-    most = allowed.contents * (_STRADDLING if straddles else 1)
+    most = allowed.contents * (_RSD_FACTOR_ACROSS_LIMIT if straddles else 1)
     if content.rsd > most and (straddles or (quantified and len(content.parts) == 1)):
         return Message("review.content_replicates", told | {"rsd": content.rsd, "most": most})
     is_result = check is not None or not study_has_limits

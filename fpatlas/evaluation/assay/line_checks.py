@@ -1,4 +1,7 @@
-"""Whether a line's standards agree and lie straight, and what a value could be where they do not."""
+"""Checks of a calibration line: do its standards agree, and is the response linear?
+
+Where a check fails, it gives the other values that a sample's concentration could have.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,37 +11,41 @@ import numpy as np
 from fpatlas.cached import cached_property
 from fpatlas.data import Array
 from fpatlas.evaluation.assay.doubts import Doubt
-from fpatlas.evaluation.assay.lines import Line, Point, like_standards
+from fpatlas.evaluation.assay.lines import Line, Point, grouped_by_level
 from fpatlas.methods._statistics import rsd
 from fpatlas.wording import Message
 
 LEAST_R = 0.99  # Far below any working assay's: a level is mistyped, or the detector is saturated.
-MOST_DEVIATION = 15.0  # Percent, of a standard read back from its line.
+MOST_DEVIATION = 15.0  # Percent. The most that a standard's back-calculated concentration may deviate.
 
-_LEVELS_TO_SPARE = 4  # With one left out, three still show a line.
+_FEWEST_TO_LEAVE_ONE_OUT = 4  # Levels. With one left out, three remain to test a line.
 _SIGNIFICANCE = 0.05
-_SMOOTH = 0.02  # A curve that reads every level back so closely explains them all.
-_NEGLIGIBLE = 0.001  # Of a value: less than its last digit.
-_LARGE_INTERCEPT = 0.1  # Of the lower standard's area.
-_NEAR_LEVELS = 1.5  # No intercept or curve explains unlike responses of two levels that are this near.
-_FAR_BELOW = 5  # Injections this many times weaker than a sample may scatter for their weakness alone.
+# If a curve fits every level within this share, the response is curved and no level is wrong.
+_MOST_RESIDUAL_OF_CURVE = 0.02
+_NEGLIGIBLE = 0.001  # A relative difference that does not show in a result's last digit.
+_LARGE_INTERCEPT = 0.1  # As a share of the lower standard's area, for a line with two levels.
+# Two levels within this ratio must have the same response. Neither an intercept nor curvature explains a
+# difference.
+_CLOSE_LEVEL_RATIO = 1.5
+# The scatter of standards that are this many times weaker than a sample says little about that sample.
+_MUCH_WEAKER_RATIO = 5
 
 Curve = Callable[[float], float]
-"""An area to its concentration."""
+"""A function that converts an area to a concentration."""
 Finding = tuple[Message, str, list[float]]
-"""What is amiss, the reason for a review, and the other values that a concentration could then have."""
+"""A message, the reason for a review, and the other values that the concentration could have."""
 
 
 @dataclass(frozen=True)
 class CheckedLine:
-    """``agreement`` is the most RSD, in percent, between the responses of like standards."""
+    """``agreement`` is the largest allowed RSD, in percent, between the responses at one level."""
 
     line: Line
     agreement: float
 
     @cached_property
     def levels(self) -> list[list[Point]]:
-        return like_standards(self.line.fitted)
+        return grouped_by_level(self.line.fitted)
 
     @cached_property
     def _means(self) -> tuple[Array, Array]:
@@ -48,21 +55,21 @@ class CheckedLine:
         return concentration, area
 
     def spread(self, points: Sequence[Point]) -> float:
-        """The RSD of the standards' responses, in percent, less what the line itself accounts for."""
+        """The RSD, in percent, of these standards' areas relative to those that the line predicts."""
         return float(
             rsd(np.array([point.area / self.line.fit.area(point.concentration) for point in points]))
         )
 
     @property
     def largest_spread(self) -> float:
-        """Among like standards; NaN if no level is repeated."""
-        return float(np.fmax.reduce([self.spread(own) for own in like_standards(self.line.points)]))
+        """The largest RSD within one level, or NaN if no level is repeated."""
+        return float(np.fmax.reduce([self.spread(own) for own in grouped_by_level(self.line.points)]))
 
     @cached_property
     def curves(self) -> list[tuple[Curve, float]]:
-        """Those that fit significantly better than the line, each with its largest relative residual.
+        """The curves that fit significantly better than the line, each with its largest relative residual.
 
-        They are a quadratic and a power. A logarithmic line is a power already.
+        A quadratic and a power function are tried. A logarithmic line is already a power function.
         """
         from scipy.special import fdtri
 
@@ -90,11 +97,11 @@ class CheckedLine:
 
     @property
     def _is_smooth(self) -> bool:
-        return any(residual <= _SMOOTH for _, residual in self.curves)
+        return any(residual <= _MOST_RESIDUAL_OF_CURVE for _, residual in self.curves)
 
     @cached_property
     def poor(self) -> bool:
-        """The levels lie on no line and no smooth curve, as when a concentration is mistyped."""
+        """Do the levels fit neither a line nor a smooth curve, as when a concentration is mistyped?"""
         if len(self.levels) == 1 or self._is_smooth:
             return False
         by_level: dict[float, list[float]] = {}
@@ -102,10 +109,12 @@ class CheckedLine:
             by_level.setdefault(point.concentration, []).append(point.area)
         x, y = np.array(list(by_level)), np.array([np.mean(areas) for areas in by_level.values()])
         if self.line.fit.log:
-            return bool(np.corrcoef(np.log(x), np.log(y))[0, 1] < LEAST_R) or _has_stray_level(
+            return bool(np.corrcoef(np.log(x), np.log(y))[0, 1] < LEAST_R) or _has_outlying_upper_level(
                 x, self.line.fit.concentration(y)
             )
-        return bool(self.line.fit.r < LEAST_R and np.corrcoef(x, y)[0, 1] < LEAST_R) or _has_stray_level(x, y)
+        return bool(
+            self.line.fit.r < LEAST_R and np.corrcoef(x, y)[0, 1] < LEAST_R
+        ) or _has_outlying_upper_level(x, y)
 
     def warnings(self) -> list[Message]:
         line, name = self.line, self.line.name
@@ -121,13 +130,13 @@ class CheckedLine:
         return notes
 
     def doubts(self, value: float, bracketed: bool) -> list[Doubt]:
-        """About a concentration that was read from the line. A bracket has its own test of agreement."""
+        """The doubts about a concentration from this line. Bracketing standards are checked elsewhere."""
         doubts = [Doubt(Message("doubt.line", {"name": self.line.name}))] if self.poor else []
         if value <= 0:
             return doubts
         nearest = float(np.clip(value, self.line.fit.low, self.line.fit.high))
-        tests = [None if bracketed else self._disagreement(nearest), self._misfit(nearest)]
-        tests.append(self._odd_level(nearest))
+        tests = [None if bracketed else self._disagreement(nearest), self._curvature(nearest)]
+        tests.append(self._outlying_level(nearest))
         for message, reason, values in filter(None, tests):
             shares = [1.0, *(own / nearest for own in values)]
             routine = reason == "curved_calibration"
@@ -135,9 +144,9 @@ class CheckedLine:
         return doubts
 
     def _disagreement(self, value: float) -> Finding | None:
-        """Where like standards disagree, a value is known only between those that each would give."""
+        """If standards of one level disagree, the values that each of them would give."""
         fit, levels = self.line.fit, self._means[0]
-        lowest = min(value / _FAR_BELOW, levels[levels <= value].max(initial=0))
+        lowest = min(value / _MUCH_WEAKER_RATIO, levels[levels <= value].max(initial=0))
         apart = [
             own
             for own, level in zip(self.levels, levels, strict=True)
@@ -157,8 +166,8 @@ class CheckedLine:
             values,
         )
 
-    def _misfit(self, value: float) -> Finding | None:
-        """What a curve would give, or the two levels on either side of the value by themselves."""
+    def _curvature(self, value: float) -> Finding | None:
+        """The values that a curve would give, or the two levels on either side of the value alone."""
         concentration, areas = self._means
         if len(areas) == 1 or self.poor:
             return None
@@ -181,11 +190,11 @@ class CheckedLine:
         runs = [point.run for own in self.levels[pair] for point in own]
         return Message("doubt.off_the_line", told | {"runs": runs}), "standards_disagree", values
 
-    def _odd_level(self, value: float) -> Finding | None:
-        """What the other levels would give, if they are straight without one that may be weighed wrongly."""
+    def _outlying_level(self, value: float) -> Finding | None:
+        """The values that the other levels give, if leaving out one level makes the line straight."""
         (concentration, areas), fit = self._means, self.line.fit
         area, told = float(fit.area(value)), {"name": self.line.name, "most": self.agreement}
-        if len(areas) == 2 and not fit.log and concentration[1] <= _NEAR_LEVELS * concentration[0]:
+        if len(areas) == 2 and not fit.log and concentration[1] <= _CLOSE_LEVEL_RATIO * concentration[0]:
             if (spread := float(rsd(areas / concentration))) <= self.agreement:
                 return None
             message = Message("doubt.standards_disagree", told | {"runs": self.line.runs, "rsd": spread})
@@ -194,7 +203,7 @@ class CheckedLine:
             return None
         if len(areas) == 3 and self._is_smooth:
             return None
-        # One faulty level is believed only if it explains the others better than a curve does.
+        # A level is taken to be wrong only if the line without it fits better than a curve through all.
         closely = min([self.agreement, *(100 * residual for _, residual in self.curves)])
         values: dict[str, float] = {}
         for level, points in enumerate(self.levels):
@@ -210,7 +219,7 @@ class CheckedLine:
         return message, "standards_disagree", list(values.values())
 
     def _straight_through(self, kept: Array, percent: float) -> Curve | None:
-        """The line through these levels, if each reads back from it within this percentage."""
+        """The line through these levels, if each is back-calculated from it within this percentage."""
         concentration, areas = (own[kept] for own in self._means)
         if not (np.diff(areas) > 0).all():
             return None
@@ -233,17 +242,18 @@ def _polynomial(area: Array, concentration: Array, degree: int, logarithmic: boo
     return concentration_at
 
 
-def _has_stray_level(levels: Array, response: Array) -> bool:
-    """Whether the other levels fail to bear out an upper one.
+def _has_outlying_upper_level(levels: Array, response: Array) -> bool:
+    """Does one of the upper levels lie off the line through the other levels?
 
-    The upper levels steer the line, so a mistyped one still reads back well from it, and r hardly suffers.
+    Upper levels have high leverage. A mistyped one pulls the line towards itself, so neither its
+    back-calculated concentration nor r shows the mistake.
     """
-    if len(levels) < _LEVELS_TO_SPARE:
+    if len(levels) < _FEWEST_TO_LEAVE_ONE_OUT:
         return False
     slope = abs(np.polyfit(levels, response, 1)[0])
     for level in levels[levels >= min(levels[-2], levels[-1] / 2)]:
         others = levels != level
-        if len(like_standards([Point("", own, 1.0) for own in levels[others]])) == 1:
+        if len(grouped_by_level([Point("", own, 1.0) for own in levels[others]])) == 1:
             continue
         expected = np.polyval(np.polyfit(levels[others], response[others], 1), level)
         if 100 * abs(response[~others][0] - expected) > MOST_DEVIATION * slope * level:

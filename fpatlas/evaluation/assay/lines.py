@@ -1,4 +1,4 @@
-"""Each compound's calibration line in one sequence, and its standards read back from it."""
+"""Each compound's calibration line in one sequence, and the standards' back-calculated concentrations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,8 @@ from fpatlas.methods._calibration import Calibration, calibrate
 from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
-_ONE_LEVEL = 1.2  # Two weighings of one standard differ by less; a line through them would be noise.
+# Concentrations within this ratio are one level, such as two weighings of one standard.
+_SAME_LEVEL_RATIO = 1.2
 _ON_THE_EDGE = 1e-9
 
 
@@ -71,7 +72,7 @@ class Line:
 
     @property
     def levels(self) -> int:
-        return 1 if len(like_standards(self.fitted)) == 1 else len({p.concentration for p in self.fitted})
+        return 1 if len(grouped_by_level(self.fitted)) == 1 else len({p.concentration for p in self.fitted})
 
     @property
     def found(self) -> Array:
@@ -79,11 +80,14 @@ class Line:
 
     @property
     def deviation(self) -> Array:
-        """In percent of each standard's concentration."""
+        """The error of each standard's back-calculated concentration, in percent."""
         return np.asarray(100 * (self.found / self.concentration - 1))
 
     def placed(self, value: float) -> tuple[str, float, float]:
-        """A value's mark and bounds. Beyond the range, all that is known is on which side it lies."""
+        """The mark of a value outside the calibrated range, and the lowest and highest that it could be.
+
+        Of such a value, it is known only on which side of the range it lies.
+        """
         fit = self.fit
         lowest = float(np.fmax(fit.low, fit.loq))
         if value > fit.high * (1 + _ON_THE_EDGE):
@@ -93,11 +97,11 @@ class Line:
         return "", value, value
 
 
-def like_standards(points: Sequence[Point]) -> list[list[Point]]:
+def grouped_by_level(points: Sequence[Point]) -> list[list[Point]]:
     """The injections by level, lowest first. Two weighings of one standard are one level."""
     levels: list[list[Point]] = []
     for point in sorted(points, key=lambda point: point.concentration):
-        if levels and point.concentration <= _ONE_LEVEL * levels[-1][0].concentration:
+        if levels and point.concentration <= _SAME_LEVEL_RATIO * levels[-1][0].concentration:
             levels[-1].append(point)
         else:
             levels.append([point])
@@ -114,7 +118,7 @@ def fit_line(sequence: MeasuredSequence, name: str, volumes: Volumes) -> Line | 
     if 0 < len(saturated) < len(points):
         notes.append(Message("warn.saturated_level", {"name": name, "runs": saturated}))
         points = [point for point in points if not point.saturated]
-    fitted = _fullest_series(points) if assay.bracket and sequence.sequence.ordered else points
+    fitted = _series_with_most_levels(points) if assay.bracket and sequence.sequence.ordered else points
     try:
         fit = _fit(fitted, assay)
     except NotApplicable as error:
@@ -134,19 +138,19 @@ def fit_line(sequence: MeasuredSequence, name: str, volumes: Volumes) -> Line | 
     return Line(name, sequence.name, fit, points, fitted, volumes.usual, doubts)
 
 
-def _fullest_series(points: list[Point]) -> list[Point]:
-    """The standards of the series with the most levels. A check standard between samples only shows drift."""
+def _series_with_most_levels(points: list[Point]) -> list[Point]:
+    """The consecutive standards that have the most levels. Check standards between samples are left out."""
     series: dict[int, list[Point]] = {}
     for point in points:
         series.setdefault(point.batches_before, []).append(point)
-    levels = {place: len(like_standards(own)) for place, own in series.items()}
+    levels = {place: len(grouped_by_level(own)) for place, own in series.items()}
     most = max(levels.values())
     return [point for point in points if most == 1 or levels[point.batches_before] == most]
 
 
 def _fit(points: Sequence[Point], assay: Assay) -> Calibration:
     concentration, area = np.array([(point.concentration, point.area) for point in points]).T
-    if len(like_standards(points)) > 1:
+    if len(grouped_by_level(points)) > 1:
         return calibrate(concentration, area, assay.fit, assay.weight)
     if assay.fit == "log":
         raise NotApplicable.because("assay.log_needs_levels")
@@ -156,7 +160,7 @@ def _fit(points: Sequence[Point], assay: Assay) -> Calibration:
 
 
 def _points(sequence: MeasuredSequence, name: str, volumes: Volumes) -> list[Point]:
-    """The runs with a stated amount. Only the lowest levels may lack the peak: they are too faint to see."""
+    """The points of the line. Only the lowest levels may lack the peak, as too small to detect."""
     standards = sequence.standards(sequence.study.channel_of(name))
     found = standards.found.get(name, {})
     amounts = {
@@ -198,7 +202,11 @@ def batches_before(sequence: MeasuredSequence) -> dict[str, int]:
 
 
 def _purity(sequence: MeasuredSequence, run: StandardRun, name: str) -> float:
-    """The run's own goes first. In a mixture it is every compound's, so one stated for the compound does."""
+    """The purity of this compound's reference substance in this run, in percent.
+
+    The purity in the run's own row has priority. In a mixed standard that value covers all compounds, so a
+    purity that the study states for the compound has priority over it.
+    """
 
     def stated_in(assay: Assay) -> float | None:
         return next((value for own, value in assay.purity.items() if own.casefold() == name.casefold()), None)

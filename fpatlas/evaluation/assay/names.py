@@ -1,4 +1,4 @@
-"""The compounds that settings name."""
+"""Looking up the compounds that settings name, and naming a sequence in a message."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ from fpatlas.wording import Message
 
 
 def known_name(folder: Folder, name: str, known: Iterable[str], setting: str) -> str:
-    """The compound that a setting means, whatever its capitals."""
+    """The compound that a setting names, ignoring upper and lower case."""
     by_case = {own.casefold(): own for own in known}
     if name.casefold() not in by_case:
         values = {"setting": setting, "name": name, "nearest": nearest(name, by_case.values()) or "…"}

@@ -1,4 +1,4 @@
-"""The assay of one sequence: its lines and factors, and then its samples. No other sequence enters."""
+"""The assay of one sequence: its calibration and factors, then its samples. No other sequence is used."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,10 @@ ByRun = dict[str, dict[str, Reading]]
 
 @dataclass(frozen=True)
 class CalibratedSequence:
-    """``analytes`` say how each compound is read. ``by_factor`` is a second way for those with both."""
+    """``analytes`` says how each compound is quantified.
+
+    ``by_factor`` has a second way, for compounds that have both their own line and a correction factor.
+    """
 
     measured: MeasuredSequence
     volumes: Volumes
@@ -53,7 +56,10 @@ def calibrate_sequence(sequence: MeasuredSequence, unit: str) -> CalibratedSeque
 
 
 def read_samples(calibrated: CalibratedSequence, compounds: Sequence[str], unit: str) -> tuple[ByRun, ByRun]:
-    """Every compound in every batch's and recovery run; and by factor too, those that have both ways."""
+    """Every compound's concentration in every batch run and recovery run.
+
+    A compound that has both its own line and a correction factor is calculated in both ways.
+    """
     sequence, study = calibrated.measured, calibrated.measured.study
     samples, assay = sequence.sequence.with_role("batch", "recovery"), study.settings.assay
     reader = _reader(calibrated) if calibrated.lines and samples else None

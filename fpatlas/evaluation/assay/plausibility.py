@@ -9,9 +9,9 @@ from fpatlas.wording import Message
 LIGHT = 5.0
 """mg. Few assays weigh less, so such a number may be in grams."""
 
-_UNWEIGHABLE = 1.0  # mg. No assay weighs less.
-_PURE_SUBSTANCE = 1.1  # Of the sample's mass: a pure substance may read a little high, but no more.
-_TIMES_THE_MINIMUM = 100  # No herb exceeds its monograph so far, and a wrong unit gives a factor of 1000.
+_UNWEIGHABLE = 1.0  # mg. No assay weighs out less.
+_PURE_SUBSTANCE = 1.1  # The largest possible mass fraction. A pure substance may measure a little over 100 %.
+_TIMES_THE_MINIMUM = 100  # No herb exceeds its monograph's minimum by this factor. A wrong unit gives 1000.
 
 
 def with_plausibility(content: Content, limit: ContentLimit | None, unit_assumed: bool) -> Content:

@@ -1,4 +1,4 @@
-"""A compound's area in a sample's run to its concentration, with every doubt about it."""
+"""Converting a compound's peak area in a sample to its concentration, with every doubt about it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ class Reader:
             replace(one, least=as_concentration(one.least), most=as_concentration(one.most))
             for one in area.doubts
         ]
-        # A value that stays below the range is that, whichever way a doubt about its peak goes.
+        # If all possible values are below the calibrated range, a doubt about the peak changes nothing.
         doubts += [one for one in of_area if not line.placed(max(one.most, value))[0].startswith("below")]
         if not area.value:
             return replace(reading, from_line=0.0, doubts=doubts)
@@ -84,7 +84,7 @@ class Reader:
 
 
 def _stays_out_of_range(line: Line, doubt: Doubt) -> bool:
-    """Such a doubt adds nothing to what the value's own mark says."""
+    """Is the value out of range whatever the truth about this doubt? The doubt then adds nothing."""
     low, high = line.placed(doubt.least), line.placed(doubt.most)
     # Standards that disagree raise the LOQ, and are then the cause of that mark.
     raises_loq = doubt.message.key == "doubt.standards_disagree" and low[0] == "below_loq"

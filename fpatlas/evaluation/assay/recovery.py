@@ -79,7 +79,7 @@ def recoveries(folder: Folder, settings: Settings, amounts: Amounts, readings: R
 
 
 def _line_purity(reading: Reading) -> float:
-    """What was added is the reference substance of the same sequence's standards."""
+    """The purity of the reference substance that was added, taken from the same sequence's standards."""
     analyte = reading.analyte
     return analyte.line.purity if analyte and analyte.factor is None else 100.0
 

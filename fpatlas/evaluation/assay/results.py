@@ -1,4 +1,4 @@
-"""A study's sequences to its assay: calibration, suitability, contents and recovery."""
+"""The assay of a whole study: calibration, system suitability, contents and recovery of all its sequences."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -32,7 +32,7 @@ class Comparison:
 
     @property
     def error(self) -> float:
-        """In percent. Only a content that its own line vouches for can serve as the truth."""
+        """The error of the content by factor, in percent. It needs an unmarked content by the own line."""
         return np.nan if self.own.mark else 100 * (self.by_factor.value / self.own.value - 1)
 
 
@@ -69,7 +69,7 @@ class AssayResult:
 
     @property
     def has_sequences(self) -> bool:
-        """Whether the list of runs names any."""
+        """Does the list of runs name any sequence?"""
         return any(self.sequence_names)
 
     @property
@@ -99,7 +99,7 @@ class AssayResult:
         return reviews
 
     def followed(self, batches: list[str]) -> list[Figure]:
-        """The contents of these batches, for the history charts. Only plain ones set the control limits."""
+        """These batches' contents, for the history charts. Only unmarked ones set the control limits."""
         figures: list[Figure] = []
         for name in self.names:
             own, limit = (
@@ -112,7 +112,7 @@ class AssayResult:
         return figures
 
     def shown(self, batch: str) -> dict[str, tuple[float | None, str]]:
-        """By compound and unit, the content and its mark (empty if plain), for the herb's page and check."""
+        """The content and its mark, by compound and unit, for the herb's page and for ``fpatlas check``."""
         shown = {
             name: (None if own.mark in ("not_detected", "not_measured") else own.value, own.mark)
             for name, own in self.contents.get(batch, {}).items()

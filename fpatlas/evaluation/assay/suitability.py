@@ -19,7 +19,7 @@ from fpatlas.study.loading import Sample
 from fpatlas.study.settings import assay
 from fpatlas.wording import Message
 
-_NEGLIGIBLE = 0.01  # Of a peak's area: a neighbour that could not change it by more, or a mere trace of it.
+_NEGLIGIBLE = 0.01  # A peak with less than this share of the tested peak's area is ignored.
 
 Shown = dict[str, tuple[PeakTable, int]]
 """By label, the peaks of each run that shows a compound, and which of them it is."""
@@ -60,7 +60,7 @@ class Suitability:
         return self.untestable or [_figure_of(check) for check in self.limited if not check.passed]
 
     def reviews(self, batch: str) -> list[Review]:
-        """A system that is not suitable can no more reject a batch than release one."""
+        """If the system is not suitable, its batches need review, whether they meet their limits or not."""
         values = {"name": batch, "causes": self.failed}
         return [Review("suitability", Message("review.suitability", values), True)] if self.failed else []
 
@@ -96,7 +96,10 @@ def suitability_tests(study: StudySequences) -> list[Suitability]:
 
 
 def _test(sequence: MeasuredSequence, stand_ins: bool) -> Suitability:
-    """With ``stand_ins``, the sequence has no suitability runs: its standards serve, or else its samples."""
+    """The test of one sequence.
+
+    ``stand_ins`` means that it has no suitability runs. Its standards are then used, or else its samples.
+    """
     settings, notes = sequence.study.settings.suitability, sequence.study.folder.notes
     wanted: list[tuple[str | float, assay.PeakLimits]] = [(one.peak, one) for one in settings.peaks]
     main_is_limited = any(getattr(settings, key) for key in assay.PeakLimits.model_fields)
@@ -151,7 +154,7 @@ def _default_peak(sequence: MeasuredSequence) -> str | float:
 
 
 def _target(sequence: MeasuredSequence, wanted: str | float) -> Target:
-    """A time means the nearest standard's compound, if one is near."""
+    """The compound that a setting means. A retention time means the nearest standard's, if one is near."""
     study = sequence.study
     if isinstance(wanted, str):
         if target := sequence.target(wanted, study.channel_of(wanted)):
@@ -172,7 +175,7 @@ def _target(sequence: MeasuredSequence, wanted: str | float) -> Target:
 
 
 def _shown(sequence: MeasuredSequence, samples: Sequence[Sample], targets: list[Target]) -> dict[str, Shown]:
-    """By compound. A run with a mere trace of it, beside one with a proper peak, does not show it."""
+    """The runs that show each compound. A run with a negligible peak does not count if another has more."""
     found: dict[str, Shown] = {target.name: {} for target in targets}
     for channel in dict.fromkeys(sequence.study.channel_of(target.name) for target in targets):
         own = [t for t in targets if sequence.study.channel_of(t.name) == channel and np.isfinite(t.time)]
@@ -229,7 +232,7 @@ def _checks(found: PeakFigures, limits: assay.PeakLimits, sequence: MeasuredSequ
 
 
 def _resolution(peaks: PeakTable, peak: int) -> float:
-    """From the nearer of its neighbours: infinite if it has none, and NaN if their widths are unknown."""
+    """The resolution from the nearer neighbour: infinite if there is none, NaN if widths are unknown."""
     kept = np.flatnonzero(peaks.area >= _NEGLIGIBLE * peaks.area[peak])
     at = int(np.searchsorted(kept, peak))
     neighbours = [int(other) for other in kept[max(at - 1, 0) : at + 2] if other != peak]
@@ -237,7 +240,7 @@ def _resolution(peaks: PeakTable, peak: int) -> float:
 
 
 def _between(peaks: PeakTable, one: int, other: int) -> float:
-    """A vendor's table states the resolution of each peak from the one before it."""
+    """The resolution of two peaks. A vendor's table states it for each peak and the one before it."""
     first, second = sorted((one, other))
     if second == first + 1 and np.isfinite(peaks.resolution[second]):
         return float(peaks.resolution[second])
@@ -245,7 +248,7 @@ def _between(peaks: PeakTable, one: int, other: int) -> float:
 
 
 def _pair_resolutions(first: Mapping[str, tuple[PeakTable, int]], second: Shown) -> list[float]:
-    """In each run that shows both. Two compounds on one peak have a resolution of 0."""
+    """The resolution in each run that shows both compounds. It is 0 if they share a peak."""
     return [
         _between(peaks, peak, int(np.abs(peaks.time - second[label][0].time[second[label][1]]).argmin()))
         for label, (peaks, peak) in first.items()

@@ -1,7 +1,7 @@
 """The injection volumes of a sequence.
 
-A line is fitted to the amount injected. That amount is stated as the concentration that would hold it in the
-standards' usual volume, so a sequence with one volume throughout is calculated in plain concentrations.
+Calibration lines are fitted to the amount injected. That amount is expressed as a concentration at the
+standards' usual injection volume. So if all volumes are equal, the calculation is in plain concentrations.
 """
 
 from collections import Counter

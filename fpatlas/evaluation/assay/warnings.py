@@ -1,4 +1,4 @@
-"""Omissions that would put an assay's contents out, and that nothing else would show."""
+"""Warnings about omissions that would make an assay's contents wrong without any other sign."""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,7 +15,7 @@ def _entries(study: StudySequences, role: str) -> list[Entry]:
 
 
 def check_names(study: StudySequences, compounds: Sequence[str]) -> None:
-    """A purity or a wavelength under a mistyped name would be passed over in silence."""
+    """Refuse a purity or a wavelength under an unknown name, which would otherwise be silently ignored."""
     assay, listed = study.folder.settings.assay, study.amounts.compounds if study.amounts else []
     for name in assay.purity:
         known_name(study.folder, name, listed, "[assay] purity")

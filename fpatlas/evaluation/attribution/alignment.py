@@ -43,7 +43,7 @@ def _usual_shift(sample: Sample, runs: Sequence[Run]) -> list[Warp]:
 
 
 def _matched_again(study: Chromatography, run: Run, known_shifts: Sequence[Warp]) -> Run:
-    """A match stands if a table of areas gives it, or if the analyst has had a say in it."""
+    """Match an ingredient run again, unless its matches come from a table of areas or from an edit."""
     sample, measured, _ = run
     edits = [edit for edit in study.settings.peaks.edits if edit.batch in (sample.name, sample.label)]
     is_given = measured.table_times is not None or any(e.assign or e.shift or e.anchors for e in edits)
@@ -54,7 +54,8 @@ def _matched_again(study: Chromatography, run: Run, known_shifts: Sequence[Warp]
 
 def _matched_as_part(reference: Reference, run: MeasuredRun, known_shifts: Sequence[Warp]) -> MatchedRun:
     peaks, template = run.for_matching(reference.wavelengths, np.empty(0)), reference.template
-    # A size is twice the logarithm of a share. The herb may be another lot, so sizes are only a rough guide.
+    # The template's size is twice the logarithm of a peak's share of the area. The herb may be from another
+    # lot than that in the formula, so the spread of the sizes is widened.
     part = min(len(peaks.time) / template.share.sum(), 1)
     template = replace(
         template,

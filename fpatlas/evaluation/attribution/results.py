@@ -13,9 +13,11 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.naming import natural
 from fpatlas.wording import Message
 
-_LEAST_SHARE = 0.05  # Of the formula's peak: a run with less does not count as having it.
-_USUAL = 0.75  # A peak that this share of the reference batches has can show how much of a herb there is.
-_FAR = 2.0  # A herb whose peaks are off by this factor is at fault, even where no test can be made.
+_LEAST_SHARE = 0.05  # A run has a peak if its scaled area is at least this share of the formula's.
+# A peak measures its herb's amount only if this share of the reference batches has it.
+_LEAST_FREQUENCY = 0.75
+# A herb is reported if its peaks differ from the reference by this factor, even without a consistency test.
+_DEVIATING_FACTOR = 2.0
 
 
 @dataclass(frozen=True)
@@ -115,9 +117,10 @@ def _control_runs(study: Chromatography) -> Iterator[ControlRun]:
 
 
 def _concentration_factor(areas: Array, formula: Array) -> float:
-    """The median of the formula's areas over the run's, weighted so that traces have little say.
+    """The factor that scales a run to the formula: the weighted median of the ratios of their areas.
 
-    The weights are square roots, so that one large peak which other herbs add to does not decide.
+    The weights are the square roots of the areas. Very small peaks thus count little, and one large peak to
+    which other herbs contribute does not dominate.
     """
     ratios, weights = formula[areas > 0] / areas[areas > 0], np.sqrt(areas[areas > 0])
     order = np.argsort(ratios, kind="stable")
@@ -154,9 +157,13 @@ def _origin(
 def _levels_and_faults(
     study: Chromatography, herbs: Sequence[str], origins: Sequence[PeakOrigin]
 ) -> tuple[dict[str, Array], list[HerbAtFault]]:
-    """A peak is at fault where the consistency test finds it so, or where its whole herb is far off."""
+    """Each herb's level in each batch, and the herbs that deviate.
+
+    A peak deviates if the consistency test finds it significant, or if its whole herb is far from the
+    reference.
+    """
     reference, tested = study.reference, study.consistency.result
-    is_usual = reference.frequency >= _USUAL * len(reference.members)
+    is_usual = reference.frequency >= _LEAST_FREQUENCY * len(reference.members)
     significant = np.zeros((len(study.batches), len(reference.time)), bool)
     if not isinstance(tested, Message):
         significant[:, reference.common] = tested.significant
@@ -178,4 +185,4 @@ def _levels_and_faults(
 
 
 def _is_far(ratios: Array) -> Array:
-    return np.asarray((ratios > _FAR) | (ratios < 1 / _FAR))
+    return np.asarray((ratios > _DEVIATING_FACTOR) | (ratios < 1 / _DEVIATING_FACTOR))

@@ -1,4 +1,4 @@
-"""Knowing a batch's named peaks by its match to the reference."""
+"""Identifying a batch's named peaks by their match to the reference."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fpatlas.evaluation.chromatography.reviews import doubtful_match
 from fpatlas.evaluation.verdict import Review
 from fpatlas.wording import Message
 
-_UNSEEN = 0.5  # With this relative error of its area, a fitted peak may not be there at all.
+_ERROR_OF_UNCERTAIN_PEAK = 0.5  # With this relative error of its area, a fitted peak may not be there at all.
 
 
 def identity_by_reference(batch: Batch, reference: Reference, slot: int) -> Identity:
@@ -28,7 +28,7 @@ def _doubt(batch: Batch, reference: Reference, slot: int) -> Review | None:
             time = float(matched.peaks.time[peak])
             if matched.doubtful[peak]:
                 return doubtful_match(label, matched, peak, reference)
-            if matched.peaks.error[peak] > _UNSEEN:
+            if matched.peaks.error[peak] > _ERROR_OF_UNCERTAIN_PEAK:
                 message = Message("review.doubtful_area", {"name": label, "time": time, "percent": 100})
                 return Review("doubtful_area", message, True, time)
     return None

@@ -1,4 +1,4 @@
-"""Knowing a run's named peaks by the reference substances and the reference material of its own sequence."""
+"""Identifying a run's named peaks by the reference substances and reference material of its sequence."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,16 +19,20 @@ from fpatlas.study.settings.characteristic import SpecifiedPeak
 from fpatlas.wording import Message
 
 _MAIN_PEAK, _MOST_MAIN_PEAKS = 0.1, 8
-"""If no peaks are listed, up to so many must be there, each with this share of the material's largest."""
-_FEWEST_IN_PATTERN = 4  # Peaks: three others must show a shift before it is allowed for.
+"""If no peaks are listed, the reference material's main peaks are required.
+
+They are those with the first number's share of its largest peak, and at most the second number of them.
+"""
+_FEWEST_IN_PATTERN = 4  # A retention shift is accepted only if at least three other peaks show it.
 _IN_SOLVENT = 0.5  # A peak is the solvent's if a blank or a standard has this much of its area there too.
 
 
 @dataclass(frozen=True)
 class SequenceTest:
-    """``names`` has the spelling of every peak that must be identified, by folded name.
+    """The characteristic chromatogram's test in one sequence.
 
-    ``marker_time`` is that of an S peak without a name, whose key is the empty name.
+    Peaks are keyed by their case-folded name, and ``names`` has their spelling. An S peak that is given only
+    by its time, ``marker_time``, has the empty name as its key.
     """
 
     sequence: MeasuredSequence
@@ -38,7 +42,10 @@ class SequenceTest:
     marker_time: float | None
 
     def tests(self) -> Iterator[RunTest]:
-        """One for each run of a batch or a look-alike. The batches are aligned without the look-alikes."""
+        """A test for each run of a batch or a look-alike.
+
+        The look-alikes do not affect the batches' alignment.
+        """
         yield from self._tests_of(self.sequence.sequence.with_role("batch"))
         yield from self._tests_of(self.sequence.sequence.with_role("look-alike"))
 
@@ -52,7 +59,7 @@ class SequenceTest:
 
     @cached_property
     def wanted(self) -> Sequence[Wanted]:
-        """Where none are listed, they are the main peaks of the reference material."""
+        """The required peaks. Where none are listed, they are the main peaks of the reference material."""
         if self.listed or not self.settings.characteristic.against:
             return self.listed
         count = 1
@@ -149,7 +156,7 @@ class SequenceTest:
     def _identities(
         self, run: Injection, targets: Mapping[str, Target], located: Mapping[str, Location]
     ) -> dict[str, Identity]:
-        located = _settled_by_pattern(run, targets, located)
+        located = _confirmed_by_common_shift(run, targets, located)
         identities = {key: self._identity(run, key, target, located[key]) for key, target in targets.items()}
         for one in self.wanted:
             if assigned := run.assigned_to(one.specified.name):
@@ -189,10 +196,10 @@ class SequenceTest:
                 yield one.key, Message("review.not_in_material", values)
 
 
-def _settled_by_pattern(
+def _confirmed_by_common_shift(
     run: Injection, targets: Mapping[str, Target], located: Mapping[str, Location]
 ) -> dict[str, Location]:
-    """A peak that is shifted as the others are, to within half its width, coincides with its target."""
+    """Accept each peak that is shifted by the same factor as the others, to within half its width."""
     times = {key: run.peaks.time[one.peaks[0]] for key, one in located.items() if one.peaks}
     stretches = {key: time / targets[key].time for key, time in times.items() if targets[key].standard_times}
     settled = dict(located)

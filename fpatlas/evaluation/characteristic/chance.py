@@ -1,7 +1,8 @@
 """Could the specified peaks have been found by chance?
 
-In a crowded chromatogram some peak lies in every window, so an unrelated herb can meet a monograph's letter.
-The run's other peaks show how easily that happens: they are taken as a Poisson process along the time axis.
+In a crowded chromatogram some peak lies in every retention window, so an unrelated herb can formally meet a
+monograph. The probability of that is estimated from the run's other peaks, which are modelled as a Poisson
+process along the time axis.
 """
 
 from collections.abc import Sequence

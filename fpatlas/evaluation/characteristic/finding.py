@@ -1,8 +1,8 @@
-"""Which peak of one run is each specified peak.
+"""Finding each specified peak among the peaks of one run.
 
-A peak that is known by a reference substance, a reference material or a name is taken as given. The others
-are sought in the windows that their relative retention gives, in the specified order. A characteristic peak
-is a prominent one, so within a window a large peak is preferred to a small one that is slightly nearer.
+A peak that is identified by a reference substance, a reference material or a name is taken as given. The
+others are sought in their relative retention windows, in the specified order. Characteristic peaks are
+prominent, so within a window a large peak is preferred to a small one that is slightly nearer.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ from fpatlas.study.settings.characteristic import SpecifiedPeak
 ABSENT = -1
 _ROUNDING = 1e-9
 _DEVIATIONS_IN_WINDOW = 2  # The tolerance is taken as this many standard deviations of relative retention.
-_RIVAL_ODDS = 1 / 3  # A peak that is at least this likely, beside the one chosen, might as well be the one.
+_RIVAL_ODDS = 1 / 3  # Another peak with at least these odds against the chosen one is a rival candidate.
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def _scores(
         return np.full(len(peaks), -np.inf)
     share_of_window = np.abs(peaks.time / expected - 1) / (one.tolerance / 100)
     possible = share_of_window <= 1 + _ROUNDING
-    # A least area keeps a neighbour from standing in. A smaller peak is taken only to show what fell short.
+    # A minimum area keeps a small neighbour from being chosen. A peak below it is taken only if there is no
+    # other, so that the report can show what failed.
     large_enough = peaks.area >= (one.specified.min_area or 0) * peaks.area[given[one.marker]] - _ROUNDING
     if (possible & large_enough).any():
         possible &= large_enough
@@ -104,7 +105,7 @@ def _scores(
 
 
 def _rivals(scores: Array, chosen: Array, row: int) -> tuple[int, ...]:
-    """The other likely peaks that lie between those which its neighbours took."""
+    """The other probable candidates, among the peaks between those chosen for the specified neighbours."""
     if chosen[row] == ABSENT:
         return ()
     earlier, later = (side[side != ABSENT] for side in (chosen[:row], chosen[row + 1 :]))

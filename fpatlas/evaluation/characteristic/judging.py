@@ -16,11 +16,13 @@ from fpatlas.study.settings.characteristic import Ratio
 from fpatlas.wording import Message
 
 _ROUNDING = 1e-9
-_TRACE_OF_MARKER = 0.01  # A peak found by its window alone, with less of the S peak's area, may be any peak.
-_TRACE_OF_MATERIAL = 0.1  # Likewise one with less than this of its share in the reference material.
-_SIGNIFICANCE = 0.05  # The peaks together must be less probable than this by chance.
+# A peak that is found only by its window needs review if it has less than this share of the S peak's area.
+_LEAST_SHARE_OF_MARKER = 0.01
+# So does a peak with less than this share of the relative area that it has in the reference material.
+_LEAST_SHARE_OF_MATERIAL = 0.1
+_SIGNIFICANCE = 0.05  # The probability of finding all the peaks by chance must be below this.
 _FEWEST_FOR_CHANCE = 3  # Peaks without a reference substance. Fewer cannot reach significance.
-_LIKELY = 0.5  # One peak that chance would supply more often than this gets a warning.
+_CHANCE_FOR_WARNING = 0.5  # A single peak gets a warning if it is more probable than this by chance.
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class RunTest:
         found = find_peaks(self.wanted, self.peaks, given)
         chosen = given | {key: one.peak for key, one in found.items()}
         outcome = self._outcome(chosen)
-        # Peaks that cannot be sought decide nothing, so only a failure among the others is certain.
+        # A peak that could not be tested is not a failure. Only a failure of another peak is certain.
         lacking = [one.lacking for one in self.identities.values() if one.lacking]
         certain = any(peak.outcome not in ("passes", "not_tested") for peak in outcome.peaks)
         certain_by_time = any(peak.outcome in ("absent", "retention") for peak in outcome.peaks)
@@ -97,7 +99,7 @@ class RunTest:
         if not outcome.passed:
             return replace(outcome, reviews=reviews)
         reviews += [one.doubt for one in self.identities.values() if one.doubt]
-        reviews += self._trace_reviews(outcome, chosen)
+        reviews += self._small_peak_reviews(outcome, chosen)
         by_chance, warnings = self._by_chance(outcome, chosen)
         return replace(outcome, reviews=reviews + by_chance, warnings=warnings)
 
@@ -144,7 +146,7 @@ class RunTest:
     def _rival_reviews(
         self, outcome: RunOutcome, given: dict[str, int], found: Mapping[str, Found], chosen: dict[str, int]
     ) -> Iterator[Review]:
-        """Each rival in turn takes the place of the peak that was chosen."""
+        """A review for each peak where choosing a rival candidate would change the result."""
         markers = {one.marker for one in self.wanted if one.specified.relative_retention}
         for key, one in ({key: one.found for key, one in self.identities.items()} | dict(found)).items():
             # Where the other peaks all stand at their relative retentions, they confirm the S peak.
@@ -172,17 +174,17 @@ class RunTest:
                 )
                 yield replace(review, reason="saturated")
 
-    def _trace_reviews(self, outcome: RunOutcome, chosen: Mapping[str, int]) -> Iterator[Review]:
+    def _small_peak_reviews(self, outcome: RunOutcome, chosen: Mapping[str, int]) -> Iterator[Review]:
         """In a crowded chromatogram some small peak lies in every window, so a small one proves little."""
         total = sum(self._value("area", one.key, chosen) for one in self.wanted)
         for peak in outcome.peaks:
             one, identity = peak.wanted, self.identities.get(peak.wanted.key)
             if one.specified.min_area or one.specified.min_height or (identity and identity.confirmed):
                 continue
-            if identity is None and peak.relative_area < _TRACE_OF_MARKER:
+            if identity is None and peak.relative_area < _LEAST_SHARE_OF_MARKER:
                 yield self._review("trace_peak", one.key, peak.time, percent=100 * peak.relative_area)
             share = self._value("area", one.key, chosen) / total
-            if identity and share < _TRACE_OF_MATERIAL * identity.share:
+            if identity and share < _LEAST_SHARE_OF_MATERIAL * identity.share:
                 yield self._review("weak_peak", one.key, peak.time, percent=100 * share / identity.share)
 
     def _by_chance(
@@ -204,7 +206,7 @@ class RunTest:
         weak = [
             one.wanted.specified.name
             for one, chance in zip(in_windows, each, strict=False)
-            if chance > _LIKELY and not one.wanted.specified.min_area
+            if chance > _CHANCE_FOR_WARNING and not one.wanted.specified.min_area
         ]
         return [], [Message("warn.by_chance", {"name": self.label, "peaks": weak})] if weak else []
 

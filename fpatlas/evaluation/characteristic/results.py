@@ -124,7 +124,7 @@ def _with_marker_alias(test: RunTest) -> RunTest:
 
 
 def _of_replicates(name: str, outcomes: Sequence[RunOutcome]) -> RunOutcome:
-    """The first that fails stands for the batch. If another passes, the batch needs review."""
+    """A batch's outcome: that of its first failing replicate. If another passes, it needs review."""
     failed = [outcome for outcome in outcomes if not outcome.passed]
     reviews = [review for outcome in outcomes for review in outcome.reviews]
     if 0 < len(failed) < len(outcomes):
@@ -134,7 +134,7 @@ def _of_replicates(name: str, outcomes: Sequence[RunOutcome]) -> RunOutcome:
 
 
 def with_specified_names(reference: Reference, settings: Settings, batches: Sequence[Batch]) -> Reference:
-    """A reference that only describes the batches takes its names from the peaks that they showed."""
+    """Name the reference's peaks after the specified peaks found in the batches, if it decides no verdict."""
     votes: Counter[tuple[int, str]] = Counter()
     for batch in batches:
         for peak in batch.characteristic.peaks if batch.characteristic else ():

@@ -12,19 +12,23 @@ from fpatlas.evaluation.verdict import Check, Review
 from fpatlas.methods._identity import FEWEST, WIDEST_LIMIT, IdentityModel, identity_model
 from fpatlas.wording import Message
 
-ADVISED = 15  # Reference spectra. With these, one coffee species in a hundred passes for the other.
-_FEW = 5  # With no more than these, a third or more does.
-_LEAST_FEATURES = 0.75  # Of the reference's squared slopes. On half, coffee species begin to pass as one.
-_ODD_REPLICATE = 1.5  # Times its best sibling's distance, which shows what mere noise does.
+# Reference spectra. With this many, about 1 % of spectra of one coffee species pass as the other.
+ADVISED = 15
+_MOST_IN_WEAK_REFERENCE = 5  # With no more reference spectra than this, a third or more of them pass.
+# The share of the reference's squared first derivative that a batch's range must cover. With only half, one
+# coffee species begins to pass as the other.
+_LEAST_FEATURES = 0.75
+# A replicate is an outlier only beyond this many times the smallest distance among the batch's replicates.
+_OUTLYING_REPLICATE_RATIO = 1.5
 
 
 @dataclass(frozen=True)
 class Identity:
-    """``untested`` says why nothing can be concluded; a spectrum beyond its limit has always failed.
+    """One batch's result. ``untested`` says why nothing can be concluded, if that is so.
 
-    ``unexplained`` is the absorbance at ``wavenumber`` that the reference does not account for, on no
-    particular scale. ``bands`` index its extremes, in a spectrum that failed. ``strays`` are the labels
-    of the replicates that fail, unlike their siblings.
+    A spectrum beyond its limit always counts as tested and failed. ``unexplained`` is the residual absorbance
+    at each ``wavenumber``, on an arbitrary scale. If the spectrum failed, ``bands`` index the largest
+    residuals. ``strays`` are the labels of replicates that fail while the batch's others do not.
     """
 
     distance: float = np.nan
@@ -41,7 +45,7 @@ class Identity:
 
     @property
     def where(self) -> list[Message]:
-        """The bands responsible, as they stand in a sentence."""
+        """The bands that caused a failure, as phrases for a message."""
         return [
             Message(
                 "identity.more" if self.unexplained[at] > 0 else "identity.less", {"at": self.wavenumber[at]}
@@ -51,7 +55,7 @@ class Identity:
 
 
 class IdentityTest:
-    """A reference's test. A batch that covers less than the reference meets a model of that part alone."""
+    """The identity test of one reference. A batch with a shorter range is tested on that range alone."""
 
     def __init__(self, reference: InfraredReference) -> None:
         self._reference = reference
@@ -84,7 +88,7 @@ class IdentityTest:
             cautions.append(Message("warn.identity_untested", {"reason": self.impossible}))
         elif np.median(model.distances) > WIDEST_LIMIT / 2:
             cautions.append(Message("warn.identity_varied"))
-        elif (count := int(model.sound.sum())) <= _FEW:
+        elif (count := int(model.sound.sum())) <= _MOST_IN_WEAK_REFERENCE:
             cautions.append(Message("warn.identity_small", {"n": count, "advised": ADVISED}))
         names = enumerate(self._reference.names)
         if apart := [name for i, name in names if model and model.distances[i] > model.member_limit(i)]:
@@ -110,7 +114,7 @@ class IdentityTest:
                 model.member_limit(member),
             )
         singly, absorbance = distances[1:], axis.as_absorbance(unexplained)
-        stray = singly > max(model.limit(len(singly)), _ODD_REPLICATE * singly.min())
+        stray = singly > max(model.limit(len(singly)), _OUTLYING_REPLICATE_RATIO * singly.min())
         untested = None if distance > limit else self._doubt(model, known)
         return Identity(
             distance=float(distance),
@@ -123,7 +127,7 @@ class IdentityTest:
         )
 
     def _doubt(self, model: IdentityModel, known: Array) -> Message | None:
-        """Why being within the limit shows nothing."""
+        """Why a spectrum within the limit still cannot be said to pass, or None if it can."""
         share = self._features[known[self._axis.points]].sum() / (self._features.sum() or 1)
         if not self.impossible and (share < _LEAST_FEATURES or not model.enough):
             return Message("identity.little_range", {"percent": 100 * share})

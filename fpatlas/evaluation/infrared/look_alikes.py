@@ -1,4 +1,4 @@
-"""Spectra against the reference's look-alikes."""
+"""Comparing infrared spectra with the reference's look-alikes (known wrong materials)."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""A study's files to spectra on one grid, with each batch's replicates averaged."""
+"""Preprocessing: a study's spectra on one wavenumber grid, with each batch's replicates averaged."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from fpatlas.wording import Message
 
 _FEWEST_POINTS = 10
 _LEAST_OVERLAP = 0.5
-_SHORT = 0.9  # Of the usual range.
+_SHORT = 0.9  # A spectrum with less than this share of the usual range counts as short.
 
 
 @dataclass(frozen=True)

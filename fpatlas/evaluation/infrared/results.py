@@ -1,4 +1,4 @@
-"""An infrared study to its results."""
+"""Evaluating an infrared study: its reference, and each batch's figures and verdict."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

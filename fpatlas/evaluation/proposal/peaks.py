@@ -13,7 +13,8 @@ from fpatlas.processing.integration import resolutions
 
 LEAST_RESOLUTION = 1.2
 _NEGLIGIBLE_NEIGHBOUR = 0.05  # Of a peak's area: a smaller neighbour does not spoil its resolution.
-_LEAST_SIZE = 0.02  # Of the area of the largest common peak: a smaller one is not chosen unasked.
+# A peak is chosen automatically only if it has this share of the largest common peak's area.
+_LEAST_SIZE = 0.02
 _LEAST_RETENTION = 0.1  # Two decimals cannot state a smaller relative retention to within 5 %.
 _MOST_PEAKS, _FEWEST_PEAKS = 10, 4
 
@@ -84,7 +85,7 @@ class PeakChoice:
         return float(between[place : place + 2].min())
 
     @cached_property
-    def _clear(self) -> list[int]:
+    def _suitable_peaks(self) -> list[int]:
         """The peaks that are large enough, resolved and never saturated: named ones first, then by area."""
         areas = self.reference.fingerprint
         saturated = {slot for peaks, slots in self.runs for slot in slots[peaks.saturated.astype(bool)]}
@@ -96,18 +97,20 @@ class PeakChoice:
 
     def marker(self, among: Sequence[int] = ()) -> int | None:
         """A large peak near the middle. A named one goes first, since it needs a reference substance."""
-        peaks = [peak for peak in among if peak in self._clear] or list(among) or self._clear
+        peaks = (
+            [peak for peak in among if peak in self._suitable_peaks] or list(among) or self._suitable_peaks
+        )
         if not peaks:
             return None
-        first, last = np.sort(self.reference.time[list(among) or self._clear[:_MOST_PEAKS]])[[0, -1]]
+        first, last = np.sort(self.reference.time[list(among) or self._suitable_peaks[:_MOST_PEAKS]])[[0, -1]]
         peaks = [peak for peak in peaks if peak in self.reference.names] or peaks
         off_centre = np.abs(self.reference.time[peaks] - (first + last) / 2) / (last - first or 1)
         return peaks[int(np.argmax(np.sqrt(self.reference.fingerprint[peaks]) * (1 - 1.5 * off_centre)))]
 
     def peaks(self, marker: int) -> list[int]:
-        """The largest clear peaks with a steady retention, less those that a neighbour could stand in for."""
+        """The largest suitable peaks with a stable retention, unless a neighbour could be taken for one."""
         times = self.reference.times
-        found = {peak: rules.retention(times[:, peak] / times[:, marker]) for peak in self._clear}
+        found = {peak: rules.retention(times[:, peak] / times[:, marker]) for peak in self._suitable_peaks}
         steady = [
             peak
             for peak, own in found.items()
@@ -123,7 +126,7 @@ class PeakChoice:
         return chosen
 
     def described(self, peaks: Sequence[int], marker: int) -> list[ProposedPeak]:
-        """These peaks in elution order. They must be ``in_all``."""
+        """The evidence for these peaks, in elution order. They must be among ``in_all``."""
         reference, peaks = self.reference, sorted(peaks)
         retentions = reference.times / reference.times[:, [marker]]
         areas = reference.areas / reference.areas[:, [marker]]

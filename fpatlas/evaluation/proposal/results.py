@@ -1,4 +1,4 @@
-"""A study's results to a proposed specification."""
+"""Proposing a specification from a study's results."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""From the values of some batches to the numbers of a specification."""
+"""The rules that turn the reference batches' values into the limits of a specification."""
 
 import math
 from dataclasses import dataclass
@@ -14,9 +14,10 @@ from fpatlas.study.settings.kinds import Written
 USUAL_TOLERANCE, WIDE_TOLERANCE = 5.0, 10.0
 """Percent of a relative retention: the two that monographs use."""
 LEAST_SIMILARITY, _MOST_SIMILARITY = 0.80, 0.95
-"""Below the first a limit stops nothing. Above the second it leaves no room for another instrument."""
+"""A limit below the first rejects nothing. One above the second is too tight for another instrument."""
 _PREDICTION_LEVEL = 0.99
-_AREA_MARGIN = 0.5  # Of the least plausible area: room for another detector and another integration.
+# The minimum area is this share of the lower prediction limit, to allow for another detector and integration.
+_AREA_MARGIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def retention(relative: Array) -> Retention:
 
 
 def least_area(relative: Array, neighbour: float) -> float:
-    """Well below the peak's plausible areas, and above that of its largest neighbour if there is room."""
+    """A minimum area: well below the peak's expected areas, but above its largest neighbour if possible."""
     plausible = _predicted_range(relative)[0]
     least = _AREA_MARGIN * plausible
     if neighbour < plausible:
@@ -67,10 +68,10 @@ def to_two_digits(value: float, rounding: str) -> Written:
 
 
 def _predicted_range(values: Array) -> tuple[float, float]:
-    """One-sided prediction limits for one more value, on the logarithmic scale.
+    """One-sided prediction limits for a further value, calculated on logarithms.
 
-    They hold every value. From a few scattered batches they would be too wide to stop anything, so they
-    reach no further than a factor of two beyond the extremes.
+    They include every given value. From a few scattered batches they would be too wide to reject anything, so
+    they extend at most a factor of two beyond the extremes.
     """
     logs, count = np.log(values), len(values)
     reach = stdtrit(count - 1, _PREDICTION_LEVEL) * logs.std(ddof=1) * math.sqrt(1 + 1 / count)

@@ -1,4 +1,4 @@
-"""Holding batches and look-alikes to a proposed specification that they had no part in."""
+"""Testing batches and look-alikes against a proposed specification that was calculated without them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""Runs on many columns to a digital reference standard."""
+"""Making a digital reference standard from runs on many columns."""

@@ -36,7 +36,10 @@ class ColumnPeaks:
 
 
 def column_peaks(study: StandardStudy, workers: Workers) -> list[ColumnPeaks]:
-    """The keeper's own columns, unless they are known only from print, and then the contributed ones."""
+    """The peaks of the study's own columns, and then those of the contributed ones.
+
+    A standard that is taken from a publication has no peaks of its own.
+    """
     own = [column for column in study.columns if column.contribution is None]
     measured = _measured(study, own, workers) if study.printed_times is None else []
     return measured + [

@@ -103,7 +103,10 @@ def _doubt(standard: DigitalStandard, refined: Refined) -> Message | None:
 
 
 def doubt_about(standard: DigitalStandard, run: Unknown, anchors: Mapping[int, int]) -> Message | None:
-    """Why no method's names can be trusted in this run. The paper's methods do not ask."""
+    """Why the names given to this run's peaks cannot be trusted, or None if they can.
+
+    The published methods make no such check, so it is made with the refined method.
+    """
     return _doubt(standard, _refined(standard, run, anchors))
 
 

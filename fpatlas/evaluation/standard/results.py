@@ -1,4 +1,8 @@
-"""A standard study to its digital reference standard, and each column judged by each method."""
+"""Evaluating a standard study: the digital standard, and how each method does on each column.
+
+The anchors are the one or two compounds that a laboratory identifies with reference substances. A column is
+positive for a method if the method then names every compound correctly.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial

@@ -11,7 +11,9 @@ from fpatlas.evaluation.chromatography.results import Chromatography
 from fpatlas.processing.matching import match
 from fpatlas.processing.template import PeakList
 
-_LIKE_CONDITIONS = 0.05  # Under the same conditions, named peaks' relative retentions agree this well.
+_SAME_CONDITIONS_TOLERANCE = (
+    0.05  # Under the same conditions, named peaks' relative retentions agree this well.
+)
 _FEWEST_MATCHED = 3
 ABSENT, UNKNOWN = -1, -2
 
@@ -57,7 +59,7 @@ def carried_peaks(
 
 
 def _characteristic(source: Chromatography) -> list[int]:
-    """Those that it specifies, if all are named in its reference. Otherwise its common peaks."""
+    """The source's characteristic peaks, if all are named in its reference, or else its common peaks."""
     by_name = {name.casefold(): peak for peak, name in source.reference.names.items()}
     specified = {one.name.casefold() for one in source.settings.characteristic.peaks}
     if not specified or not specified <= set(by_name):
@@ -79,7 +81,7 @@ def _by_retention(own: Reference, source: Reference, named: dict[int, int]) -> A
     if not (own.timed and source.timed) or len({own.wavelength, source.wavelength} - {None}) > 1:
         return unknown
     ratios = np.array([own.time[peak] / source.time[theirs] for theirs, peak in named.items()] or [1.0])
-    if np.abs(ratios / np.median(ratios) - 1).max() > _LIKE_CONDITIONS:
+    if np.abs(ratios / np.median(ratios) - 1).max() > _SAME_CONDITIONS_TOLERANCE:
         return unknown
     # A peak that few source batches have could take the place of a characteristic one.
     usual = np.flatnonzero(

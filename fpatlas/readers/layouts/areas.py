@@ -30,8 +30,9 @@ _NOT_BATCHES = (
     "tailing",
     "ignore",
 )
-# Retention indices and masses rise down a table. Five areas do so by chance once in 120 times.
-_RISING_BY_CHANCE = 4
+# Retention indices and masses increase down a table. More than four areas rarely do: five increase by chance
+# once in 120 times.
+_MOST_RISING_BY_CHANCE = 4
 _UNLIKE_COSINE = 0.8
 _UNLIKE_SIZE = 20
 _MOST_MINUTES = 200  # Whole numbers beyond this, under an unknown heading, are more likely an index.
@@ -41,17 +42,17 @@ def read_areas(matrix: Matrix) -> list[Run]:
     source = matrix.source
     source.limit(len(matrix.series[0].cells), MOST_PEAKS, "limit.peaks")
     labels = _label_series(matrix)
-    clock = _time_series(matrix, labels)
-    rest = [one for one in matrix.series if one not in labels and one is not clock]
-    measured = _measured(matrix, rest)
+    time_series = _time_series(matrix, labels)
+    rest = [one for one in matrix.series if one not in labels and one is not time_series]
+    measured = _area_series(matrix, rest)
     matrix.left_out += [one.head.text for one in rest if one not in measured]
     batches = matrix.batches(measured)
     if not batches:
         return []
     areas = np.array([in_seconds(source, one.values, one.head.unit, one.lines) for one in batches])
     areas = np.nan_to_num(areas)
-    _question_strangers(matrix, batches, areas)
-    time, names = _positions(matrix, labels, clock)
+    _check_unusual_batches(matrix, batches, areas)
+    time, names = _times_and_names(matrix, labels, time_series)
     kept = np.arange(len(names))
     if time is None:
         kept = _peaks_among(matrix, labels, areas)
@@ -66,13 +67,13 @@ def read_areas(matrix: Matrix) -> list[Run]:
         run = Run((channel,), name=one.name, matched=True, timed=time is not None, details=one.details)
         parts.append((one.head.replicate, run))
     matrix.tell("areas" if time is not None else "untimed", [one.name for one in batches], len(kept))
-    if clock and clock.head.text and clock.head.meaning != "time":
-        source.note("note.time_column", name=clock.head.text)
+    if time_series and time_series.head.text and time_series.head.meaning != "time":
+        source.note("note.time_column", name=time_series.head.text)
     return runs_of(parts)
 
 
 def _label_series(matrix: Matrix) -> list[Series]:
-    """What numbers or names the peaks."""
+    """The rows or columns that number or name the peaks."""
     labels = matrix.having("name", "peak", "number")
     if matrix.in_rows:
         return labels + [one for one in matrix.series if not one.head.text and one not in labels]
@@ -89,7 +90,11 @@ def _label_series(matrix: Matrix) -> list[Series]:
 
 
 def _time_series(matrix: Matrix, labels: list[Series]) -> Series | None:
-    """By its heading, else by words in its heading, else as the one rising series that is no numbering."""
+    """The series of retention times, if there is one.
+
+    It is found by a known heading, else by a word such as "time" in its heading, else as a label series whose
+    numbers are not a plain numbering.
+    """
     source = matrix.source
     headed = matrix.having("time")
     if len(headed) > 1 and len({one.head.unit for one in headed}) < len(headed):
@@ -115,8 +120,8 @@ def _time_series(matrix: Matrix, labels: list[Series]) -> Series | None:
     return None
 
 
-def _measured(matrix: Matrix, rest: list[Series]) -> list[Series]:
-    """Where each batch has several quantities, its areas."""
+def _area_series(matrix: Matrix, rest: list[Series]) -> list[Series]:
+    """The series that hold areas. Where each batch has several quantities, the others are left out."""
     if owned := [one for one in rest if one.head.owner and one.head.meaning]:
         for meaning in ("area", "area_percent"):
             if any(one.head.meaning == meaning for one in owned):
@@ -129,23 +134,31 @@ def _measured(matrix: Matrix, rest: list[Series]) -> list[Series]:
     return others
 
 
-def _positions(matrix: Matrix, labels: list[Series], clock: Series | None) -> tuple[Array | None, list[str]]:
+def _times_and_names(
+    matrix: Matrix, labels: list[Series], time_series: Series | None
+) -> tuple[Array | None, list[str]]:
     source = matrix.source
     count = len(matrix.series[0].cells)
-    worded = [one for one in labels if one is not clock and not one.is_numeric and any(one.cells)]
+    worded = [one for one in labels if one is not time_series and not one.is_numeric and any(one.cells)]
     worded.sort(key=lambda one: (all(map(roles.is_peak_label, one.cells)), one.head.meaning != "name"))
     names = list(worded[0].cells) if worded else [""] * count
     time = None
-    if clock:
-        bare = [re.sub(r"(?i)\s*min$", "", cell) if cell.endswith("min") else cell for cell in clock.cells]
-        unit = per_minute(clock.head.unit) or per_minute(heading(clock.name).unit) or (bare != clock.cells)
-        time = cells.numbers(source, bare, clock.lines, clock.decimal)
+    if time_series:
+        bare = [
+            re.sub(r"(?i)\s*min$", "", cell) if cell.endswith("min") else cell for cell in time_series.cells
+        ]
+        unit = (
+            per_minute(time_series.head.unit)
+            or per_minute(heading(time_series.name).unit)
+            or (bare != time_series.cells)
+        )
+        time = cells.numbers(source, bare, time_series.lines, time_series.decimal)
         time = time / (unit or per_minute(source.hints.time_unit or "") or 1.0)
         if len(timeless := np.flatnonzero(~(time >= 0))):
-            raise source.error("read.no_time", clock.lines[timeless[0]])
+            raise source.error("read.no_time", time_series.lines[timeless[0]])
         if len(set(time)) <= len(time) / 2:
             again = next(i for i, own in enumerate(time) if own in time[:i])
-            raise source.error("read.second_table", clock.lines[again])
+            raise source.error("read.second_table", time_series.lines[again])
     elif all(inside := [_TIME_IN_LABEL.fullmatch(name) for name in names]):
         time = np.array([float(found[2]) for found in inside if found])
         names = [found[1] for found in inside if found]
@@ -161,7 +174,7 @@ def _positions(matrix: Matrix, labels: list[Series], clock: Series | None) -> tu
 
 
 def _peaks_among(matrix: Matrix, labels: list[Series], areas: Array) -> Array:
-    """Without times, nothing but its label and its values tells a peak from a total or a remark."""
+    """In a table without retention times, the positions that are peaks. A final total is left out."""
     source, count = matrix.source, areas.shape[1]
     keys = [" ".join(filter(None, own)) for own in zip(*(one.cells for one in labels), strict=True)]
     kept = np.arange(count)
@@ -179,8 +192,8 @@ def _peaks_among(matrix: Matrix, labels: list[Series], areas: Array) -> Array:
     return kept
 
 
-def _question_strangers(matrix: Matrix, batches: list[Series], areas: Array) -> None:
-    """A series that is named unlike the batches, and looks unlike them, may be something else."""
+def _check_unusual_batches(matrix: Matrix, batches: list[Series], areas: Array) -> None:
+    """Warn of, or refuse, a series whose name and values both differ from those of the other batches."""
     source = matrix.source
     alike = roles.named_alike([one.name for one in batches])
     usual = np.median(areas, axis=0)
@@ -192,7 +205,7 @@ def _question_strangers(matrix: Matrix, batches: list[Series], areas: Array) -> 
             or roles.is_sample_label(one.name)
         ):
             continue
-        if len(area) > _RISING_BY_CHANCE and roles.rises(area) and not roles.rises(usual):
+        if len(area) > _MOST_RISING_BY_CHANCE and roles.rises(area) and not roles.rises(usual):
             raise source.error("read.batch_or_not", matrix.line, name=one.name)
         sizes = np.linalg.norm(area), np.linalg.norm(usual)
         unlike = area @ usual < _UNLIKE_COSINE * sizes[0] * sizes[1] or max(sizes) > _UNLIKE_SIZE * min(sizes)

@@ -1,4 +1,4 @@
-"""Peak lists that stand side by side, or one below another, to a single list."""
+"""Merging peak lists that stand side by side, or one below another, into a single list."""
 
 from bisect import bisect
 from dataclasses import replace
@@ -61,7 +61,7 @@ def from_side_by_side(table: Table) -> Table:
     if summaries := [name for name in owners if not is_batch[name]]:
         source.note("warn.summary_columns", names=summaries)
     used = {i for _, columns in groups for i in columns}
-    # Beside a column of batches, it is the peaks that have a block each.
+    # If there is a column of batch names, each block is one peak rather than one batch.
     by_row = [i for i in table.all("batch", "sample", "number") if i not in used][:1]
     of_peaks = all(key and is_peak_label(key[0]) for key, _ in groups)
     if by_row and not of_peaks and (heads[by_row[0]].meaning == "number" or not groups[0][0]):
@@ -101,9 +101,9 @@ def from_stacked(grid: Grid, table: Table) -> Table:
             if titles or not blocks:
                 blocks.append(titles)
             titles = []
-            rows.append([_best(blocks[-1]), *row])
+            rows.append([_best_title(blocks[-1]), *row])
             lines.append(line)
-    names = [_best(block) for block in blocks]
+    names = [_best_title(block) for block in blocks]
     is_named = all(names) and len({line for block in blocks for _, line in block} & kept) > 0
     repeated = sum(row == heading_row for row in grid.rows) > 1
     if len(set(names)) < 2 or not is_named or not (repeated or all(map(is_sample_label, names))):
@@ -123,7 +123,10 @@ def from_stacked(grid: Grid, table: Table) -> Table:
 
 
 def _refuse_restart(grid: Grid, table: Table, heading_row: list[str]) -> None:
-    """Headings are repeated on each page of one run, too, but there its times go on."""
+    """Refuse a list whose times start again after repeated headings, since it holds a second injection.
+
+    One run's headings may be repeated on each page too, but then its times continue.
+    """
     again = [line for row, line in zip(grid.rows, grid.lines, strict=True) if row == heading_row][1:]
     if not again or table.all("channel", "replicate", "injection", "file"):
         return
@@ -135,13 +138,16 @@ def _refuse_restart(grid: Grid, table: Table, heading_row: list[str]) -> None:
 
 
 def _title(row: list[str]) -> str:
-    """A line of one cell, or a labelled name; the label is kept as a mark of the better title."""
+    """The title that this row holds, or empty. A title is a lone cell, or a name after a label.
+
+    The label is kept, since ``_best_title`` prefers such a title.
+    """
     filled = [cell for cell in row if cell]
     if len(filled) > 1 and heading(filled[0]).meaning in ("batch", "sample"):
         return f"sample:{filled[1]}"
     return filled[0] if len(filled) == 1 and (not is_number(filled[0]) or is_sample_label(filled[0])) else ""
 
 
-def _best(titles: list[tuple[str, int]]) -> str:
+def _best_title(titles: list[tuple[str, int]]) -> str:
     labelled = [sample_in(title) for title, _ in titles if sample_in(title) != title]
     return (labelled[-1:] or [title for title, _ in titles][-1:] or [""])[0]

@@ -39,7 +39,10 @@ def is_sampled(axis: Array) -> bool:
 
 
 def main_axis(matrix: Matrix) -> Series:
-    """The headed one, or the first, unless that only counts the points."""
+    """The column of times or wavenumbers: the one with such a heading, or else the first.
+
+    A first column that only counts the points is passed over.
+    """
     if headed := matrix.having("time", "wavenumber"):
         return headed[0]
     first, second = matrix.series[0], matrix.series[1]
@@ -122,7 +125,7 @@ def _axes(matrix: Matrix, main: Series) -> dict[Series, Series]:
 
 
 def _is_second_axis(one: Series, main: Series) -> bool:
-    """Without a heading to say so, it must cover much the same range as the first."""
+    """Is this unheaded column a further axis? It must cover nearly the same range as the first."""
     if one.head.meaning in ("time", "wavenumber"):
         return True
     ranges = [(np.nanmin(own.values), np.nanmax(own.values)) for own in (one, main)]
@@ -175,7 +178,7 @@ def lone_curve(
 
 
 def _own_name(source: Source, head: Heading) -> str:
-    """A lone column names its batch only where the file's name plainly does not."""
+    """The heading of a lone signal, if it and not the file's name is the batch's name. Otherwise empty."""
     stem = source.path.stem
     listed = head.text in source.hints.batch_names and stem not in source.hints.batch_names
     return head.text if listed or (stem.casefold() in TRACE_FILES and not head.meaning) else ""
@@ -198,7 +201,7 @@ def _spectrum(
 
 
 def _real_points(source: Source, values: Array) -> Array:
-    """NaN for what only fills a place: a null such as -9999, and zeros after a run's end."""
+    """The values, with NaN for placeholders: a null such as -9999, and zeros after the end of a run."""
     if len(values) < series.FEWEST_POINTS:
         return values
     if np.fmin.reduce(values) in _NULLS:

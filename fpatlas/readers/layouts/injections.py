@@ -15,23 +15,25 @@ from fpatlas.readers.tables.table import Table
 Key = tuple[str, str, str]
 
 _LIST_FILES = ("peaks", "peak", "results", "data", "峰表")
-# Two injections put each peak within this share of the usual distance between peaks.
+# Two times are the same peak in two injections if they differ by less than this share of the usual distance
+# between peaks.
 _SAME_PEAK = 0.15
 FEWEST_PEAKS = 3
-_TWINS = 0.01  # Of the retention time: what repeated injections are allowed to differ by.
-_MOST = 0.85
+# The relative difference in retention time allowed between repeated injections.
+_REPEATABILITY_OF_TIME = 0.01
+_LEAST_PAIRED_SHARE = 0.85
 
 
 def rows_by_run(table: Table, time: Array | None) -> tuple[dict[Key, list[int]], list[int]]:
     """The rows of each name, replicate and channel, and the columns that told them apart."""
-    owner = _owner_column(table)
+    owner = _run_name_column(table)
     replicates = [i for i in table.all("replicate", "injection", "file", "sample") if i != owner]
     channels = table.all("channel")
-    names = _filled(table, owner, [], None)
+    names = _filled_down(table, owner, [], None)
     used = [] if owner is None else [owner]
     tags: list[list[str]] = []
     for column in channels + replicates:
-        own = _filled(table, column, [names], "")
+        own = _filled_down(table, column, [names], "")
         before = list(zip(names, *tags, strict=True))
         if (column in channels[:1] and any(own)) or _divides(before, own):
             used.append(column)
@@ -50,11 +52,11 @@ def rows_by_run(table: Table, time: Array | None) -> tuple[dict[Key, list[int]],
 
 
 def without_summaries(table: Table) -> Table:
-    """Less the rows that stand under Mean, RSD or the reference, and titles such as "Name: rutin"."""
-    owner, body = _owner_column(table), table.body
+    """The table without the rows of Mean, RSD or the reference, and without titles like "Name: rutin"."""
+    owner, body = _run_name_column(table), table.body
     if owner is None or table.headings[owner].meaning == "column":
         return table
-    names = _filled(table, owner, [], "")
+    names = _filled_down(table, owner, [], "")
     distinct = list(dict.fromkeys(names))
     found = zip(distinct, roles.roles_among(table.source, distinct), strict=True)
     summaries = [name for name, role in found if role in ("summary", "reference")]
@@ -80,7 +82,7 @@ def _divides(groups: list[tuple[str, ...]], labels: list[str]) -> bool:
     return len(set(groups)) < len(parts) and max(parts.values()) > 1
 
 
-def _owner_column(table: Table) -> int | None:
+def _run_name_column(table: Table) -> int | None:
     source, body = table.source, table.body
     columns = [i for i in table.all("batch", "sample", "column") if any(body.texts(i))]
     if not columns:
@@ -99,16 +101,18 @@ def _owner_column(table: Table) -> int | None:
         return table.all("batch", "sample", "column")[0] if table.all("batch", "sample", "column") else None
     if listed := [i for i in columns if any(roles.is_listed(source, cell) for cell in body.texts(i))]:
         return listed[0]
-    # Samples that share a lot, or a sequence called Batch, are judged each on its own.
+    # Several samples may share a lot, or a sequence that is headed Batch. The finer column names the runs.
     for finer in (i for i in columns[1:] if table.headings[i].meaning != "column"):
-        pairs = set(zip(_filled(table, columns[0], [], ""), _filled(table, finer, [], ""), strict=True))
+        pairs = set(
+            zip(_filled_down(table, columns[0], [], ""), _filled_down(table, finer, [], ""), strict=True)
+        )
         if len({own for _, own in pairs}) == len(pairs) > len({lot for lot, _ in pairs}):
             return finer
     return columns[0]
 
 
-def _filled(table: Table, column: int | None, within: list[list[str]], first: str | None) -> list[str]:
-    """A label written once, as in a merged cell, also covers the rows below it."""
+def _filled_down(table: Table, column: int | None, within: list[list[str]], first: str | None) -> list[str]:
+    """A column's labels, with each empty cell given the label above it, as under a merged cell."""
     if column is None:
         return [""] * len(table.body.rows)
     labels: list[str] = []
@@ -123,7 +127,10 @@ def _filled(table: Table, column: int | None, within: list[list[str]], first: st
 
 
 def second_injection(time: Array, labels: list[list[str]]) -> int:
-    """Where a run's peaks start to come a second time, by their numbers, names or times; 0 if they do not."""
+    """The row at which a second injection seems to begin within one run's peaks, or 0 if none does.
+
+    It shows by peak numbers, names or retention times that are repeated.
+    """
     for column in labels:
         counts = Counter(filter(None, column))
         repeated = [label for label, n in counts.items() if n > 1]
@@ -137,13 +144,13 @@ def second_injection(time: Array, labels: list[list[str]]) -> int:
             nearest = np.abs(again[:, None] - first[None, :]).min(axis=1)
             if np.median(nearest) < _SAME_PEAK * np.median(np.diff(first)):
                 return int(restart)
-    # Sorted by time, every peak has a twin much nearer than any column could resolve.
+    # In a list sorted by time, two injections show as pairs of peaks too close for any column to resolve.
     order = np.argsort(time, kind="stable")
     gaps = np.diff(time[order])
     if len(time) >= 2 * FEWEST_PEAKS:
         nearest = np.minimum(np.r_[gaps, np.inf], np.r_[np.inf, gaps])
-        apart = gaps[gaps > _TWINS * time[order][1:]]
-        twinned = np.mean(nearest <= _TWINS * time[order]) > _MOST
-        if twinned and len(apart) >= 2 and np.median(nearest) < _SAME_PEAK / 3 * np.median(apart):
+        apart = gaps[gaps > _REPEATABILITY_OF_TIME * time[order][1:]]
+        are_paired = np.mean(nearest <= _REPEATABILITY_OF_TIME * time[order]) > _LEAST_PAIRED_SHARE
+        if are_paired and len(apart) >= 2 and np.median(nearest) < _SAME_PEAK / 3 * np.median(apart):
             return int(order[gaps.argmin() + 1]) or 1
     return 0

@@ -1,4 +1,4 @@
-"""Headings that say several things: over two or three rows, or as in "S1 area" and "S1 254 nm"."""
+"""Compound headings: those that span two or three rows, or combine parts as in "S1 area" and "S1 254 nm"."""
 
 import re
 from collections import Counter
@@ -26,21 +26,21 @@ _REPLICATE = re.compile(r"(?i)(?:第|inj\w*\.?|rep\w*\.?|平行样?|进样|针)?
 
 
 def labelled_table(grid: Grid, row: int) -> Table:
-    """The table under this row, with as many rows about it as its columns need to be told apart."""
+    """The table whose headings are in this row, and in as many adjacent rows as make its columns distinct."""
     first, last = _heading_rows(grid, row)
     if first == last:
         return _with_parts(table_at(grid, row))
     width = max(map(len, grid.rows[first : last + 1]))
     stack = [cells + [""] * (width - len(cells)) for cells in grid.rows[first : last + 1]]
     for level in reversed(range(len(stack) - 1)):
-        stack[level] = _spread([sample_in(cell) for cell in stack[level]], stack[level + 1])
+        stack[level] = _with_merged_cells_filled([sample_in(cell) for cell in stack[level]], stack[level + 1])
     lowest = Counter(stack[-1])
     headings = [_joined(grid.source, list(labels), lowest) for labels in zip(*stack, strict=True)]
     return table_below(grid, last + 1, headings, grid.rows[first : last + 1], grid.lines[row])
 
 
 def sample_in(cell: str) -> str:
-    """S1 from "Sample name: S1"."""
+    """The name in a cell such as "Sample name: S1". Any other cell is returned as it is."""
     parts = re.split("[:：]", cell, maxsplit=1)
     return parts[-1].strip() if heading(parts[0]).meaning in ("batch", "sample") and len(parts) > 1 else cell
 
@@ -55,26 +55,31 @@ def _heading_rows(grid: Grid, row: int) -> tuple[int, int]:
         under_key = "".join(below[keys[0] : keys[0] + 1])
         is_free = not under_key or under_key == names[keys[0]] or is_unit(under_key)
         if not is_number(under_key) and not any(map(is_number, below)):
-            is_free = is_free or _repeats(below)
+            is_free = is_free or _has_repeats(below)
         is_label = not any(is_number(cell) and not cell.isdigit() for cell in below)
-        if not (is_free and is_label and (unnamed or _repeats(above))) or (is_number(below[0]) and keys[0]):
+        if not (is_free and is_label and (unnamed or _has_repeats(above))) or (
+            is_number(below[0]) and keys[0]
+        ):
             break
         last += 1
     columns = list(zip(*(own + [""] * len(names) for own in grid.rows[row : last + 1]), strict=False))
-    alike = _repeats(["\n".join(labels).strip() for labels in columns[: len(names)]])
+    alike = _has_repeats(["\n".join(labels).strip() for labels in columns[: len(names)]])
     first = row
     if alike and row and sum(map(bool, grid.rows[row - 1])) > 1:
         first -= 1
     return first, last
 
 
-def _repeats(cells: list[str]) -> bool:
+def _has_repeats(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return len(set(filled)) < len(filled)
 
 
-def _spread(upper: list[str], lower: list[str]) -> list[str]:
-    """A merged cell covers the columns to its right, or the whole of a block that is repeated."""
+def _with_merged_cells_filled(upper: list[str], lower: list[str]) -> list[str]:
+    """An upper row of headings, with each merged cell's text repeated over the columns that it covers.
+
+    It covers the columns to its right, or a whole block of lower headings that is repeated.
+    """
     counts = Counter(lower)
     opening = next((cell for cell in lower if cell and counts[cell] > 1), None)
     starts = [i for i, cell in enumerate(lower) if cell == opening]
@@ -122,7 +127,7 @@ def _joined(source: Source, labels: list[str], lowest: Counter[str]) -> Heading:
 
 
 def _with_parts(table: Table) -> Table:
-    """A heading is taken apart only where the whole, as a batch's name, would be wrong."""
+    """Split headings such as "S1 area" into batch and quantity, if several batches are headed that way."""
     source = table.source
     parts: dict[int, Heading] = {}
     for i, head in enumerate(table.headings):

@@ -1,4 +1,4 @@
-"""Traces or spectra one below another, with a column that says whose each point is."""
+"""Traces or spectra listed one below another, with a column that names the run of each point."""
 
 from dataclasses import replace
 

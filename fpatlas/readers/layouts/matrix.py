@@ -39,13 +39,13 @@ class Series:
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Wholly numbers, with perhaps some absent."""
+        """Are all cells numbers, apart from those that mark an absent value?"""
         present = [cell for cell in self.cells if not cells.is_absent(cell)]
         return bool(present) and all(map(cells.is_number, present))
 
     @property
     def is_text(self) -> bool:
-        """Wholly words, such as remarks. A slip among numbers is not text but an error."""
+        """Are all cells words, such as remarks? One word among numbers is a typing error instead."""
         if any(cells.is_number(cell) or isinstance(cell, cells.Broken) for cell in self.cells):
             return False
         return not all(map(cells.is_absent, self.cells))
@@ -63,9 +63,10 @@ class Matrix:
         return [one for meaning in meanings for one in self.series if one.head.meaning == meaning]
 
     def batches(self, candidates: list[Series], curves: bool = False) -> list[Series]:
-        """Less what is text, a statistic or the reference, and with a name each.
+        """The candidates that are batches: not text, a statistic or the reference. Each must have a name.
 
-        Among ``curves``, a reference is as often a measured run, so only its values can leave it out.
+        In a table of ``curves``, a series called "reference" is often a measured run. It is left out only if
+        its values are a statistic of the others.
         """
         source = self.source
         alike = roles.named_alike([one.name for one in candidates])
@@ -113,12 +114,13 @@ class Matrix:
             seen.add(key)
 
     def tell(self, key: str, names: Sequence[str], size: int, **values: str) -> None:
+        """Add the note that tells the user how this table was read."""
         where = "rows" if self.in_rows else "columns"
         note_layout(self.source, key, self.left_out, where, n=len(set(names)), size=size, **values)
 
 
 def _statistics(kept: list[Series], doubtful: list[Series]) -> list[Series]:
-    """Statistics follow what they are of, so each is tried against the batches before it."""
+    """The series that equal a statistic, such as the mean, of the batches before them."""
     found: list[Series] = []
     for one in (one for one in doubtful if one in kept[-roles.MOST_STATISTICS :]):
         before = [other.values for other in kept[: kept.index(one)] if other not in found]
@@ -155,7 +157,7 @@ def from_columns(table: Table) -> Matrix:
     series = []
     for i, head in enumerate(heads):
         own = {label: row[i] for label, row in details.items()}
-        series.append(_described(Series(source, head, body.texts(i), body.lines, body.decimal), own))
+        series.append(_with_details(Series(source, head, body.texts(i), body.lines, body.decimal), own))
     if len(heads) > 2:
         note_code_page(table)
     return Matrix(source, series, False, table.line, left_out)
@@ -165,7 +167,7 @@ def _is_footnote(row: list[str]) -> bool:
     return len(row) == 1 and _FOOTNOTE.fullmatch(row[0]) is not None
 
 
-def _described(one: Series, details: dict[str, str]) -> Series:
+def _with_details(one: Series, details: dict[str, str]) -> Series:
     for label, cell in details.items():
         meaning = heading_in(one.source, label).meaning
         if meaning == "replicate":
@@ -178,7 +180,10 @@ def _described(one: Series, details: dict[str, str]) -> Series:
 
 
 def from_rows(grid: Grid) -> Matrix:
-    """The heading row is the first series. Columns that are about the batches become their details."""
+    """The matrix of a table with a batch in each row. The heading row becomes the first series.
+
+    Columns that describe the batches, such as their origin, become their details.
+    """
     source = grid.source
     table = table_at(grid, 0)
     names = grid.rows[0]
@@ -187,7 +192,7 @@ def from_rows(grid: Grid) -> Matrix:
     for own in rows[:2]:
         if heading_in(source, own[0]).meaning in ("batch", "sample"):
             heads[0] = heading_in(source, own[0])
-    owner = _owner_column(source, heads, rows)
+    owner = _batch_name_column(source, heads, rows)
     first = next((i for i, name in enumerate(names) if i > owner and _is_position(source, name)), len(names))
     on_axis = sum(map(cells.is_number, names[first:])) > (len(names) - first) / 2
     left_out = list(table.left_out)
@@ -202,7 +207,7 @@ def from_rows(grid: Grid) -> Matrix:
             raise source.error("read.no_heading", table.line, column=i + 1)
         if head.meaning in ("ignore", "peak", "number") or role in ("summary", "reference", "about"):
             left_out.append(head.text)
-        elif not _is_position(source, head.text) or (on_axis and not _is_spoilt_position(names, i, column)):
+        elif not _is_position(source, head.text) or (on_axis and not _is_mistyped_position(names, i, column)):
             details.append(i)
         else:
             (details if column.is_text and not cells.is_number(head.text) else data).append(i)
@@ -231,27 +236,27 @@ def from_rows(grid: Grid) -> Matrix:
         elif not label:
             raise source.error("read.no_name", line)
         one = Series(source, head, [own[i] for i in data], [line] * len(data), grid.decimal)
-        series.append(_described(one, {names[i]: own[i] for i in details}))
+        series.append(_with_details(one, {names[i]: own[i] for i in details}))
     note_code_page(table)
     return Matrix(source, series, True, table.line, left_out)
 
 
 def with_upper_headings(grid: Grid, row: int) -> Grid:
-    """The table from this row on."""
+    """The table from this row on, with empty headings filled in from merged cells in the row above."""
     part = grid.part(row)
     if row:
         part.rows[0] = merged_with(grid.rows[row - 1], grid.rows[row])
     return part
 
 
-def _is_spoilt_position(names: list[str], at: int, column: Series) -> bool:
-    """Is this a place on the axis, however badly written? Such a column must not pass for a detail."""
+def _is_mistyped_position(names: list[str], at: int, column: Series) -> bool:
+    """Is this heading a mistyped time or wavenumber? Its column must not be taken for a detail."""
     name = names[at]
     if re.match(r"[-\d]", name):
         return True
     is_inside = any(map(cells.is_number, names[:at])) and any(map(cells.is_number, names[at:]))
-    is_spoilt = cells.is_absent(name) or re.search(r"(?i)\d[.,]\d|^#|^inf$", name) is not None
-    return column.is_numeric and (is_inside or is_spoilt)
+    is_mistyped = cells.is_absent(name) or re.search(r"(?i)\d[.,]\d|^#|^inf$", name) is not None
+    return column.is_numeric and (is_inside or is_mistyped)
 
 
 def _is_position(source: Source, name: str) -> bool:
@@ -259,8 +264,11 @@ def _is_position(source: Source, name: str) -> bool:
     return cells.is_number(name) or not (heading_in(source, name).meaning or roles.role(name))
 
 
-def _owner_column(source: Source, heads: list[Heading], rows: list[list[str]]) -> int:
-    """Of a lot, a sample number and a row number: the one that is listed, or else tells the rows apart."""
+def _batch_name_column(source: Source, heads: list[Heading], rows: list[list[str]]) -> int:
+    """The column that names the batches, where there is a choice, such as a lot and a sample number.
+
+    A column without repeats is preferred, and then one whose names are in the study's list.
+    """
     order = ("batch", "sample", "name", "number")
     columns = [i for meaning in order for i, head in enumerate(heads) if head.meaning == meaning] or [0]
     has_replicates = any(head.meaning in ("replicate", "channel") for head in heads)

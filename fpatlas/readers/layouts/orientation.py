@@ -13,9 +13,9 @@ from fpatlas.readers.tables.headers import heading, infrared_signal, is_unit, sq
 from fpatlas.readers.tables.table import HEADER_ROWS, heading_in, merged_with
 
 _AXES = ("time", "wavenumber")
-_LOOKED_AT = 200
-_STRETCH = 5
-_VAGUE = ("name", "名称", "名稱", "no", "#", "index", "序号", "序號")
+_MOST_INSPECTED = 200
+_FEWEST_NUMERIC_ROWS = 5
+_AMBIGUOUS_HEADINGS = ("name", "名称", "名稱", "no", "#", "index", "序号", "序號")
 
 
 def axis_row(grid: Grid) -> int | None:
@@ -24,7 +24,7 @@ def axis_row(grid: Grid) -> int | None:
         axes = [j for j, cell in enumerate(row[:8]) if heading_in(grid.source, cell).meaning in _AXES]
         below = [cell for later in grid.rows[i + 1 : i + 4] for j in axes[:1] for cell in later[j : j + 1]]
         is_setting = len(row) == 2 and re.fullmatch(r"\d\d?:\d\d.*", row[1])
-        # Beside a compound and among numbers, "tr" means traces.
+        # In a row of data, "tr" means "trace amount" and not "retention time".
         is_data = axes and axes[0] and row[0] and not heading(row[0]).meaning and any(map(is_number, row))
         if len(row) > 1 and any(map(is_number, below)) and not (is_setting or is_data):
             return i
@@ -32,8 +32,8 @@ def axis_row(grid: Grid) -> int | None:
 
 
 def first_full_row(grid: Grid) -> int | None:
-    """The first row about as wide as the rows of numbers, which a title is not."""
-    widths = Counter(len(row) for row in grid.rows[:_LOOKED_AT] if any(map(is_number, row[1:])))
+    """The first row that is about as wide as the rows of numbers, and so is not a title."""
+    widths = Counter(len(row) for row in grid.rows[:_MOST_INSPECTED] if any(map(is_number, row[1:])))
     width = max(widths, key=lambda own: (widths[own], own), default=0)
     for i, own in enumerate(grid.rows[: min(HEADER_ROWS, len(grid.rows) - 1)] if width > 2 else []):
         row = merged_with(grid.rows[i - 1], own) if i else own
@@ -44,9 +44,16 @@ def first_full_row(grid: Grid) -> int | None:
 
 
 def numeric_start(grid: Grid) -> tuple[int, bool] | None:
-    """Where the first long stretch of numbers starts, or its headings, and whether it has any."""
+    """The row where the first block of numbers or its headings begin, and whether it has headings."""
     numeric = [len(row) > 1 and is_number(row[0]) for row in grid.rows[: 10 * HEADER_ROWS]]
-    start = next((i for i in range(len(numeric)) if sum(numeric[i : i + _STRETCH]) == _STRETCH), None)
+    start = next(
+        (
+            i
+            for i in range(len(numeric))
+            if sum(numeric[i : i + _FEWEST_NUMERIC_ROWS]) == _FEWEST_NUMERIC_ROWS
+        ),
+        None,
+    )
     if start is None:
         return None
     width = len(grid.rows[start])
@@ -63,17 +70,17 @@ def numeric_start(grid: Grid) -> tuple[int, bool] | None:
 
 
 def batches_in_rows(grid: Grid, row: int) -> bool | None:
-    """By the strongest evidence that there is; None if there is none."""
+    """Are the batches in rows? The clues are tried from strongest to weakest. None if there is no clue."""
     source = grid.source
     if source.hints.batches_in:
         return source.hints.batches_in == "rows"
-    heads = [heading_in(source, cell) for cell in grid.rows[row][:_LOOKED_AT]]
-    below = grid.rows[row + 1 : row + _LOOKED_AT]
+    heads = [heading_in(source, cell) for cell in grid.rows[row][:_MOST_INSPECTED]]
+    below = grid.rows[row + 1 : row + _MOST_INSPECTED]
     lead = [i for i, head in enumerate(heads[:4]) if i == 0 or (head.meaning and head.meaning != "signal")]
     sides = {i: [own[i] for own in below if i < len(own) and own[i]] for i in lead}
     downs = [_own_labels(grid, side) for side in sides.values()]
     across, down = _own_labels(grid, [head.text for head in heads[1:]]), downs[0]
-    meanings = {heads[i].meaning for i in lead if squeeze(heads[i].text) not in _VAGUE}
+    meanings = {heads[i].meaning for i in lead if squeeze(heads[i].text) not in _AMBIGUOUS_HEADINGS}
     names_batches = bool(meanings & {"batch", "sample"})
 
     def side_with(test: Callable[[str], bool]) -> bool | None:

@@ -25,7 +25,7 @@ _MEASURES = ("height", "tailing", "resolution", "width", "start", "end", "name")
 
 
 def is_peak_list(meanings: set[str]) -> bool:
-    """Or a list of points: it has a row for each of something, and a column that says whose."""
+    """Does the table have a row for each peak (or each point), and a column that names its run?"""
     has_area, has_owner = meanings & {"area", "area_percent"}, meanings & {"batch", "sample", "column"}
     if "time" in meanings:
         return bool(has_area or meanings & {"column", "batch"} or (has_owner and "signal" in meanings))
@@ -120,7 +120,7 @@ def _tell(table: Table, runs: list[Run], used: set[int | None], size: int) -> No
 
 
 def _changes_contents(table: Table, head: Heading) -> bool:
-    """Instruments write a dilution of 1 where none was entered."""
+    """Does this column hold a factor other than 1? Instruments write 1 where no dilution was entered."""
     if (head.meaning or by_parts(head.text)[0]) not in ("volume", "dilution", "moisture"):
         return False
     texts = table.body.texts(table.headings.index(head))
@@ -180,7 +180,7 @@ def _matched(
 
 
 def _area_column(table: Table) -> int | None:
-    """Of two columns headed alike, the one in percent may show it only by its sum."""
+    """The column of areas. If two have the same heading, the one in percent is recognised by its sum."""
     columns = table.all("area")
     if len(columns) == 2 and len({table.headings[i].unit for i in columns}) == 1:
         totals = [np.nansum(table.body.numbers(i)) / 100 for i in columns]

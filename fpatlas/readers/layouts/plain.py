@@ -1,4 +1,4 @@
-"""Tables that no vendor signs. This module finds the layout; a module for each reads it."""
+"""Tables in no vendor's format. This module finds the layout, and a module for each layout reads it."""
 
 import re
 from dataclasses import replace
@@ -90,7 +90,7 @@ def _read_grid(grid: Grid) -> list[Run]:
 
 
 def _is_long_and_numeric(grid: Grid, row: int) -> bool:
-    """Hundreds of rows that begin with a number are a trace's points, unless said to be peaks."""
+    """Does the table have hundreds of rows that begin with a number? If so, it is probably a trace."""
     if len(grid.rows) < 10 * curves.SURELY_SAMPLED or _is_area_file(grid.source):
         return False
     begins_with_peaks = heading(grid.rows[row][0]).meaning in ("peak", "name")

@@ -66,7 +66,11 @@ _STATISTICS: tuple[Callable[[Array], Array], ...] = (
 
 
 def role(label: str) -> str:
-    """summary, reference, about (the peaks), instrument, detail (of the batches), or empty."""
+    """The role that a label suggests, or empty.
+
+    It is "summary", "reference", "about" (a property of the peaks), "instrument", or "detail" (of the
+    batches).
+    """
     if is_absent(label):
         return ""
     plain = unicodedata.normalize("NFKC", label)
@@ -85,7 +89,7 @@ def role(label: str) -> str:
 
 
 def roles_among(source: Source, labels: Sequence[str]) -> list[str]:
-    """As ``role``, but SD among HN and SC is a province, and R after Q a batch."""
+    """The role of each label, given the others. Among HN and SC, SD is a province; after Q, R is a batch."""
     found = ["" if is_listed(source, label) else role(label) for label in labels]
     has_codes = any(
         re.fullmatch("[A-Z]{2}", label) and not own for label, own in zip(labels, found, strict=True)
@@ -114,7 +118,7 @@ def is_listed(source: Source, label: str) -> bool:
 
 
 def is_numbering(values: Array) -> bool:
-    """1, 2, 3 and so on, perhaps with some passed over."""
+    """Are the values 1, 2, 3 and so on, perhaps with gaps?"""
     whole = len(values) > 1 and bool((values == np.round(values)).all() and (np.diff(values) > 0).all())
     return whole and 0 <= values[0] <= 2 and values[-1] < 2 * len(values)
 
@@ -131,7 +135,7 @@ def named_alike(labels: Sequence[str]) -> list[bool]:
 
 
 def is_statistic(values: Array, others: ArrayLike) -> bool:
-    """Are these the mean, median, sum, SD or RSD of the others, which are one to a row?"""
+    """Are these values the mean, median, sum, SD or RSD of the other series?"""
     values, others = np.nan_to_num(values), np.nan_to_num(np.asarray(others))
     if len(others) < 2 or len(values) < _FEWEST_VALUES:
         return False
@@ -140,7 +144,8 @@ def is_statistic(values: Array, others: ArrayLike) -> bool:
         for statistic in _STATISTICS:
             expected = statistic(others)
             error = np.abs(values - expected)
-            # Batches that agree closely are each near their mean, so only the last printed digit may differ.
+            # Similar batches are each close to their mean, so a statistic must agree to the last printed
+            # digit.
             if (error <= printed + 1e-9 * np.abs(expected)).all() and error.sum() <= (
                 _MOST_ROUNDING * np.abs(expected).sum()
             ):

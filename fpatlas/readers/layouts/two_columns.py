@@ -1,4 +1,4 @@
-"""The commonest file, two long columns of plain numbers, read without making a string of every cell."""
+"""A fast reader for the commonest file, two long columns of plain numbers."""
 
 import re
 
@@ -16,7 +16,7 @@ _START = re.compile(rf'(?:([^\n,;\t"]+)([,;\t])([^\n,;\t"]+)\n)?{_NUMBER}([,;\t]
 
 
 def read(source: Source) -> Run | None:
-    """None for anything else or anything amiss: the general reader then reads it, or says what is wrong."""
+    """The run, or None for any other layout or any fault. The general reader then reads it or reports why."""
     hints = source.hints
     if is_workbook(source.data) or hints.decimal == "," or hints.table == "areas" or hints.batches_in:
         return None

@@ -1,1 +1,1 @@
-"""Delimited text and workbooks to cells, numbers and headings, whatever the table is about."""
+"""Reading delimited text and workbooks into cells, numbers and headings, whatever the table is about."""

@@ -56,7 +56,7 @@ def _cells(pattern: re.Pattern[str], line: str) -> list[_Cell]:
 
 
 def _headings(line: str) -> list[_Cell]:
-    """Two spaces divide headings. One does too, unless the words together are a known heading."""
+    """Split a heading line at double spaces, and at single ones unless the words form a known heading."""
     heads = []
     for phrase in _cells(_PHRASE, line):
         words = [(text, start + phrase[1], end + phrase[1]) for text, start, end in _cells(_WORD, phrase[0])]
@@ -73,7 +73,7 @@ def _shown_width(text: str) -> int:
 
 
 def _placed(header: str, heads: list[_Cell], line: str, cells: list[_Cell]) -> list[str] | None:
-    """Each cell under the one heading that it touches. Writers pad by width on screen, or by characters."""
+    """Put each cell under the heading that it overlaps. Programs pad by display width or by characters."""
     if "  " not in line or any(" " in text and all(map(is_number, text.split())) for text, _, _ in cells):
         return None
     measures: tuple[Callable[[str], int], ...] = (_shown_width, len)

@@ -1,4 +1,4 @@
-"""Cells to numbers and dates, whichever way a country writes them."""
+"""Parsing cells as numbers and dates, in the notation of any country."""
 
 import datetime
 import re

@@ -1,4 +1,4 @@
-"""The one table decoder: any delimited text or workbook to rows of trimmed cells."""
+"""Decoding any delimited text or workbook into rows of trimmed cells. All tables are read through this."""
 
 import csv
 import re
@@ -16,7 +16,8 @@ _COMMA_NUMBER = re.compile(r"[-+]?([\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+(\.
 _INVISIBLE = "\ufeff\u200b\u00a0\u3000 \t\n\x00"
 _RULE = re.compile(r"[-=_*`~]{3,}|```\w+")
 _SAMPLE = 400
-_EVEN_ROWS = 60  # So many rows do not have the same number of decimals by chance.
+# If this many rows have the same number of decimals, the file was written with a fixed number.
+_EVEN_ROWS = 60
 
 
 @dataclass
@@ -129,7 +130,10 @@ def split(source: Source, text: str, first_line: int = 1, delimiter: str | None 
 
 
 def refuse_cut_number(source: Source, lines: list[str], first_line: int) -> None:
-    """A file cut inside its last number has no line end, and fewer decimals there than in every row above."""
+    """Refuse a file that is cut off inside its last number.
+
+    Such a file has no final line end, and fewer decimals there than in every row above.
+    """
     if len(lines) <= _EVEN_ROWS or not lines[-1][-1:].isdigit() or not source.text.endswith(lines[-1]):
         return
     ends = [re.search(r"[\s,;]-?\d+(\.\d*)?$", line[-40:]) for line in lines[-_EVEN_ROWS:]]
@@ -164,7 +168,7 @@ def _delimiter(lines: list[str]) -> str:
         return sum(mark in line.strip(" ") for line in body) / max(len(body), 1)
 
     for mark in "\t;|，":
-        if share(mark) > 0.6 and (share(",") < 1 or _heads_too(sample, mark)):
+        if share(mark) > 0.6 and (share(",") < 1 or _also_divides_headings(sample, mark)):
             return mark
     if share(" ") < 0.6:
         return ","
@@ -177,10 +181,10 @@ def _delimiter(lines: list[str]) -> str:
     headed = any(
         len(line.split()) == width and "," not in line for line in sample[: max(len(sample) // 2, 1)]
     )
-    return " " if headed and (share(",") < 0.6 or not _heads_too(sample, ",")) else ","
+    return " " if headed and (share(",") < 0.6 or not _also_divides_headings(sample, ",")) else ","
 
 
-def _heads_too(sample: list[str], mark: str) -> bool:
+def _also_divides_headings(sample: list[str], mark: str) -> bool:
     """Does the mark also divide the headings, or are there none? If not, it is part of the cells."""
     count = sample[-1].count(mark)
     wordy = [line for line in sample[:30] if not re.search(r"\d[.,]\d|^\s*[-\d]", line)]

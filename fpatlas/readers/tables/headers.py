@@ -122,7 +122,7 @@ def heading(text: str, unit_below: str = "") -> Heading:
 
 
 def resembles(text: str, meanings: Sequence[str]) -> str:
-    """Which of these meanings an unknown heading may be after: a slip of typing, or a longer phrase."""
+    """Which of these meanings an unknown heading may be intended for, as a misspelling or a longer phrase."""
     word = squeeze(re.sub(r"[(\[（].*", "", text))
     parts = set(re.findall("[a-z]+", text.casefold()))
     if _ABOUT_OTHER_THINGS.search(text):

@@ -26,7 +26,7 @@ _MOST_ROWS_BELOW = 3
 
 
 def first_heading_row(grid: Grid, row: int, key: int) -> int:
-    """The row above is one of headings, and no title, if it groups columns or gives their units."""
+    """The first row of headings. A row above counts if it groups the columns or gives their units."""
     if row == 0:
         return row
     above, own = grid.rows[row - 1], grid.rows[row]
@@ -41,7 +41,7 @@ def first_heading_row(grid: Grid, row: int, key: int) -> int:
 
 
 def last_heading_row(grid: Grid, row: int, key: int) -> int:
-    """Rows of further headings or of units have no run's name, and no numbers."""
+    """The last row of headings. A further row counts if it has neither a run's name nor numbers."""
     name, last = cell_at(grid.rows[row], key), row
     for below in grid.rows[row + 1 : row + 1 + _MOST_ROWS_BELOW]:
         own = cell_at(below, key)
@@ -92,7 +92,7 @@ def labels_of(grid: Grid, first: int, last: int) -> list[list[tuple[int, str]]]:
 
 
 def headings_of(labels: list[list[tuple[int, str]]]) -> list[Heading]:
-    """A column goes by its lowest heading, and by those above it too where others have the same."""
+    """Each column's heading: its lowest label, joined with those above it if other columns have the same."""
     texts = [[text for _, text in own] for own in labels]
     words = [
         [text for i, text in enumerate(own) if not (unit_alone(text) or (i and is_unit(text)))] or own or [""]

@@ -114,7 +114,7 @@ _RULES = (
         r"称样|取样[量重质]|称[取量重]|取用量|\bweighed|\bweigh ?in\b",
         r"(?:质量|重量?|量|取样)[mw]?|(?:mass|weight|wt|wgt)[mw]?",
         r"[mw]s?|amount|",
-        tuple(unit for unit in MASS_UNITS if unit != "kg"),  # Kilograms are the lot's.
+        tuple(unit for unit in MASS_UNITS if unit != "kg"),  # A mass in kg is that of the whole lot.
         unless=r"水[分份]|灰分|浸出物|失重|干|折|瓶|皿|纸|次数|moisture|\b(?:dry|dried|lod|ash)\b",
     ),
 )

@@ -1,4 +1,4 @@
-"""The words that stand about a laboratory's list: units, names of runs, signatures and remarks."""
+"""Recognising the text around a laboratory's list: units, names of runs, signatures and remarks."""
 
 import re
 import unicodedata

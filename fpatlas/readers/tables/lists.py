@@ -110,7 +110,11 @@ def _has_name(row: list[str]) -> bool:
 
 
 def _like_headings(row: list[str]) -> float:
-    """A line such as "Sample, Danshen, Date, 2024-03-05" above the table has fewer headings, and values."""
+    """A score for how much a row looks like the headings.
+
+    A line such as "Sample, Danshen, Date, 2024-03-05" above the table has fewer known headings, and has
+    values.
+    """
     known = sum(bool(list_heading(text).meaning) for text in set(row) if not text.endswith((":", "：")))
     return known - sum(map(is_value, row)) / 2
 

@@ -180,7 +180,10 @@ def note_layout(source: Source, kind: str, left_out: list[str], where: str, **va
 
 
 def runs_of(parts: list[tuple[str, Run]]) -> list[Run]:
-    """Runs of one name and replicate are channels of one run. A lone injection is no replicate."""
+    """Join the parts that have the same name and replicate as the channels of one run.
+
+    A sample with only one injection gets no replicate label.
+    """
     joined: dict[tuple[str, str], Run] = {}
     for replicate, run in parts:
         before = joined.get((run.name, replicate))

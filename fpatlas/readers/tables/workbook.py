@@ -1,4 +1,4 @@
-"""Excel workbooks to rows of text."""
+"""Reading Excel workbooks as rows of text."""
 
 import datetime
 import io
@@ -67,7 +67,7 @@ def _sheet(source: Source, book: CalamineWorkbook, name: str, errors: list[tuple
     with parsing(source):
         parsed = book.get_sheet_by_name(name)
         values, corners = parsed.to_python(skip_empty_area=False), parsed.merged_cell_ranges or []
-    # The parser's own copy of a large sheet, and each row of values, are let go as early as may be.
+    # To save memory, the parser's copy of a large sheet and each row of values are freed early.
     del parsed
     rows = []
     while values:

@@ -1,4 +1,4 @@
-"""What the workbook parser does not tell: a size that it could not hold, and cells that hold an error."""
+"""Checks that the workbook parser lacks: sheets too large for memory, and cells that hold an error."""
 
 import html
 import re

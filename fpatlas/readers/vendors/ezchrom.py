@@ -16,7 +16,7 @@ _POINTS = re.compile(r'^"?Total Data Points:"?([,;\t])', re.MULTILINE)
 _FIELD = re.compile(r'^"?([A-Za-z][^:\n]*):"?[,;\t]?(.*)$', re.MULTILINE)
 _FIRST_VALUE = re.compile(r'^[" ]*[-+]?\d', re.MULTILINE)
 _PLAIN_NUMBER = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
-_ROUNDING = 0.01  # The header writes 1/60 as 0.016667.
+_FACTOR_TOLERANCE = 0.01  # The header writes 1/60 as 0.016667.
 
 
 def recognises(source: Source) -> bool:
@@ -85,6 +85,6 @@ def _interval(source: Source, rate: float, factor: float, unit: str) -> float:
     units_per_minute = per_minute(unit)
     if units_per_minute is None:
         raise source.error("read.axis_unit", unit=unit)
-    if rate <= 0 or abs(factor * 60 / units_per_minute - 1) > _ROUNDING:
+    if rate <= 0 or abs(factor * 60 / units_per_minute - 1) > _FACTOR_TOLERANCE:
         raise source.error("read.damaged")
     return 1 / rate / 60

@@ -31,7 +31,7 @@ class _Block:
 
 @dataclass(frozen=True)
 class _Start:
-    """Where a data line begins: in the file, among the values, and on the axis by its own word."""
+    """Where a data line begins: its line in the file, its index among the values, and its stated abscissa."""
 
     line: int
     index: int

@@ -26,7 +26,10 @@ def like_first_line(source: Source) -> re.Pattern[str]:
 
 
 def by_sample(source: Source, exports: list[Run]) -> list[Run]:
-    """Exports of one signal each to runs: a sample's other signals join it, a repeated one is a new run."""
+    """Group exports of one signal each into runs.
+
+    A sample's further signals join its run. A signal that is repeated begins a new run.
+    """
     runs: list[Run] = []
     places: dict[str, list[int]] = {}
     for export in exports:

@@ -32,7 +32,7 @@ _SMALLEST_PEAK_RECORD = 520
 
 
 def unreadable(source: Source, variant: str) -> InputError:
-    """The refusal of a variant that no real file was at hand for. It says how to export the run."""
+    """The error for a variant that is not read, since no real file was available. It says how to export."""
     return source.error("read.shimadzu_variant", variant=Message(f"read.shimadzu_{variant}"))
 
 

@@ -32,9 +32,10 @@ def library(source: Source, module: str) -> Any:
 
 @contextlib.contextmanager
 def parsing(source: Source) -> Iterator[None]:
-    """Around a library's reading of the file, and none of our own work on the result.
+    """Report a library's failure as a damaged file. Put this around the library's call alone.
 
-    Libraries raise every kind of exception on bad bytes, so only those that cannot be the file's fault pass.
+    Libraries raise every kind of exception on bad bytes, so only those that cannot be the file's fault are
+    passed on.
     """
     try:
         with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
@@ -49,7 +50,7 @@ def parsing(source: Source) -> Iterator[None]:
 
 
 def parse_copy(source: Source, name: str, parser: Callable[[str], Any]) -> Any:
-    """What a library that wants a path makes of a copy of the bytes."""
+    """Parse a temporary copy of the bytes, for a library that needs a path."""
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             path = Path(folder, name)
@@ -64,7 +65,7 @@ def parse_copy(source: Source, name: str, parser: Callable[[str], Any]) -> Any:
 
 
 def slack(axis: Array) -> float:
-    """How far two statements of one place on this axis may differ."""
+    """The tolerance between a position on this axis and the header's value for it."""
     return float(np.ptp(axis)) * max(_SLACK_STEPS / max(len(axis) - 1, 1), _SLACK_OF_SPAN)
 
 

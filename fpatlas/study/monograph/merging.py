@@ -1,4 +1,4 @@
-"""A study's settings with its monograph's filled in. The study's own go first, and each departure is kept."""
+"""Filling in a study's settings from its monograph. Its own have priority, and are kept as departures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,7 +25,7 @@ def with_monograph(own: dict[str, Any], monograph: Monograph, file: str) -> tupl
     for section in _inherited_sections():
         if section in theirs:
             merged[section] = _merged_section(theirs[section], own.get(section, {}))
-    # The usual limit on the similarity is for comparing batches. A monograph that wants one states it.
+    # The default similarity limit does not apply under a monograph, which must state one if it needs it.
     reference = own.get("reference", {})
     if not (reference.get("batches") or reference.get("file")):
         merged["limits"] = {"similarity": False} | merged.get("limits", {})

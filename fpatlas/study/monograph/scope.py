@@ -21,7 +21,7 @@ from fpatlas.wording import Message
 
 
 @dataclass(frozen=True)
-class _Means:
+class _Available:
     """What a study has to test with. Names are folded.
 
     ``calibrated`` compounds can have a content, and ``named`` peaks can be found. A shared file
@@ -39,7 +39,7 @@ class _Means:
 
 
 def fit_monograph(folder: Folder, samples: Sequence[Sample]) -> None:
-    """Sets the folder's settings to those that its runs can be held to, under the study's own peak names."""
+    """Reduce the folder's settings to the tests that its runs allow, under the study's own peak names."""
     monograph, own = folder.monograph, folder.own_content
     if monograph is None:
         return
@@ -52,7 +52,7 @@ def fit_monograph(folder: Folder, samples: Sequence[Sample]) -> None:
     content = copy.deepcopy(content)  # What cannot be tested is taken out of this copy.
 
     has_material = any(sample.entry.role == "reference-material" for sample in samples)
-    means = _Means(
+    means = _Available(
         calibrated=_with_factors({name.casefold() for name in calibrated}, settings),
         named={name.casefold() for name in named},
         may_name_any=bool(folder.settings.reference.file or settings.peaks.standard),
@@ -103,8 +103,8 @@ def _with_factors(calibrated: set[str], settings: Settings) -> set[str]:
     return calibrated | {name.casefold() for name, one in factors if one.against.casefold() in calibrated}
 
 
-def _set_aside_comparisons(content: dict[str, Any], means: _Means) -> Iterator[Departure]:
-    """Without a fixed reference, a batch could only be compared with the other batches."""
+def _set_aside_comparisons(content: dict[str, Any], means: _Available) -> Iterator[Departure]:
+    """Drop the limits that need a reference, if the study has no fixed one."""
     limits = content.get("limits", {})
     for declared in declarations(Limits, ("limits",)):
         if needs_reference(declared) and not means.has_reference and is_set(limits.get(declared.key)):
@@ -114,7 +114,9 @@ def _set_aside_comparisons(content: dict[str, Any], means: _Means) -> Iterator[D
             content.get("peaks", {}).pop(key, None)
 
 
-def _set_aside_contents(content: dict[str, Any], settings: Settings, means: _Means) -> Iterator[Departure]:
+def _set_aside_contents(
+    content: dict[str, Any], settings: Settings, means: _Available
+) -> Iterator[Departure]:
     if means.calibrated and settings.peaks.standard:  # Its correction factors may give any content.
         return
     limits = content.get("limits", {}).get("contents", {})
@@ -129,9 +131,12 @@ def _set_aside_contents(content: dict[str, Any], settings: Settings, means: _Mea
 
 
 def _set_aside_characteristic(
-    content: dict[str, Any], settings: Settings, means: _Means
+    content: dict[str, Any], settings: Settings, means: _Available
 ) -> Iterator[Departure]:
-    """The peaks that it does test can then be found for ratios and for system suitability too."""
+    """Drop the characteristic peaks that cannot be tested.
+
+    Those that remain can then be used for ratios and for system suitability too.
+    """
     section, stated = content.get("characteristic", {}), settings.characteristic
     marker = settings.peaks.marker
     has_marker = isinstance(marker, float) or means.finds(marker)
@@ -155,7 +160,7 @@ def _set_aside_characteristic(
             yield Departure(("characteristic", "ratios"), f"{ratio['of']} / {ratio['to']}", limit)
 
 
-def _set_aside_suitability(content: dict[str, Any], means: _Means) -> Iterator[Departure]:
+def _set_aside_suitability(content: dict[str, Any], means: _Available) -> Iterator[Departure]:
     section = content.get("suitability", {})
     for key in ("peaks", "pairs"):
         for row in list(section.get(key, [])):

@@ -23,7 +23,7 @@ _PERCENT = Setting(unit="%")
 
 
 def _in_percent(purity: float) -> float:
-    """0.992 for 99.2 % would make every content a hundred times too low."""
+    """Refuse a purity written as a fraction. 0.992 for 99.2 % would make contents 100 times too low."""
     if not 1 < purity <= 102:
         raise ValueError("invalid.purity")
     return purity

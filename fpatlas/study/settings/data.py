@@ -1,4 +1,4 @@
-"""[data]: what the files leave open."""
+"""[data]: how to read files that are ambiguous."""
 
 import codecs
 from typing import Annotated, Literal

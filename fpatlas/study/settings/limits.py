@@ -212,5 +212,5 @@ def needs_reference(limit: Declared) -> bool:
 
 
 def is_set(value: object) -> bool:
-    """Does this value of a setting ask for anything? A limit of zero does, though it is false."""
+    """Is this limit set? A limit of zero is, although it is false in Python."""
     return isinstance(value, float) or bool(value)
