@@ -8,11 +8,9 @@ import numpy as np
 from fpatlas.data import Array
 from fpatlas.evaluation.verdict import Review
 from fpatlas.methods._similarity import similarity_matrices
-from fpatlas.methods._statistics import rsd
+from fpatlas.methods._statistics import LIMIT_TOLERANCE, rsd
 from fpatlas.study.settings.assay import Replicates
 from fpatlas.wording import Message
-
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -48,9 +46,9 @@ def agreement(batch: str, replicates: Sequence[str], rows: Array) -> Agreement:
 def disagreement(found: Agreement, limits: Replicates) -> list[Review]:
     """A review if the replicates disagree. Their mean would then describe none of them."""
     causes = []
-    if found.cosine < limits.cosine - _ROUNDING:
+    if found.cosine < limits.cosine - LIMIT_TOLERANCE:
         causes.append(Message("assay.unlike_pattern", {"cosine": found.cosine, "least": limits.cosine}))
-    if found.rsd > limits.rsd + _ROUNDING:
+    if found.rsd > limits.rsd + LIMIT_TOLERANCE:
         causes.append(Message("assay.unlike_amount", {"rsd": found.rsd, "most": limits.rsd}))
     if not causes:
         return []

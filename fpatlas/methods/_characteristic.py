@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
-
-_ROUNDING = 1e-9
+from fpatlas.methods._statistics import LIMIT_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def check_characteristic(
     and where windows overlap the peaks keep the specified order.
     """
     t, a, wanted = (np.asarray(values, float) for values in (time, area, specified))
-    allowed = np.broadcast_to(np.asarray(tolerance, float) / 100 + _ROUNDING, wanted.shape)
+    allowed = np.broadcast_to(np.asarray(tolerance, float) / 100 + LIMIT_TOLERANCE, wanted.shape)
     peak = np.full(len(wanted), -1)
     if marker >= 0 and t[marker] > 0:
         t, a = t / t[marker], a / a[marker]
@@ -59,13 +58,15 @@ def check_characteristic(
         rows = np.array([row for row in range(len(wanted)) if row not in (known or {})], int)
         miss = np.abs(t[None, :] / wanted[rows, None] - 1)
         possible = (miss <= allowed[rows, None]) & ~np.isin(np.arange(len(t)), peak)
-        possible[:, marker] &= np.abs(wanted[rows] - 1) < _ROUNDING
+        possible[:, marker] &= np.abs(wanted[rows] - 1) < LIMIT_TOLERANCE
         order = np.argsort(wanted[rows], kind="stable")
         by_time = np.argsort(t, kind="stable")
         chosen = assign_in_order(np.where(possible, -miss, -np.inf)[order][:, by_time])
         peak[rows[order]] = np.where(chosen >= 0, by_time[chosen], -1)
     retention, share = np.r_[t, np.nan][peak], np.r_[a, np.nan][peak]
-    in_limits = (share >= np.asarray(min_area) - _ROUNDING) & (share <= np.asarray(max_area) + _ROUNDING)
+    in_limits = (share >= np.asarray(min_area) - LIMIT_TOLERANCE) & (
+        share <= np.asarray(max_area) + LIMIT_TOLERANCE
+    )
     return Characteristic(peak, retention, share, np.abs(retention / wanted - 1) <= allowed, in_limits)
 
 

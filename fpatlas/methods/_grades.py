@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from fpatlas.errors import NotApplicable
 from fpatlas.methods._similarity import cosine
+from fpatlas.methods._statistics import LIMIT_TOLERANCE
 
 SM_LIMITS = (0.95, 0.90, 0.85, 0.80, 0.70, 0.60, 0.50)
 PM_LIMITS = (5, 10, 20, 25, 30, 40, 50)
 ALPHA_LIMITS = (0.05, 0.10, 0.15, 0.20, 0.30, 0.40, 0.50)
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,9 @@ def grade_of(sm: float, pm: float, alpha: float) -> int:
 
 def _parts(sm: float, pm: float, alpha: float) -> tuple[int, int, int]:
     return (
-        8 - sum(bool(sm >= limit - _ROUNDING) for limit in SM_LIMITS),
-        8 - sum(bool(abs(pm - 100) <= limit + _ROUNDING) for limit in PM_LIMITS),
-        8 - sum(bool(alpha <= limit + _ROUNDING) for limit in ALPHA_LIMITS),
+        8 - sum(bool(sm >= limit - LIMIT_TOLERANCE) for limit in SM_LIMITS),
+        8 - sum(bool(abs(pm - 100) <= limit + LIMIT_TOLERANCE) for limit in PM_LIMITS),
+        8 - sum(bool(alpha <= limit + LIMIT_TOLERANCE) for limit in ALPHA_LIMITS),
     )
 
 

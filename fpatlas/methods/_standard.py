@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from fpatlas.data import Array
 from fpatlas.errors import NotApplicable
-from fpatlas.methods._statistics import column_mean
+from fpatlas.methods._statistics import LIMIT_TOLERANCE, column_mean
 
 LEAST_COVERAGE = 50.0
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -107,7 +106,7 @@ def identify_nearest(
     threshold: with ``likeness``, only peaks with at least this cosine count.
     """
     distance = np.abs(np.asarray(predicted, float)[:, None] - np.asarray(peaks, float)[None, :])
-    allowed = distance <= np.asarray(window, float).reshape(-1, 1) + _ROUNDING
+    allowed = distance <= np.asarray(window, float).reshape(-1, 1) + LIMIT_TOLERANCE
     if likeness is not None:
         allowed &= np.asarray(likeness) >= threshold
     if not allowed.size:

@@ -10,6 +10,8 @@ from fpatlas.data import Array
 
 # No chromatograph repeats an area to better than 0.1 %: a smaller spread comes of rounding or copied rows.
 LEAST_LOG_SD = 1e-3
+# Added to a limit, so that floating-point error cannot fail a value that lies exactly on it.
+LIMIT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from fpatlas.evaluation.assay.volumes import Volumes
 from fpatlas.evaluation.sequences.measured import MeasuredSequence
 from fpatlas.evaluation.sequences.standard_peaks import StandardRun
 from fpatlas.methods._calibration import Calibration, calibrate
+from fpatlas.methods._statistics import LIMIT_TOLERANCE
 from fpatlas.study.settings.assay import Assay
 from fpatlas.wording import Message
 
 # Concentrations within this ratio are one level, such as two weighings of one standard.
 _SAME_LEVEL_RATIO = 1.2
-_ON_THE_EDGE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Line:
         """
         fit = self.fit
         lowest = float(np.fmax(fit.low, fit.loq))
-        if value > fit.high * (1 + _ON_THE_EDGE):
+        if value > fit.high * (1 + LIMIT_TOLERANCE):
             return "above_range", fit.high, np.inf
-        if value < lowest * (1 - _ON_THE_EDGE):
+        if value < lowest * (1 - LIMIT_TOLERANCE):
             return "below_loq" if value < fit.loq else "below_range", 0.0, lowest
         return "", value, value
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from fpatlas.data import Array, PeakTable
 from fpatlas.methods._characteristic import assign_in_order
+from fpatlas.methods._statistics import LIMIT_TOLERANCE
 from fpatlas.study.settings.characteristic import SpecifiedPeak
 
 ABSENT = -1
-_ROUNDING = 1e-9
 _DEVIATIONS_IN_WINDOW = 2  # The tolerance is taken as this many standard deviations of relative retention.
 _RIVAL_ODDS = 1 / 3  # Another peak with at least these odds against the chosen one is a rival candidate.
 
@@ -95,10 +95,12 @@ def _scores(
     if not expected > 0:
         return np.full(len(peaks), -np.inf)
     share_of_window = np.abs(peaks.time / expected - 1) / (one.tolerance / 100)
-    possible = share_of_window <= 1 + _ROUNDING
+    possible = share_of_window <= 1 + LIMIT_TOLERANCE
     # A minimum area keeps a small neighbour from being chosen. A peak below it is taken only if there is no
     # other, so that the report can show what failed.
-    large_enough = peaks.area >= (one.specified.min_area or 0) * peaks.area[given[one.marker]] - _ROUNDING
+    large_enough = (
+        peaks.area >= (one.specified.min_area or 0) * peaks.area[given[one.marker]] - LIMIT_TOLERANCE
+    )
     if (possible & large_enough).any():
         possible &= large_enough
     return np.where(possible, size - (_DEVIATIONS_IN_WINDOW * share_of_window) ** 2 / 2, -np.inf)

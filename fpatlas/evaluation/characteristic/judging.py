@@ -12,10 +12,10 @@ from fpatlas.data import PeakTable
 from fpatlas.evaluation.characteristic.chance import chance_of_all, chance_of_each
 from fpatlas.evaluation.characteristic.finding import ABSENT, Found, Wanted, find_peaks
 from fpatlas.evaluation.verdict import Check, Review, all_met
+from fpatlas.methods._statistics import LIMIT_TOLERANCE
 from fpatlas.study.settings.characteristic import Ratio
 from fpatlas.wording import Message
 
-_ROUNDING = 1e-9
 # A peak that is found only by its window needs review if it has less than this share of the S peak's area.
 _LEAST_SHARE_OF_MARKER = 0.01
 # So does a peak with less than this share of the relative area that it has in the reference material.
@@ -129,7 +129,7 @@ class RunTest:
         )
         deviations = [retention / specified.relative_retention - 1] if specified.relative_retention else []
         deviations += [time / identity.expected - 1] if identity.expected > 0 else []
-        in_time = all(abs(deviation) <= one.tolerance / 100 + _ROUNDING for deviation in deviations)
+        in_time = all(abs(deviation) <= one.tolerance / 100 + LIMIT_TOLERANCE for deviation in deviations)
         lacks_marker = specified.needs_marker and self.identities.get(one.marker, Identity()).lacking
         if identity.lacking or lacks_marker:
             outcome = "not_tested"
@@ -220,5 +220,5 @@ class RunTest:
 
 
 def _within(value: float, least: float | None, most: float | None) -> bool:
-    above = least is None or value >= least - _ROUNDING
-    return above and (most is None or value <= most + _ROUNDING)
+    above = least is None or value >= least - LIMIT_TOLERANCE
+    return above and (most is None or value <= most + LIMIT_TOLERANCE)
