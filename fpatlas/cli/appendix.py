@@ -28,7 +28,9 @@ from fpatlas.cli.console import FOLDER, jobs_option, language_option, progress_s
 @click.option("--number", default="", metavar="TEXT", help="The certificate's report number.")
 @click.option("--study", metavar="NAME", help="Which study, where PATH is a folder of studies.")
 @language_option
-@click.option("--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), help="Default: a4.")
+@click.option(
+    "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), help="The paper size. Default: a4."
+)
 @jobs_option
 def appendix(
     path: Path,

@@ -24,7 +24,7 @@ _VERDICTS = {"conforms": "verdict.conforms", "fails": "verdict.does_not_conform"
 @click.option("--open", "show", is_flag=True, help="Open the atlas in the browser.")
 @click.option("--appendix", is_flag=True, help="Also make each study's PDF and link it from its page.")
 @click.option("--public", is_flag=True, help="Publish references, standards and monographs, and no batch.")
-@click.option("--no-cache", is_flag=True, help="Compute every study anew, and keep nothing.")
+@click.option("--no-cache", is_flag=True, help="Recalculate every study, without using the cache.")
 def build(
     path: Path,
     output: str,

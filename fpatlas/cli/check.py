@@ -13,6 +13,7 @@ from fpatlas.cli.console import (
     output_option,
     reporting,
     results_to,
+    signal_option,
     tell,
     time_unit_option,
 )
@@ -31,9 +32,7 @@ from fpatlas.wording import Words
 )
 @channel_option
 @time_unit_option
-@click.option(
-    "--signal", type=click.Choice(["absorbance", "transmittance"]), help="For a spectrum that states none."
-)
+@signal_option
 @output_option
 @language_option
 @jobs_option

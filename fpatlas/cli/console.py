@@ -27,7 +27,15 @@ channel_option = click.option(
     "--channel", metavar="C", help="A wavelength or a channel's name, where the file holds several."
 )
 time_unit_option = click.option(
-    "--time-unit", type=click.Choice(["min", "s"]), help="For a file that states none."
+    "--time-unit", type=click.Choice(["min", "s"]), help="The unit of time, for a file that states none."
+)
+signal_option = click.option(
+    "--signal",
+    type=click.Choice(["absorbance", "transmittance"]),
+    help="The type of signal, for a spectrum that states none.",
+)
+spectra_option = click.option(
+    "--spectra", type=FILE, help="The run's diode-array data, if they are in a file of their own."
 )
 
 
@@ -42,8 +50,13 @@ output_option = click.option(
     "-o",
     type=click.Path(dir_okay=False, path_type=Path),
     callback=_not_a_workbook,
-    help="Write the CSV to this file, in a form that Excel opens rightly.",
+    help="Write the CSV to this file, encoded so that Excel opens it correctly.",
 )
+
+
+def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
+    if output and output.resolve() in [path.resolve() for path in inputs if path]:
+        raise click.BadParameter("this would overwrite a file that is being read.", param_hint="--output")
 
 
 @contextmanager

@@ -5,7 +5,16 @@ from pathlib import Path
 
 import click
 
-from fpatlas.cli.console import FILE, channel_option, language_option, reporting, tell, time_unit_option
+from fpatlas.cli.console import (
+    FILE,
+    channel_option,
+    language_option,
+    refuse_overwriting,
+    reporting,
+    spectra_option,
+    tell,
+    time_unit_option,
+)
 from fpatlas.cli.identify import parse_anchors
 
 
@@ -25,7 +34,7 @@ from fpatlas.cli.identify import parse_anchors
 @click.option("--type", "model", default="", help="Its packing, such as C18.")
 @click.option("--size", default="", help='Such as "250 × 4.6 mm, 5 µm".')
 @click.option("--laboratory", default="", help="Who is to be credited.")
-@click.option("--spectra", type=FILE, help="The run's diode-array data, if they are in a file of their own.")
+@spectra_option
 @click.option(
     "--output",
     "-o",
@@ -50,7 +59,7 @@ def contribute(
     language: str | None,
     **column: str,
 ) -> None:
-    """Pack a run on your own column for the keeper of a digital reference standard."""
+    """Pack a run on your own column for the maintainer of a digital reference standard."""
     from fpatlas.commands.appendix import save
     from fpatlas.commands.contribute import ContributedColumn, contribution
     from fpatlas.commands.identify import Request
@@ -59,8 +68,7 @@ def contribute(
 
     if output.suffix.casefold() != ".zip":
         raise click.BadParameter("the name must end in .zip.", param_hint="--output")
-    if output.resolve() in [path.resolve() for path in (standard, file, spectra) if path]:
-        raise click.BadParameter("this would overwrite a file that is being read.", param_hint="--output")
+    refuse_overwriting(output, standard, file, spectra)
     with reporting(language) as words:
         described = validated(ContributedColumn, column | {"type": model}, "--column")
         request = Request(standard, file, anchors, None, spectra, None, channel, time_unit)

@@ -12,8 +12,8 @@ from fpatlas.cli.console import FOLDER, jobs_option, language_option, reporting
 @click.argument("batch")
 @click.option("--accept", is_flag=True, help="The batch may be released.")
 @click.option("--reject", is_flag=True, help="The batch may not be released.")
-@click.option("--by", required=True, metavar="NAME", help="Who decides.")
-@click.option("--reason", required=True, metavar="TEXT", help="Why.")
+@click.option("--by", required=True, metavar="NAME", help="The name of the person who decides.")
+@click.option("--reason", required=True, metavar="TEXT", help="The reason for the decision.")
 @click.option("--study", metavar="NAME", help="Which study, where STUDY is a folder of studies.")
 @language_option
 @jobs_option

@@ -10,8 +10,10 @@ from fpatlas.cli.console import (
     channel_option,
     language_option,
     output_option,
+    refuse_overwriting,
     reporting,
     results_to,
+    spectra_option,
     tell,
     time_unit_option,
 )
@@ -30,7 +32,7 @@ def parse_anchors(
         except ValueError:
             at = 0.0
         if not name.strip() or not 0 < at < float("inf") or name.strip() in anchors:
-            raise click.BadParameter(f'"{text}": write "NAME=MINUTES", once for each anchor.')
+            raise click.BadParameter(f'"{text}": write "NAME=MINUTES", once for each reference substance.')
         anchors[name.strip()] = at
     return anchors
 
@@ -40,14 +42,15 @@ def parse_anchors(
 @click.argument("file", type=FILE)
 @click.option(
     "--anchor", "anchors", multiple=True, required=True, callback=parse_anchors, metavar='"NAME=MINUTES"',
-    help="A compound's time in this run. Give one, or better two.",
+    help="A reference substance's retention time in this run. Give one, or preferably two.",
 )  # fmt: skip
 @click.option(
     "--method",
     type=click.Choice(_METHODS),
-    help="Default: rrt for one anchor, else lctrs; _pda with spectra.",
+    help="rrt needs one reference substance and lctrs two; _pda adds UV spectra. "
+    "Default: what the data allow.",
 )
-@click.option("--spectra", type=FILE, help="The run's diode-array data, if they are in a file of their own.")
+@spectra_option
 @click.option(
     "--figure",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -64,10 +67,10 @@ def identify(standard: Path, file: Path, output: Path | None, language: str | No
     if choices["figure"] and choices["figure"].suffix.casefold() != ".svg":
         raise click.BadParameter("the name must end in .svg.", param_hint="--figure")
     if (choices["method"] or "").startswith("lctrs") and len(choices["anchors"]) < 2:
-        raise click.BadParameter(f"{choices['method']} needs two anchors.", param_hint="--anchor")
-    inputs = [path.resolve() for path in (standard, file, choices["spectra"]) if path]
-    if output and output.resolve() in inputs:
-        raise click.BadParameter("this would overwrite a file that is being read.", param_hint="--output")
+        raise click.BadParameter(
+            f"{choices['method']} needs two reference substances.", param_hint="--anchor"
+        )
+    refuse_overwriting(output, standard, file, choices["spectra"])
     with reporting(language) as words:
         with results_to(output) as out:
             notes = print_identification(Request(standard, file, **choices), words, out)

@@ -12,6 +12,7 @@ from fpatlas.cli.console import (
     output_option,
     reporting,
     results_to,
+    signal_option,
     tell,
     time_unit_option,
 )
@@ -35,15 +36,19 @@ def init(folder: Path, language: str | None) -> None:
 @channel_option
 @click.option("--peaks", is_flag=True, help="Print the file's own peak table.")
 @time_unit_option
+@signal_option
 @click.option(
-    "--signal", type=click.Choice(["absorbance", "transmittance"]), help="For a spectrum that states none."
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if it cannot be told from the file."
 )
 @click.option(
-    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."
+    "--table",
+    type=click.Choice(["traces", "areas"]),
+    help="For a table that could hold either chromatograms or peak areas.",
 )
-@click.option("--table", type=click.Choice(["traces", "areas"]), help="For a table that could be either.")
 @click.option(
-    "--batches-in", type=click.Choice(["rows", "columns"]), help="For a table that could be either way round."
+    "--batches-in",
+    type=click.Choice(["rows", "columns"]),
+    help="For a table whose batches could be in rows or in columns.",
 )
 @click.option("--sheet", help="The sheet, where a workbook has data on several.")
 @output_option

@@ -10,8 +10,10 @@ from fpatlas.cli.console import (
     channel_option,
     language_option,
     output_option,
+    refuse_overwriting,
     reporting,
     results_to,
+    signal_option,
     tell,
     time_unit_option,
 )
@@ -28,9 +30,7 @@ from fpatlas.cli.console import (
 )
 @channel_option
 @time_unit_option
-@click.option(
-    "--signal", type=click.Choice(["absorbance", "transmittance"]), help="For a spectrum that states none."
-)
+@signal_option
 @output_option
 @language_option
 def search(
@@ -40,8 +40,7 @@ def search(
     from fpatlas.commands import search as command
     from fpatlas.render.spreadsheets import write_csv
 
-    if output and output.resolve() == file.resolve():
-        raise click.BadParameter("this would overwrite a file that is being read.", param_hint="--output")
+    refuse_overwriting(output, file)
     with reporting(language) as words:
         hits, notes = command.search(file, atlas, {key: value for key, value in data.items() if value}, top)
         with results_to(output) as out:

@@ -20,7 +20,7 @@ from fpatlas.cli.console import FOLDER, jobs_option, language_option, reporting,
     help="The atlas's folder, if PATH is given.",
 )
 @click.option(
-    "--port", type=click.IntRange(0, 65535), metavar="N", help="Default: 8321, or any that is free."
+    "--port", type=click.IntRange(0, 65535), metavar="N", help="The port. Default: 8321, or any that is free."
 )
 @click.option("--open/--no-open", "show", default=None, help="Open the browser. Default: only without PATH.")
 @language_option
