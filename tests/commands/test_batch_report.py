@@ -78,7 +78,7 @@ def test_it_keeps_to_three_pages_and_says_what_has_given_way(tmp_path, replicate
     path = written(study, "r.pdf", "--batch", "A")
     text = pdf_text(path)
     assert len(PdfReader(path).pages) <= 3 and "30.00" in text and "Approved by" in text
-    assert ("= 30.000 mg/L" in text) == arithmetic != ("no room here for the arithmetic" in text)
+    assert ("= 30.000 mg/L" in text) == arithmetic != ("no room here for the calculation" in text)
     own = sorted(sha256(study / f"A{n}.csv") for n in range(replicates))
     joint = hashlib.sha256("".join(f"{one}\n" for one in own).encode()).hexdigest()
     assert all(one in text for one in own) if arithmetic else joint in text

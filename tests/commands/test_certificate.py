@@ -85,7 +85,7 @@ def test_a_review_withholds_the_conclusion_until_it_is_decided_and_again_when_th
     assert CONFORMS in text and "accepted by Li Wei" in text and "had evaporated" in text
     make_study(study, second=1.0)
     text = certificate(study)
-    assert "a decision has lapsed" in text and "conforms" not in text.lower()
+    assert "changed after the review was decided" in text and "conforms" not in text.lower()
     decide(study, choice="--reject")
     assert "rejected on review" in certificate(study) and CONFORMS not in certificate(study)
 

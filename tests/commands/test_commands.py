@@ -94,7 +94,7 @@ def test_identify_doubts_a_wrong_anchor(atlas):
         result = run(
             "identify", atlas / "studies/simulated-standard/standard.json", study / "Sim01.cdf", *anchors
         )
-        assert ("Check that the anchors" in result.stderr) == doubted
+        assert ("you chose the right peaks" in result.stderr) == doubted
 
 
 def test_identify_takes_a_list_of_times_and_one_anchor(danshen, tmp_path):
@@ -142,7 +142,7 @@ def test_identify_with_spectra(atlas, method, swapped):
         (["--anchor", "Caffeic acid=12"], 1, "No peak lies near 12"),
         (["--anchor", "Caffeic acid=22", "--anchor", "Salvianolic acid B=7"], 1, "opposite order"),
         (["--anchor", "Caffeic acid=7", "--method", "rrt_pda"], 1, "needs spectra"),
-        (["--anchor", "Caffeic acid=7", "--method", "lctrs"], 2, "two anchors"),
+        (["--anchor", "Caffeic acid=7", "--method", "lctrs"], 2, "two reference substances"),
         (["--anchor", "Caffeic acid"], 2, "NAME=MINUTES"),
     ],
 )

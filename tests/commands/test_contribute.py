@@ -131,7 +131,7 @@ BAD = {
         good, assignments=[*good["assignments"], {"compound": "\x07", "time": None, "confirmed": True}]
     ),
     "other compounds": lambda good: changed(good, assignments=good["assignments"][1:]),
-    "times in order": lambda good: changed(good, peaks=good["peaks"][::-1]),
+    "times must be in order": lambda good: changed(good, peaks=good["peaks"][::-1]),
     "peaks.time": lambda good: changed(good, peaks=[{"time": float("nan")}]),
 }
 

@@ -67,7 +67,7 @@ def test_a_decision_stands_beside_the_verdict_that_was_calculated(study, choice,
 @pytest.mark.parametrize(
     ("batch", "by", "reason", "said"),
     [
-        ("W", "Li", "Looks fine", "A failure cannot be accepted"),
+        ("W", "Li", "Looks fine", "so it cannot be accepted"),
         ("S1", "Li", "Looks fine", "no review to decide"),
         ("d", "Li", "Looks fine", 'Did you mean "D"'),
         ("D", " ", "Looks fine", "a name and a reason"),
@@ -87,7 +87,7 @@ def test_it_lapses_when_the_batch_s_data_or_result_change(study, change):
     decide(study)
     make_study(study, **change)
     assert checked(study)[1] == "lapsed"
-    assert "has lapsed" in run("check", study).stderr
+    assert "is no longer valid" in run("check", study).stderr
 
 
 def test_it_outlasts_other_batches_a_new_title_and_noise_in_the_last_digits(study):
@@ -104,7 +104,7 @@ def test_a_batch_that_conforms_after_a_rejection_must_be_decided_again(study):
     decide(study, choice="--reject")
     make_study(study, second=1.0)
     assert checked(study) == ("conforms", "lapsed")
-    assert "5 of 7 batches conform; 1 with a lapsed decision" in described(study)[1].state
+    assert "5 of 7 batches conform; 1 to be decided again" in described(study)[1].state
     assert decide(study, reason="Injected again.").exit_code == 0
     assert checked(study) == ("conforms", "accepted")
     stored = json.loads((study / "decisions.json").read_text(encoding="utf-8"))

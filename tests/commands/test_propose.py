@@ -44,7 +44,7 @@ def test_the_numbers_are_the_true_ones(tmp_path):
     assert 40 / 3000 < peaks[4]["min_area"] < 1200 / 3000
     assert "12 of 12 reference batches would pass" in outcome.stdout
     assert "供试品色谱中应呈现 6 个特征峰" in outcome.stdout
-    assert "For peak 5, the window holds a second peak" in outcome.stderr
+    assert "For peak 5, the retention window contains a second peak" in outcome.stderr
     assert b"3 (S)" in (tmp_path / "lab" / "monograph.svg").read_bytes()
 
 
@@ -97,7 +97,7 @@ def test_a_batch_is_not_tried_against_limits_that_it_widened(tmp_path):
 def test_the_chemist_picks_the_peaks(tmp_path):
     stated, outcome = proposed(herb(tmp_path / "herb", "[proposal]\npeaks = [7.0, 17.5]\nmarker = 12.5\n"))
     assert [peak["relative_retention"] for peak in stated["characteristic"]["peaks"]] == [0.56, 1.0, 1.4]
-    assert "large enough to stand in" in outcome.stderr
+    assert "large enough to be mistaken for it" in outcome.stderr
     assert "has no name" in outcome.stderr
     with pytest.raises(InputError, match="in every reference batch"):
         proposed_monograph(results(tmp_path / "herb"), Words(), peaks=[1, 6])

@@ -20,9 +20,9 @@ def test_the_example_keeps_to_twenty_pages_in_a_submission_s_order(tmp_path):
 
 def test_a_research_method_is_printed_where_a_limit_rests_on_it(tmp_path):
     study = peak_study(tmp_path / "study", {f"S{n}": AREAS * (1 + n / 100) for n in range(4)})
-    assert "Grades rest on" not in pdf_text(written(study, "short.pdf", "--short"))
+    assert "Grades are calculated from" not in pdf_text(written(study, "short.pdf", "--short"))
     write(study / "study.toml", "[limits]\ngrade = 3")
-    assert "Grades rest on" in pdf_text(written(study, "short.pdf", "--short"))
+    assert "Grades are calculated from" in pdf_text(written(study, "short.pdf", "--short"))
 
 
 @pytest.mark.parametrize("reference", ["[reference]\nbatches = ['S1', 'S2', 'S3', 'S4', 'S5', 'S6']\n", ""])

@@ -106,7 +106,7 @@ def test_what_changed_since_the_preview_is_not_overwritten(study, file):
     seen = chemist.preview(*STEPS)["version"]
     write(study / file, (study / file).read_bytes() + b"\n")
     before = contents(study)
-    with pytest.raises(InputError, match="changed meanwhile"):
+    with pytest.raises(InputError, match="changed elsewhere"):
         chemist.save(*STEPS, version=seen)
     assert contents(study) == before
 
@@ -116,7 +116,7 @@ def test_undo_does_not_overwrite_a_later_change(study):
     chemist.save(*STEPS)
     write(study / "batches.csv", "batch,origin\nS1,x\nS2,y\nS3,z\n")
     before = contents(study)
-    with pytest.raises(InputError, match="batches.csv: It was changed meanwhile"):
+    with pytest.raises(InputError, match="batches.csv: The file was changed elsewhere"):
         chemist.undo()
     assert contents(study) == before
 

@@ -61,7 +61,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
         page.mouse.click(*editor.point(7))
         end = page.locator(".handle rect").last.bounding_box()
         editor.drag((end["x"] + 5, end["y"] + 5), editor.point(7.08))
-        editor.shows(".steps", "Peak set by hand")
+        editor.shows(".steps", "Peak integrated by hand")
         editor.save("Air bubble")
 
         editor["tab-review"].click()

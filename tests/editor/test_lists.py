@@ -166,6 +166,6 @@ def test_a_log_that_excel_has_saved_is_continued(tmp_path):
 
 def test_a_run_that_is_called_changes_stays_a_run(tmp_path):
     before = write_trace(trace_study(tmp_path, 2) / "changes.csv").read_bytes()
-    with pytest.raises(InputError, match="changes.csv: The editor keeps its log under this name"):
+    with pytest.raises(InputError, match="changes.csv: The editor keeps its log of changes under this"):
         Chemist(tmp_path).save(put("limits.grade", "3"))
     assert (tmp_path / "changes.csv").read_bytes() == before and len(results(tmp_path).batches) == 3

@@ -28,7 +28,7 @@ def test_a_message_gives_the_labels_and_a_way_to_them():
         "en", 'Set [data] table = "traces" or "areas" in study.toml, or [peaks] range or exclude.'
     )
     first, *others = re.findall("“.*?”", said)
-    assert said.startswith(f'Set {first} = "Traces or spectra" or "Peak areas", or ')
+    assert said.startswith(f'Set {first} = "Chromatograms or spectra" or "Peak areas", or ')
     keys = [places("en")[text]["key"] for text in (first, *others)]
     assert keys == [["data", "table"], ["peaks", "range"], ["peaks", "exclude"]]
 

@@ -116,7 +116,9 @@ def test_the_preview_tells_the_effect_and_touches_nothing(tmp_path):
     view = Chemist(folder).preview(edit("C", "delete", 10.0))
     (row,) = view["effect"]["rows"]
     assert (row["name"], row["before"].tone, row["after"].tone) == ("C", "good", "bad")
-    assert ("Cosine", "1.0000", f"{np.linalg.norm(without) / np.linalg.norm(AREAS):.4f}") in row["figures"]
+    assert ("Cosine similarity", "1.0000", f"{np.linalg.norm(without) / np.linalg.norm(AREAS):.4f}") in row[
+        "figures"
+    ]
     assert {path: path.stat().st_mtime_ns for path in [folder, *folder.iterdir()]} == stamps
 
 
@@ -185,7 +187,7 @@ def test_a_layout_that_would_be_garbled_is_left_alone_or_written_rightly(tmp_pat
     try:
         Chemist(tmp_path).save(edit("S2", "delete", 7.0))
     except InputError as error:
-        assert "left alone" in str(error) and contents(tmp_path) == before
+        assert "was not changed" in str(error) and contents(tmp_path) == before
     else:
         assert (settings_of(tmp_path)["herb"], settings_of(tmp_path)["limits"]) == ("D", {"grade": 8})
 

@@ -80,7 +80,7 @@ def test_a_relative_conforms_until_it_is_known(tmp_path, relative, told, count):
     elsewhere = shared(folder, tmp_path / "elsewhere", batches)
     assert verdicts(elsewhere) == expected
     assert b"Secret" not in (elsewhere / "reference.json").read_bytes()
-    assert "brings the look-alike Relative" in text_of(described(elsewhere)[0].pages[0])
+    assert "includes the look-alike Relative" in text_of(described(elsewhere)[0].pages[0])
 
 
 @pytest.mark.parametrize(("group", "called"), [("Others", "look-alike Others"), ("", "look-alike A")])
@@ -116,7 +116,7 @@ def test_look_alikes_change_no_figure_of_a_batch(tmp_path):
 
 
 def test_a_study_without_them_says_that_it_is_untested(tmp_path):
-    assert "Specificity is untested" in text_of(described(pinned(tmp_path, {"G": HERB}))[0].pages[0])
+    assert "Specificity was not tested" in text_of(described(pinned(tmp_path, {"G": HERB}))[0].pages[0])
 
 
 def test_a_damaged_look_alike_is_refused(tmp_path):
@@ -148,7 +148,7 @@ def test_two_kinds_in_the_reference_are_told_of(tmp_path):
     assert "the smaller is X1 and X2" in warnings_of(
         pinned(tmp_path / "two", {}, reference=REFERENCE | second)
     )
-    assert "unlike kinds" not in warnings_of(pinned(tmp_path / "one", {}, reference=REFERENCE))
+    assert "two distinct groups" not in warnings_of(pinned(tmp_path / "one", {}, reference=REFERENCE))
 
 
 def test_one_population_is_seldom_taken_for_two():

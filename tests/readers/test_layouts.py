@@ -269,7 +269,7 @@ def test_channels_in_a_list_stay_apart(tmp_path):
         (columns("波长,time,S1,S2", [254] * 3 + [280] * 2, TIMES, S1, S2), "divides this table"),
         (columns("Compound,S1,S2,S3", COMPOUNDS, ["tr", *S1[1:]], S2, S3), '"tr" is not a number'),
         (columns("RT,Area,RT,Area,RT,Area", *PAIRS), "side by side"),
-        (columns("time,Kovac,S1,S2,S3", TIMES, INDEX, S1, S2, S3), '"Kovac" rise'),
+        (columns("time,Kovac,S1,S2,S3", TIMES, INDEX, S1, S2, S3), '"Kovac" increase'),
         ("No,1,2,3\n1,10,20,30\n2,11,21,31\n3,12,22,32\n", "batches_in"),
         (rows("批号,峰1,峰2,峰3,峰4,峰5") + rows("批号,峰6,峰7,峰8,峰9,峰10"), "second table"),
         (
@@ -409,7 +409,7 @@ def test_an_error_cell_in_an_old_workbook(tmp_path):
 def test_sheets_are_chosen_or_are_batches(tmp_path):
     lists = {name: columns("RT,Area", TIMES, own) for name, own in AREAS.items()}
     assert found(load(tmp_path, {"peaks.xlsx": workbook(**lists)})) == AREAS
-    with pytest.raises(InputError, match='peaks.xlsx: There is no sheet "280nm"'):
+    with pytest.raises(InputError, match='peaks.xlsx: The chosen sheet, "280nm", does not exist'):
         load(tmp_path, {}, 'sheet = "280nm"')
     with pytest.raises(InputError, match="Several sheets"):
         load(tmp_path, {"peaks.xlsx": workbook(UV=lists["S1"], ELSD=lists["S2"])})

@@ -87,7 +87,7 @@ def test_both_kinds_of_workbook(tmp_path):
         (CLEAN + "S2,2.5,7\n", "line 5: One batch has two peaks"),
         (CLEAN + "S2,3", "line 5: The last row is incomplete"),
         ("batch\ttime\tarea\nS1\t2\t1,234\n", "line 2: .* decimals or thousands"),
-        ("time,S1,S2\n1,5,6\n2,7,8\n4,1,2\n", "traces or matched peak areas"),
+        ("time,S1,S2\n1,5,6\n2,7,8\n4,1,2\n", "chromatograms or matched peak areas"),
         ("", "empty"),
         (CHINESE.encode() + b"S\xe9,1,2\n", "mixes encodings"),
         ("time,name,S1,S2\n1,a,5,\n2,b,7,\n", '"S2" is empty'),

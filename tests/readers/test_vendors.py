@@ -225,10 +225,10 @@ def test_a_cut_agilent_signal_is_not_stretched(load, stated):
 
 
 REFUSED = {
-    "reversed": (jcamp(first=4000, last=400), "header puts"),
-    "stretched": (jcamp(last=4400), "header puts"),
-    "jasco": (jasco("a", 4400), "header puts"),
-    "labsolutions": (labsolutions("a", end=8), "header puts"),
+    "reversed": (jcamp(first=4000, last=400), "header gives"),
+    "stretched": (jcamp(last=4400), "header gives"),
+    "jasco": (jasco("a", 4400), "header gives"),
+    "labsolutions": (labsolutions("a", end=8), "header gives"),
     "single beam": (jcamp(unit="SINGLE BEAM"), "not an infrared spectrum"),
     "background": (spa(15), "background"),
     "cut spa": (spa()[:-4], "cut off"),

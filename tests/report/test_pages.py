@@ -21,7 +21,7 @@ THIN = {
     list(
         zip(
             THIN,
-            ["its own reference", "at least two", "No peak is in every", "do not differ", "never varies"],
+            ["its own reference", "at least two", "No peak is in every", "do not differ", "not vary"],
             strict=True,
         )
     ),
@@ -41,8 +41,8 @@ def test_a_method_that_cannot_apply_says_why(tmp_path, case, reason):
 
 
 def test_a_page_answers_first():
-    lead = "13 of 15 batches conform; S12 and S14 do not. The similarity falls short "
-    lead += "chiefly because of peaks 12 (Salvianolic acid B) and X1."
+    lead = "13 of 15 batches conform; S12 and S14 do not. The similarity is too low "
+    lead += "mainly because of peaks 12 (Salvianolic acid B) and X1."
     assert text_of(described(EXAMPLES / "danshen-hplc")[0].pages[0]).startswith(lead)
 
 

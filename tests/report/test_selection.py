@@ -49,7 +49,10 @@ def test_reviews_warnings_and_edits_cannot_be_left_out(tmp_path):
 
 def test_a_section_that_the_study_lacks_is_told_of(tmp_path):
     chosen = select(*described(study_with(tmp_path, ["contents"])), Words())
-    assert chosen.remarks == ["[appendix] sections names contents, which this study does not have."]
+    assert chosen.remarks == [
+        "The sections chosen for printing ([appendix] sections) include contents, "
+        "which this study does not have."
+    ]
 
 
 def test_an_unknown_name_is_refused_with_the_known_ones(tmp_path):

@@ -57,8 +57,8 @@ def test_a_mixed_standard_names_all_its_peaks(tmp_path, standards, settings):
 def test_a_mixture_that_nothing_tells_apart_gets_a_question(tmp_path):
     said = refusal(assay_study(tmp_path, BATCH, mixed(TOGETHER)))
     assert (
-        'line 5: Which peak of "M4" is which of A, B and C? Its main peaks are at 7.00, 10.00 and 15.00'
-        in said
+        'line 5: It is not clear which peak of "M4" belongs to which of A, B and C. '
+        "Its main peaks are at 7.00, 10.00 and 15.00" in said
     )
 
 
@@ -239,4 +239,4 @@ def test_area_percentages_cannot_be_calibrated(tmp_path):
 @pytest.mark.parametrize("settings", ["order = ['B', 'A']", "[peaks]\nnames = { A = 10 }"])
 def test_the_solvent_of_a_mixture_at_one_level_is_not_taken_for_a_compound(tmp_path, settings):
     standards = {"Mix": ({"A": 20, "B": 5}, {1.0: 90000, 7.0: 200, 10.0: 2000})}
-    assert "Give each compound's time" in refusal(assay_study(tmp_path, BATCH, standards, settings))
+    assert "Name each compound's peak" in refusal(assay_study(tmp_path, BATCH, standards, settings))

@@ -197,9 +197,9 @@ def test_replicates_must_agree_on_each_content(tmp_path, second, verdict):
         ("purity = { A = 0.99 }", {}, "a percentage"),
         ("purity = { AA = 99 }", {}, 'Did you mean "A"'),
         ("[limits.contents]\nAA.min = 1", {}, 'Did you mean "A"'),
-        ("[limits.contents]\nA = { min = 2, max = 1 }", {}, "not above its max"),
+        ("[limits.contents]\nA = { min = 2, max = 1 }", {}, "not be above the maximum"),
         ("factors.B = { against = 'A', factor = 2 }", {}, "no peak has that name"),
-        ("factors.B = { against = 'A' }", {}, "gives no factor"),
+        ("factors.B = { against = 'A' }", {}, "has no value"),
         ("[suitability]\nplates = 100", {}, "no run to test them on"),
     ],
 )
@@ -258,7 +258,7 @@ def test_measured_factors_and_their_error(tmp_path):
 def test_a_factor_given_as_its_reciprocal_is_pointed_out(tmp_path):
     settings = "factors.B = { against = 'A', factor = 0.4 }"
     assay_study(tmp_path, {"S1": sample(A=9, B=9)}, series("A") | series("B"), settings)
-    assert "given as 0.4, but measures 2.5" in warnings_of(tmp_path)
+    assert "given as 0.4, but was measured as 2.5" in warnings_of(tmp_path)
 
 
 def test_the_danshen_example_gives_its_simulated_lines():

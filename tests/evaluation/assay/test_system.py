@@ -87,7 +87,7 @@ def test_a_standard_carries_its_factors(tmp_path):
     plain, with_factors = (json.loads(standard_json(tmp_path, settings)) for settings in ("", FACTORS))
     assert plain["factors"] == [] and with_factors["factors"]
     jsonschema.validate(with_factors, json.loads((ROOT / "docs" / "standard.schema.json").read_bytes()))
-    with pytest.raises(InputError, match="holds at one wavelength"):
+    with pytest.raises(InputError, match="applies at only one wavelength"):
         standard_json(tmp_path, FACTORS.replace("wavelength = 270", ""))
 
 
@@ -104,7 +104,7 @@ def test_a_stored_standard_gives_every_content_from_one_calibrated_compound(tmp_
 
 
 @pytest.mark.parametrize(
-    ("other", "message"), [({"wavelength": 254}, "hold at 270"), ({"unit": "mM"}, "molar")]
+    ("other", "message"), [({"wavelength": 254}, "apply at 270"), ({"unit": "mM"}, "molar")]
 )
 def test_factors_are_not_used_where_they_do_not_hold(tmp_path, other, message):
     assert list(values_of(with_standard(tmp_path, "A", **other))) == ["A"]

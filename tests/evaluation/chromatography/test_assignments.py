@@ -40,7 +40,7 @@ def test_a_review_names_the_peak_and_is_settled_either_way(tmp_path, form):
     assert [found[name].verdict for name in others] == ["review", "conforms", "conforms", "fails"]
     assert found["Not"].cosine == pytest.approx(true_cosine(moved(0.11), HERB), abs=0.02)
     assert [(r.reason, round(r.time, 2)) for r in found["Open"].reviews] == [("doubtful_match", 12.11)]
-    assert "at 12.11 min is taken for peak 6 Marker" in "\n".join(described(folder)[1].reviews)
+    assert "at 12.11 min was matched to peak 6 Marker" in "\n".join(described(folder)[1].reviews)
 
 
 def test_a_doubt_that_cannot_turn_the_verdict_calls_for_no_review(tmp_path):

@@ -59,7 +59,7 @@ def test_a_reference_batch_at_six_times_the_content(tmp_path, settings):
     assert float(row["content_percent"]) == pytest.approx(600, rel=0.03)
     signals = {(r["batch"], r["figure"]) for r in found["history_signals"] if r["signal"] == "control"}
     assert signals == {("S3", "pm"), ("S3", "total_area")}
-    assert ("S3 is in the reference but unlike" in said(tmp_path)) == bool(settings)
+    assert ("S3 is a reference batch, but differs" in said(tmp_path)) == bool(settings)
 
 
 def test_sample_mass_corrects_consistency_and_history(tmp_path):
@@ -76,7 +76,9 @@ def test_sample_mass_corrects_consistency_and_history(tmp_path):
 
 def test_the_finding_names_an_absent_and_a_raised_peak(tmp_path):
     peak_study(tmp_path, varied(10) | {"Odd": AREAS * np.array([1, 0, 1, 1, 1.6, 1])}, fixed(10))
-    assert "Common peak 2 was not found. Against the reference class, peak 5 is high." in said(tmp_path)
+    assert "Common peak 2 was not found. Compared with the reference batches, peak 5 is high." in said(
+        tmp_path
+    )
 
 
 def test_zhou_table_2_and_the_share_in_common_peaks(tmp_path):
@@ -149,7 +151,7 @@ def test_a_marked_value_keeps_its_mark_in_the_history(tmp_path):
         for b in history_section(writer, study.batches, charted, True).blocks
         if isinstance(b, Figure | Table)
     )
-    assert "ringed" in figure.caption and b"Not a firm value" in drawn(figure.draw, Style("en"))
+    assert "circled" in figure.caption and b"Uncertain value" in drawn(figure.draw, Style("en"))
     assert ["0.200 (below the range)"] in [list(column.values) for column in signals.shown]
     assert (table.columns[-1].key, table.columns[-1].values) == ("content A mark", values.marks)
 

@@ -21,7 +21,7 @@ def test_an_unusual_amount_goes_to_review_here_and_elsewhere(tmp_path):
     ours = pinned(tmp_path / "ours", others)
     expected = dict.fromkeys(others, "review unusual_amount") | {"Low": "conforms", "High": "conforms"}
     assert verdicts(ours) == verdicts(shared(ours, tmp_path / "theirs", others)) == expected
-    assert '"Weak" has only 10 %' in "".join(described(ours)[1].reviews).replace("9.9 %", "10 %")
+    assert '"Weak" are only 10 %' in "".join(described(ours)[1].reviews).replace("9.9 %", "10 %")
 
 
 def test_it_needs_a_fixed_reference_and_can_be_switched_off(tmp_path):

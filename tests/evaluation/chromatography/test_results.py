@@ -115,7 +115,7 @@ def test_ranges_and_edits(tmp_path):
 
 
 def test_an_edit_that_finds_no_peak_is_an_error(tmp_path):
-    assert "none there" in refusal(
+    assert "no peak there" in refusal(
         trace_study(tmp_path, settings="[[peaks.edits]]\nbatch = 'S2'\ndelete = [8.5]")
     )
 
@@ -137,7 +137,7 @@ def test_anchors_and_window_override_the_automatic_matching(tmp_path):
 
 def test_integration_is_never_mixed(tmp_path):
     write(trace_study(tmp_path) / "S4.csv", "time,area\n2,300\n4.5,1200\n")
-    assert "never mixed" in refusal(tmp_path)
+    assert "integrated in the same way" in refusal(tmp_path)
 
 
 def test_a_name_with_no_peak_is_pointed_out(tmp_path):

@@ -42,7 +42,7 @@ def test_another_spectrum_in_the_markers_place_goes_to_review(tmp_path):
     others = {"G": USUAL, "W": impostor, "Said": impostor}
     folder = study(tmp_path, others, edit("Said", "assign = [[8.0, 'none']]"))
     assert verdicts(folder) == {"G": "conforms", "W": "review doubtful_match", "Said": "fails similarity"}
-    assert "has another spectrum" in "\n".join(described(folder)[1].reviews)
+    assert "a different spectrum" in "\n".join(described(folder)[1].reviews)
 
 
 def test_purity_shows_a_compound_hidden_under_a_peak(tmp_path):

@@ -63,4 +63,4 @@ def test_consistency_is_not_decided_without_the_internal_standard(tmp_path):
 
 def test_a_limit_on_the_internal_standards_own_area_is_refused(tmp_path):
     limit = WITH_STANDARD + "areas = { Standard = [1500, 2500] }"
-    assert "names the internal standard" in refusal(pinned(tmp_path, {}, limit, members(HERB + STANDARD)))
+    assert "standard cannot have a limit" in refusal(pinned(tmp_path, {}, limit, members(HERB + STANDARD)))

@@ -34,7 +34,7 @@ def test_a_main_peak_out_of_step_is_rejected_or_pointed_out_on_its_page(tmp_path
     for shift in (0.35, 0.5, 0.7):
         write_trace(tmp_path / f"T{shift}.csv", TIMES + [0, 0, 0, shift, 0, 0])
     for page in described(tmp_path)[0].pages[4:]:
-        assert "out of step" in text_of(page) or "does not conform" in text_of(page)
+        assert "where it is expected" in text_of(page) or "does not conform" in text_of(page)
 
 
 def test_drift_beyond_the_limit_is_named_as_such(tmp_path):
@@ -68,7 +68,7 @@ def test_carry_over_in_a_blank_is_pointed_out(tmp_path):
 
 
 def test_a_range_that_ends_on_a_peak_is_pointed_out(tmp_path):
-    assert "falls on a peak" in warnings_of(trace_study(tmp_path, settings="[peaks]\nrange = [1, 10.04]"))
+    assert "ends on a peak" in warnings_of(trace_study(tmp_path, settings="[peaks]\nrange = [1, 10.04]"))
 
 
 def test_a_saturated_peak_is_pointed_out(tmp_path):
@@ -104,7 +104,7 @@ def test_grams_among_milligrams(tmp_path):
 
 
 def test_two_injections_under_one_name(tmp_path):
-    assert "line 8: The peaks come a second time" in refusal(
+    assert "line 8: The same peaks appear a second time" in refusal(
         peak_study(tmp_path, {"S1": (np.r_[TIMES, TIMES + 0.02], [*AREAS, *AREAS])})
     )
 

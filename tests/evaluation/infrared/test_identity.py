@@ -91,13 +91,13 @@ def test_wrong_members_are_named_and_vouch_for_nothing(tmp_path, count):
     spectra = REFERENCE | bad | {"good": TWO["good"], "wrong": spectrum(51, 2 * RELATIVE - HERB)}
     found = verdicts(spectra_study(tmp_path, spectra, REFERENCE | bad))
     assert {name for name, (verdict, _) in found.items() if verdict != "conforms"} == {*bad, "wrong"}
-    assert "In the reference, X1" in warnings_of(tmp_path)
+    assert "Among the reference batches, X1" in warnings_of(tmp_path)
 
 
 def test_without_a_pinned_reference_it_says_so_and_names_those_apart(tmp_path):
     spectra_study(tmp_path, REFERENCE | herbs(2, "X", 300, heights=2 * RELATIVE - HERB))
     said = warnings_of(tmp_path)
-    assert "cannot tell plants apart" in said and "X1 and X2 stand apart" in said
+    assert "cannot tell plant species apart" in said and "X1 and X2 differ clearly" in said
 
 
 @pytest.mark.parametrize("count", [1, 2])
@@ -224,7 +224,7 @@ def test_bands_take_their_names_from_the_settings(tmp_path):
     rows = tables(tmp_path)["bands"]
     assert [row["band"] for row in rows] == ["O–H", "C=O"]
     assert column(rows, "absorbance")[0] == pytest.approx(0.6, abs=1e-3)
-    assert "puts far outside" in warnings_of(tmp_path)
+    assert "far lies outside" in warnings_of(tmp_path)
 
 
 @needs_real_data

@@ -42,7 +42,7 @@ def study(tmp_path):
 def test_names_that_differ_only_in_capitals_are_pointed_out(tmp_path):
     rows = zip(AXIS, bands(), 0.9 * bands(), strict=True)
     write_table(tmp_path / "spectra.csv", ["cm-1", "s1", "S1"], rows)
-    assert "differ only in capitals" in warnings_of(tmp_path)
+    assert "differ only in upper and lower case" in warnings_of(tmp_path)
 
 
 def test_one_grade_however_the_spectrum_is_saved(study):
