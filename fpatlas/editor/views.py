@@ -1,5 +1,6 @@
 """A study as the editor's page needs it."""
 
+import math
 import posixpath
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,7 +17,7 @@ from fpatlas.editor.steps import Request
 from fpatlas.errors import InputError
 from fpatlas.evaluation import decisions
 from fpatlas.evaluation.chromatography.results import Chromatography
-from fpatlas.evaluation.verdict import BatchResult
+from fpatlas.evaluation.verdict import BatchResult, Check
 from fpatlas.naming import file_names, printable
 from fpatlas.report.sections.change_log import (
     change_label,
@@ -27,7 +28,7 @@ from fpatlas.report.sections.change_log import (
     setting_text,
 )
 from fpatlas.report.sections.provenance import warning_lines
-from fpatlas.report.sections.verdicts import check_label, check_value
+from fpatlas.report.sections.verdicts import check_label, check_limit, check_result, check_value
 from fpatlas.report.writer import Writer
 from fpatlas.study.change_log import NAME, Change
 from fpatlas.study.columns import StandardStudy
@@ -136,8 +137,16 @@ def _reasons(w: Writer, outcome: Outcome, batch: BatchResult) -> Iterator[Json]:
             line["step"] = {"do": "edit", "batch": run, "action": "shift", "value": shift}
         yield line
     for check in (check for check in batch.checks if not check.passed):
-        values = {"value": check_value(check, 3), "limit": w.limit(check.low, check.high)}
-        yield {"text": w("editor.unmet", label=check_label(w, check), **values)}
+        yield {"text": _missed_limit(w, check)}
+
+
+def _missed_limit(w: Writer, check: Check) -> str:
+    if check.figure == "consistent":
+        return w("editor.unmet_consistency")
+    if check.figure == "characteristic" and math.isfinite(check.value):
+        return w("characteristic.count", good=check.value, n=check.low) + w("text.full_stop")
+    values = {"value": check_result(w, check, 3), "limit": check_limit(w, check)}
+    return w("editor.unmet", label=check_label(w, check), **values)
 
 
 def _runs(w: Writer, outcome: Outcome) -> Iterator[Json]:

@@ -69,6 +69,7 @@ export function reference(view, pane, { above = 0 } = {}) {
       label(
         say("range"),
         fields("range", range ?? ["", ""], typedRange, { class: "number", type: "number", step: "any" }),
+        view.kind === "infrared" ? "cm⁻¹" : "min",
       ),
       range && button(say("whole_range"), () => put([section, "range"], null)),
       gap(),

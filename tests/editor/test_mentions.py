@@ -4,11 +4,11 @@ import re
 
 import pytest
 
-from fpatlas.editor.mentions import places, reworded, reworded_page
+from fpatlas.editor.mentions import EditorWords, places, reworded, reworded_page
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.declaration import declarations
-from fpatlas.wording import LANGUAGES, catalogue
-from tests.builders import peak_study, varied
+from fpatlas.wording import LANGUAGES, Message, catalogue
+from tests.builders import AREAS, TIMES, peak_study, varied
 from tests.editor.desks import Chemist, put
 
 _SECTIONS = "|".join(section.key for section in declarations(Settings))
@@ -44,3 +44,20 @@ def test_a_page_keeps_its_markup_its_file_names_and_its_users_text():
     assert reworded_page("en", page) == page.replace(
         "[peaks] range", "“Integration and matching › Time range”"
     )
+
+
+def test_a_missing_characteristic_peak_is_said_in_a_sentence(tmp_path):
+    peaks = ", ".join(
+        f"{{ name = 'P{n}', relative_retention = {time / TIMES[3]} }}" for n, time in enumerate(TIMES[:3])
+    )
+    settings = f"[peaks]\nmarker = {TIMES[3]}\n[characteristic]\npeaks = [{peaks}]"
+    study = peak_study(tmp_path, varied(3) | {"Lacking": (TIMES[1:], AREAS[1:])}, settings)
+    (batch,) = [one for one in Chemist(study).preview()["stopped"] if one["name"] == "Lacking"]
+    assert "2 of the 3 required peaks were found as specified." in [line["text"] for line in batch["lines"]]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("key", ["contribution.unnamed", "contribution.to_confirm"])
+def test_contributing_with_the_mouse_names_no_option(language, key):
+    said = EditorWords(language).say(Message(key, {"names": ["Rutin"]}))
+    assert "Rutin" in said and "--" not in said
