@@ -31,8 +31,10 @@ export function contributing(asked, answer) {
   if (form.about !== about) form = { isOpen: form.isOpen, about, assigned: {}, isConfirmed: false };
   const times = answer.run.peaks.map(({ time }) => [time, `${time.toFixed(2)} min`]);
   const choices = [[null, say("choose")], [ABSENT, say("not_separated")], ...times];
-  const line = ({ compound, found }) => {
-    const named = (found && times.find(([time]) => Math.abs(time - found) < 0.002)?.[0]) || null;
+  const line = ({ compound, found, status }) => {
+    // Two compounds cannot be sent on one peak, so the user chooses which it is.
+    const hasOwnPeak = found && status !== "shared";
+    const named = (hasOwnPeak && times.find(([time]) => Math.abs(time - found) < 0.002)?.[0]) || null;
     const choose = (time) =>
       time === null ? delete form.assigned[compound] : (form.assigned[compound] = time);
     return [compound, select(`assigned-${compound}`, choices, form.assigned[compound] ?? named, choose)];

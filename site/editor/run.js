@@ -6,6 +6,7 @@ import { runPicker, tools, withTime } from "./peaks.js";
 import { kept, put, state, take } from "./session.js";
 
 const CLOSE_UP = 0.12; // Of the run: enough to see a doubtful peak's neighbours.
+const DOUBT_HEIGHT = 50; // Pixels for the message about a doubtful peak, and its buttons.
 
 export function run(view, pane) {
   if (!view.run) return failure(view);
@@ -60,6 +61,7 @@ export function run(view, pane) {
         const to = mirror.times[peak.slot];
         return to == null ? [] : [{ from: peak.time, to, class: kind(peak, i) }];
       }),
+      above: doubt ? DOUBT_HEIGHT : 0,
       handles: movable
         ? movable.map((at, i) => ({
             at,

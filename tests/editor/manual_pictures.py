@@ -34,7 +34,7 @@ TYPED = {
     "en": {
         "routine": "Honeysuckle (simulated)",
         "fifteen": "Danshen (simulated)",
-        "reason": "Diluted twofold",
+        "reason": "Confirmed by a retest",
         "headings": [
             "File",
             "Batch",
@@ -48,7 +48,7 @@ TYPED = {
     "zh": {
         "routine": "金银花（模拟数据）",
         "fifteen": "丹参（模拟数据）",
-        "reason": "供试品溶液稀释了一倍",
+        "reason": "已复测确认",
         "headings": ["文件", "批号", "平行样", "称样量(mg)", "水分(%)", "序列", "进样量(µL)"],
     },
 }

@@ -4,6 +4,7 @@ import tomllib
 import zipfile
 
 import pytest
+from playwright.sync_api import expect
 
 import fpatlas
 from tests.browser import EXECUTABLE
@@ -82,4 +83,5 @@ def test_a_runs_peaks_are_named_by_clicking_two_anchors(tmp_path):
         editor.type("column-name", "Our C18")
         editor.screenshot("contribute")
         assert zipfile.is_zipfile(editor.download("contribute"))
+        expect(editor.page.locator(".notice .alert")).to_be_in_viewport()
     assert {row["compound"]: float(row["found"]) for row in named} == pytest.approx(times, abs=0.02)
