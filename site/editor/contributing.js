@@ -8,12 +8,16 @@ const column = { name: "", brand: "", type: "", size: "", laboratory: "" };
 // `assigned` has the user's own choices for one run: a time, or ABSENT, by compound.
 let form = { isOpen: false };
 
-function pack(asked) {
-  if (!column.name) {
-    state.errors = [say("fill_in", { names: say("column_name") })];
+// `suggested` has the time that the table first shows for each compound, or null.
+function pack(asked, suggested) {
+  // Only the peaks that the user sees can count as confirmed. Otherwise the standard names the rest anew.
+  const choices = Object.entries({ ...(form.isConfirmed && suggested), ...asked.anchors, ...form.assigned });
+  const missing = choices.filter(([, time]) => time === null).map(([name]) => name);
+  if (!column.name) missing.unshift(say("column_name"));
+  if (missing.length) {
+    state.errors = [say("fill_in", { names: missing.join(", ") })];
     return state.draw(false);
   }
-  const choices = Object.entries({ ...asked.anchors, ...form.assigned });
   const anchors = Object.fromEntries(choices.filter(([, time]) => time !== ABSENT));
   const absent = choices.filter(([, time]) => time === ABSENT).map(([name]) => name);
   busyWith(say("exporting"), async () => {
@@ -31,13 +35,15 @@ export function contributing(asked, answer) {
   if (form.about !== about) form = { isOpen: form.isOpen, about, assigned: {}, isConfirmed: false };
   const times = answer.run.peaks.map(({ time }) => [time, `${time.toFixed(2)} min`]);
   const choices = [[null, say("choose")], [ABSENT, say("not_separated")], ...times];
-  const line = ({ compound, found, status }) => {
-    // Two compounds cannot be sent on one peak, so the user chooses which it is.
-    const hasOwnPeak = found && status !== "shared";
-    const named = (hasOwnPeak && times.find(([time]) => Math.abs(time - found) < 0.002)?.[0]) || null;
+  // Two compounds cannot be sent on one peak, so the user chooses which it is.
+  const ownPeak = ({ found, status }) =>
+    (found && status !== "shared" && times.find(([time]) => Math.abs(time - found) < 0.002)?.[0]) || null;
+  const suggested = Object.fromEntries(answer.rows.map((own) => [own.compound, ownPeak(own)]));
+  const line = ({ compound }) => {
+    const chosen = form.assigned[compound] ?? suggested[compound];
     const choose = (time) =>
       time === null ? delete form.assigned[compound] : (form.assigned[compound] = time);
-    return [compound, select(`assigned-${compound}`, choices, form.assigned[compound] ?? named, choose)];
+    return [compound, select(`assigned-${compound}`, choices, chosen, choose)];
   };
   const field = (key) =>
     h(
@@ -58,7 +64,7 @@ export function contributing(asked, answer) {
         tick("all-confirmed", form.isConfirmed, (on) => (form.isConfirmed = on)),
         say("all_confirmed"),
       ),
-      button(say("make_contribution"), () => pack(asked), { name: "contribute", class: "main" }),
+      button(say("make_contribution"), () => pack(asked, suggested), { name: "contribute", class: "main" }),
     ),
   );
 }

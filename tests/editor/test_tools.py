@@ -84,4 +84,8 @@ def test_a_runs_peaks_are_named_by_clicking_two_anchors(tmp_path):
         editor.screenshot("contribute")
         assert zipfile.is_zipfile(editor.download("contribute"))
         expect(editor.page.locator(".notice .alert")).to_be_in_viewport()
+        editor["all-confirmed"].check()
+        with editor.page.expect_request("**/contribute") as sent:
+            assert zipfile.is_zipfile(editor.download("contribute"))
+        assert sent.value.post_data_json["anchors"] == pytest.approx(times, abs=0.02)
     assert {row["compound"]: float(row["found"]) for row in named} == pytest.approx(times, abs=0.02)
