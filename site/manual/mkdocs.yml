@@ -31,6 +31,7 @@ nav:
       - zh/settings.md
   - Reference:
       - first-study.md
+      - glossary.md
       - verdicts.md
       - decisions.md
       - monographs.md
