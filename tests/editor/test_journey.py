@@ -65,7 +65,7 @@ def test_a_study_is_set_up_and_settled_and_a_plain_build_agrees(tmp_path):
         editor.save("Air bubble")
 
         editor["tab-review"].click()
-        page.get_by_role("button", name="Settle").click()
+        page.get_by_role("button", name="Open the peak").click()
         editor["confirm"].click()
         editor.shows(".turns", "Late Review → Conforms")
         editor.save("Confirmed by spiking")

@@ -138,7 +138,7 @@ def test_only_the_lowest_levels_may_lack_their_peak(tmp_path):
 @pytest.mark.parametrize(
     ("standards", "name", "message"),
     [
-        (series("A"), 13.5, 'no peak for "A" near 13.50'),
+        (series("A"), 13.5, '"A" is expected near 13.50'),
         (
             {k: (held, peaks | {13.5: held["A"]}) for k, (held, peaks) in series("A").items()},
             13.5,
