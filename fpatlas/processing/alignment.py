@@ -21,12 +21,13 @@ from fpatlas.processing.drift import (
     usual_variance,
 )
 from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
-from fpatlas.processing.pairing import Candidates
+from fpatlas.processing.pairing import Candidates, log_density
 from fpatlas.processing.shift_search import largest, search
 from fpatlas.processing.template import PeakList, Scales, Template
 
 _LEVELS = 3  # Of the bend, and of the scatter.
 _MOST_ROUNDS = 4
+_RAMP_ENDS = 24  # The times that are tried for the end of a gradient delay's onset.
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,13 @@ class Alignment:
 
 def align(run: PeakList, template: Template, pairs: Candidates) -> Alignment | None:
     """The best shift, or None if the run's peaks do not show one."""
-    model = _Model(run, template.scales, pairs)
+    ramp_ends = _ramp_ends(template.scales)
+    model = _Model(run, template.scales, pairs, ramp_ends[-1])
     as_measured = pairs.choose(np.zeros(len(run.time)), usual_variance(run.time, template.scales))
     best = model.refined(model.fit(as_measured))
     priors = _unusual_priors(template.scales)
     if chains := [] if _is_complete(best, run, pairs) else search(run, template, pairs, priors):
+        model = _Model(run, template.scales, pairs, _best_ramp_end(run, template.scales, pairs, chains[-1]))
         start = max(map(model.fit, chains), key=lambda one: one.evidence)
         best = max(best, model.refined(start), key=lambda one: one.evidence)
     best = max(best, model.refined(model.on_like_large_peaks(best, run)), key=lambda one: one.evidence)
@@ -80,6 +83,24 @@ def _unusual_priors(scales: Scales) -> Array:
     return np.maximum(scales.reach * np.array(shares), usual_prior(scales))
 
 
+def _ramp_ends(scales: Scales) -> Array:
+    return scales.first + ALIGNMENT.early_part * scales.span * np.arange(1, _RAMP_ENDS + 1) / _RAMP_ENDS
+
+
+def _best_ramp_end(run: PeakList, scales: Scales, pairs: Candidates, chain: Array) -> float:
+    """The time from which a gradient delay shifts all peaks alike, as this chain of pairs shows it."""
+    ends, rows, shift, variance = (
+        _ramp_ends(scales),
+        pairs.row[chain],
+        pairs.shift[chain],
+        pairs.variance[chain],
+    )
+    designs = np.array([design_matrix(run.time[rows], scales, end) for end in ends])
+    priors = np.tile(_unusual_priors(scales)[-1], (len(ends), 1))
+    curves = fit_curves(designs, np.arange(len(rows)), shift, np.tile(variance, (len(ends), 1)), priors)
+    return float(ends[(log_density(shift - curves.shift, variance).sum(axis=1) - curves.penalty).argmax()])
+
+
 class _Model:
     """Averages over hypotheses, each of which is a prior for the curve and a level of scatter.
 
@@ -87,8 +108,9 @@ class _Model:
     ``ALIGNMENT.odds`` times less likely beforehand, and each is the less likely the larger its scatter.
     """
 
-    def __init__(self, run: PeakList, scales: Scales, pairs: Candidates) -> None:
-        self.scales, self.pairs, self.design = scales, pairs, design_matrix(run.time, scales)
+    def __init__(self, run: PeakList, scales: Scales, pairs: Candidates, ramp_end: float) -> None:
+        self.scales, self.pairs, self.ramp_end = scales, pairs, ramp_end
+        self.design = design_matrix(run.time, scales, ramp_end)
         priors = np.vstack([usual_prior(scales), _unusual_priors(scales)])
         self.priors = np.repeat(priors, _LEVELS, axis=0)
         self.scatter = np.tile(np.geomspace(1, ALIGNMENT.most_scatter, _LEVELS), len(priors))
@@ -110,7 +132,7 @@ class _Model:
         predicted = (weights * curves.predicted).sum(axis=0)
         return Alignment(
             pairs=chosen,
-            warp=as_warp(weight @ curves.terms, self.scales),
+            warp=as_warp(weight @ curves.terms, self.scales, self.ramp_end),
             predicted=predicted,
             variance=(weights * (curves.variance + (curves.predicted - predicted) ** 2)).sum(axis=0),
             scatter=float(weight @ self.scatter),

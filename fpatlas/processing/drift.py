@@ -1,11 +1,11 @@
 """The retention shift along a run, as a smooth curve that is fitted to matched peaks.
 
-    shift(t) = offset + stretch * t / last + sum over k of bend_k * sin(k pi x) / k**2 + delay(x)
+    shift(t) = offset + stretch * t / last + sum over k of bend_k * sin(k pi x) / k**2 + delay * ramp(t)
 
-where x runs from 0 at the reference's first peak to 1 at its last. The delay is a sum of ramps that end early
-in the run. Each term has a normal prior, with which the sines make the bend a cubic smoothing spline. For the
-regression, its evidence and its left-out predictions, see Rasmussen and Williams, Gaussian Processes for
-Machine Learning (2006).
+where x runs from 0 at the reference's first peak to 1 at its last. The ramp falls from 1 at injection to 0 at
+the time from which another gradient delay shifts all peaks alike. Each term has a normal prior, with which
+the sines make the bend a cubic smoothing spline. For the regression, its evidence and its left-out
+predictions, see Rasmussen and Williams, Gaussian Processes for Machine Learning (2006), section 5.4.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,6 @@ from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import Scales
 
 _KNOTS = 49
-_RAMPS = 8
 _REWEIGHTINGS = 3
 
 
@@ -62,18 +61,17 @@ class Curves:
     """Minus the log of the prior probability of a curve this large and this closely determined."""
 
 
-def design_matrix(time: Array, scales: Scales) -> Array:
+def design_matrix(time: Array, scales: Scales, ramp_end: float = np.inf) -> Array:
     """A column for each term of the curve."""
     waves = np.arange(1, ALIGNMENT.waves + 1)
     along = (time - scales.first) / scales.span
     bends = np.sin(np.pi * along[:, None] * waves) / waves**2
-    ramp_ends = np.arange(1, _RAMPS + 1) / _RAMPS
-    ramps = np.maximum(ramp_ends - along[:, None] / ALIGNMENT.early_part, 0) / np.sqrt(_RAMPS)
-    return np.column_stack([np.ones(len(time)), time / (scales.first + scales.span), bends, ramps])
+    ramp = np.maximum(1 - time / ramp_end, 0)
+    return np.column_stack([np.ones(len(time)), time / (scales.first + scales.span), bends, ramp])
 
 
 def _term_deviations(priors: Array) -> Array:
-    return np.repeat(priors, [1, 1, ALIGNMENT.waves, _RAMPS], axis=-1)
+    return np.repeat(priors, [1, 1, ALIGNMENT.waves, 1], axis=-1)
 
 
 def usual_prior(scales: Scales) -> Array:
@@ -90,14 +88,14 @@ def fit_curves(design: Array, rows: Array, shift: Array, variance: Array, priors
     """Robust Bayesian regression of the ``shift`` of the peaks in ``rows``.
 
     For each curve, ``priors`` has a row with the standard deviations of offset, stretch, bend and delay,
-    and ``variance`` a row with the variances of the shifts.
+    and ``variance`` a row with the variances of the shifts. ``design`` is one matrix, or one for each curve.
     """
     deviations = _term_deviations(priors)
     scaled = design * deviations[:, None, :]
     paired, weight, freedom = scaled[:, rows], 1 / variance, MATCHING.degrees_of_freedom
     for _ in range(_REWEIGHTINGS):
         weighted = paired.transpose(0, 2, 1) * weight[:, None, :]
-        precision = weighted @ paired + np.eye(design.shape[1])
+        precision = weighted @ paired + np.eye(design.shape[-1])
         covariance = np.linalg.inv(precision)
         terms = covariance @ (weighted @ shift)[..., None]
         fit_variance = ((paired @ covariance) * paired).sum(axis=2)
@@ -119,9 +117,9 @@ def warp_knots(scales: Scales) -> Array:
     return np.linspace(scales.first - scales.reach, scales.last + scales.reach, _KNOTS)
 
 
-def as_warp(terms: Array, scales: Scales) -> Warp:
+def as_warp(terms: Array, scales: Scales, ramp_end: float) -> Warp:
     """The curve as a map that keeps the order of any two times."""
     knots = warp_knots(scales)
-    aligned = knots + design_matrix(knots, scales) @ terms
+    aligned = knots + design_matrix(knots, scales, ramp_end) @ terms
     rising = np.maximum.accumulate(aligned - knots / 2) + knots / 2
     return Warp(knots, rising - knots)

@@ -26,7 +26,7 @@ WITHOUT = [
     ("matching.uncertain", 1, "displaced_apex"),
     ("matching.prior_scatter", 0.01, "two_peaks"),
     ("matching.prior_runs", 0.01, "scattered_times"),
-    ("matching.area_scatter", 99, "four_peaks_late"),
+    ("matching.area_scatter", 99, "trace_beside_a_main_peak"),
     ("matching.area_weight", 0, "trace_beside_a_main_peak"),
     ("matching.own_overload", 1e-6, "one_overloaded_compound"),
     ("matching.same_spectrum", -0.5, "other_spectrum"),
