@@ -53,7 +53,7 @@ def draw_alignment(name: str, title: str, run: PeakList, template: Template) -> 
 
 
 def draw_tolerance(run: PeakList, template: Template) -> None:
-    found, limit = match(run, template), tolerance(template.tolerance**2, template.known_width, None)
+    found, limit = match(run, template), tolerance(template.time_sd**2, template.known_width, None)
     with figure("tolerance", "Each peak against its predicted time", "Later than predicted (min)") as axes:
         for times, alpha, label in ((MATCHING.uncertain, 0.1, "Uncertain"), (1, 0.25, "Certain")):
             band = times * limit

@@ -42,7 +42,7 @@ class Alignment:
     """Of ``predicted``."""
     scatter: float
     """How many times as much as usual the peaks scatter about the curve."""
-    usual: float
+    probability_usual: float
     """The probability that the shift and the scatter are like those of the reference runs."""
     evidence: float
     """The log of the odds against chance."""
@@ -65,10 +65,10 @@ def align(run: PeakList, template: Template, pairs: Candidates) -> Alignment | N
 
 def _is_complete(found: Alignment, run: PeakList, pairs: Candidates) -> bool:
     """Does a usual shift leave too few large peaks out of place to show another? This only saves time."""
-    if found.usual < 1 / 2 or found.evidence < np.log(ALIGNMENT.odds):
+    if found.probability_usual < 1 / 2 or found.evidence < np.log(ALIGNMENT.odds):
         return False
     in_place = np.abs(pairs.shift - found.predicted[pairs.row]) <= pairs.tolerance()
-    large = largest(run.size, ALIGNMENT.search_peaks)
+    large = largest(run.log_area, ALIGNMENT.search_peaks)
     placed = large[pairs.row[found.pairs[in_place[found.pairs]]]].sum()
     return bool(large.sum() - placed < ALIGNMENT.min_peaks)
 
@@ -124,7 +124,8 @@ class _Model:
         evidence = self.log_prior + self._log_likelihood_ratio(curves) - curves.penalty
         weight = _probabilities(evidence)
 
-        # A peak has no say in the prediction of its own shift, nor in the hypothesis that predicts it.
+        # A peak must not support its own match. So its shift is predicted by curves that were fitted without
+        # it, and those are weighted by their evidence less that peak's own term in it.
         residual = pairs.shift[chosen] - curves.predicted[:, rows]
         without_peak = np.repeat(evidence[:, None], len(self.design), axis=1)
         without_peak[:, rows] -= np.log1p(pairs.odds(chosen, residual, variance + curves.variance[:, rows]))
@@ -136,7 +137,7 @@ class _Model:
             predicted=predicted,
             variance=(weights * (curves.variance + (curves.predicted - predicted) ** 2)).sum(axis=0),
             scatter=float(weight @ self.scatter),
-            usual=float(weight[0]),
+            probability_usual=float(weight[0]),
             evidence=float(np.logaddexp.reduce(evidence)),
         )
 
@@ -152,10 +153,10 @@ class _Model:
     def on_like_large_peaks(self, found: Alignment, run: PeakList) -> Alignment:
         """Another start for the refinement, from the large peaks that resemble their partners in size.
 
-        Traces are so many that some fit any curve. They can hold an end of it in the wrong place, while the
-        large peaks there are left to pair with traces.
+        Tiny peaks are so many that some fit any curve. They can hold an end of it in the wrong place, while
+        the large peaks there are left to pair with tiny ones.
         """
-        trusted = largest(run.size, ALIGNMENT.search_peaks)[self.pairs.row] & (self.pairs.likeness > 0)
+        trusted = largest(run.log_area, ALIGNMENT.search_peaks)[self.pairs.row] & (self.pairs.likeness > 0)
         chosen = found.pairs[trusted[found.pairs]]
         if len(chosen) == len(found.pairs):
             return found

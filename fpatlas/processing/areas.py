@@ -66,12 +66,13 @@ def _by_fit(found: Detection, group: Group, dropped: Array) -> Array:
 
     rows = dropped[region]
     rows["origin"], rows["component"], rows["area"] = RESOLVED, component, area[component]
+    # A perpendicular drop would give each region's whole area to its largest peak, and none to a shoulder.
     is_largest = rows["area"] == (rows["area"] * (region[:, None] == region)).max(axis=1)
     rows["drop_area"] = np.where(is_largest, dropped["area"][region], 0)
     # Signal that the fit does not explain may be either peak's, where they overlap.
     unexplained = np.abs(found.signal[span] - fit.curves.sum(axis=0)) * found.axis.step[span] * 60
-    contested = (np.minimum(share, 1 - share) @ unexplained)[component]
-    rows["error"] = np.hypot(fit.error[component], contested / rows["area"])
+    in_overlap = (np.minimum(share, 1 - share) @ unexplained)[component]
+    rows["error"] = np.hypot(fit.error[component], in_overlap / rows["area"])
 
     # Peaks that share a region meet where the later one takes over.
     shared = np.flatnonzero(np.diff(region) == 0)
@@ -83,8 +84,9 @@ def _by_fit(found: Detection, group: Group, dropped: Array) -> Array:
 
     at_apex = share[component, rows["position"].round().astype(int) - span.start]
     rows["position"] = np.where(at_apex >= _OWN_APEX, rows["position"], position[component])
-    hidden = ~found.resolved[group.regions][region] | (np.bincount(region)[region] > 1)
-    rows["height"][hidden] = fit.curves.max(axis=1)[component[hidden]]
-    rows["width"][hidden] = POINTS * np.exp(fit.terms[component[hidden], LOG_WIDTH])
-    rows["tailing"][hidden] = np.nan
+    # A peak that is not resolved to half its height takes its height and its width from the fit.
+    is_fused = ~found.resolved[group.regions][region] | (np.bincount(region)[region] > 1)
+    rows["height"][is_fused] = fit.curves.max(axis=1)[component[is_fused]]
+    rows["width"][is_fused] = POINTS * np.exp(fit.terms[component[is_fused], LOG_WIDTH])
+    rows["tailing"][is_fused] = np.nan
     return np.asarray(rows)

@@ -91,16 +91,17 @@ class _Points:
         # On a slope a small peak has no valley before it, so a point must be lowest without the slope too.
         if (both := free & self.lowest(self.detrended, self.group, self.band)).any():
             free = both
-        greatest_height = np.zeros(len(free))
+        # A point's height falls as the curve rises to it. Its greatest is kept, so that it stays level.
+        greatest_height, level_length = np.zeros(len(free)), self.length(self.parameters.level_length)
         for _ in range(_MOST_ROUNDS):
             height = self.signal - self.curve(free)
             greatest_height = np.maximum(greatest_height, height)
-            allowed = self.band + self.parameters.level_change * greatest_height
-            level = (
-                ndimage.morphological_gradient(height, self.length(self.parameters.level_length)) < allowed
-            )
-            added = (self.usable & (height < 0)) | self.lowest(height, self.group, self.band)
-            added = (added | (level & self.lowest(height, self.hump, allowed))) & ~free
+            allowed_change = self.band + self.parameters.level_change * greatest_height
+            level = ndimage.morphological_gradient(height, level_length) < allowed_change
+            below_curve = self.usable & (height < 0)
+            between_groups = self.lowest(height, self.group, self.band)
+            on_hump = level & self.lowest(height, self.hump, allowed_change)
+            added = (below_curve | between_groups | on_hump) & ~free
             free = free | added
             if not (np.abs(height[added]) > self.band).any():
                 break

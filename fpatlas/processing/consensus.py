@@ -37,12 +37,12 @@ def build_consensus(
     matches = [Match.given(np.full(len(run.time), -1)) for run in runs]
     matches[0] = Match.given(np.arange(len(first.time)), first_warp)
     for number in range(MATCHING.passes):
-        # A run that cannot yet be aligned waits until the scatter is known. Otherwise it would start columns
-        # of its own, and the runs that are shifted like it would join those.
-        may_wait = number == 0 and MATCHING.passes > 1 and not len(anchors)
+        # A run that cannot yet be aligned is left for the next pass, when the scatter is known. Otherwise it
+        # would start columns of its own, and the runs that are shifted like it would join those.
+        skip_unaligned = number == 0 and MATCHING.passes > 1 and not len(anchors)
         # Until overloading has been measured, it looks like scatter. Too little tolerance would split peaks.
         allowed = replace(scales, jitter=MATCHING.uncertain * scales.jitter) if number == 0 else scales
-        matches = _one_pass(runs, _in_time_order(runs, matches), allowed, anchors, may_wait)
+        matches = _one_pass(runs, _in_time_order(runs, matches), allowed, anchors, skip_unaligned)
         placed = [index for index, found in enumerate(matches) if found.column[0] >= 0]
         if not len(anchors):
             matches = _on_median_axis(matches, placed, scales)
@@ -82,7 +82,7 @@ def _in_time_order(runs: Sequence[PeakList], matches: list[Match]) -> list[Match
 
 
 def _one_pass(
-    runs: Sequence[PeakList], matches: list[Match], scales: Scales, anchors: Array, may_wait: bool
+    runs: Sequence[PeakList], matches: list[Match], scales: Scales, anchors: Array, skip_unaligned: bool
 ) -> list[Match]:
     """Match each run with the others that are placed. The columns of a run that is not placed are -1."""
     seen, warps = Observations.of(runs, matches, scales.overload), [found.warp for found in matches]
@@ -91,12 +91,14 @@ def _one_pass(
         others = ~own & (seen.column >= 0)
         if not others.any():
             continue
+        # Columns that only this run had are gone now, so the others are numbered anew without gaps.
         seen.column[others] = _ranks(seen.column[others])
         template = summarise(seen.take(others), scales, anchors)
         found = match(run, template)
-        if may_wait and not found.evidence:
+        if skip_unaligned and not found.evidence:
             continue
         warps[number], seen.time[own] = found.warp, found.warp(run.time)
+        # Each unmatched peak becomes a new column: it gets a place between two, and all are numbered anew.
         position = seen.column.astype(float)
         position[own] = _positions(found.column, seen.time[own], template)
         seen.column[own | others] = _ranks(position[own | others])
@@ -104,11 +106,15 @@ def _one_pass(
 
 
 def _ranks(values: Array) -> Array:
+    """0, 1, 2 and so on in the order of the values. Equal values get one number."""
     return np.unique(values, return_inverse=True)[1]
 
 
 def _positions(column: Array, time: Array, template: Template) -> Array:
-    """Each peak's column. An unmatched peak gets a fraction between two, which keeps the run's order."""
+    """Each peak's column. An unmatched peak gets a fraction, such as 4.3 for a place between 4 and 5.
+
+    That place is given by its time, but stays between the columns of the run's matched peaks on either side.
+    """
     earliest = np.maximum.accumulate(column + 1)
     latest = np.minimum.accumulate(np.where(column < 0, len(template.time), column)[::-1])[::-1]
     following = np.clip(np.searchsorted(np.maximum.accumulate(template.time), time), earliest, latest)

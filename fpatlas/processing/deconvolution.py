@@ -13,13 +13,11 @@ from itertools import pairwise
 import numpy as np
 
 from fpatlas.data import Array
-from fpatlas.processing.detection import MAD_PER_SD, Detection
-from fpatlas.processing.fitting import LOG_WIDTH, POSITION, SKEW, Fit, Problem, fit_all
+from fpatlas.processing.detection import Detection
+from fpatlas.processing.fitting import LOG_WIDTH, POSITION, Fit, Problem, fit_all
+from fpatlas.processing.priors import RunPriors
 from fpatlas.processing.shape import Shape
 from fpatlas.processing.widths import POINTS
-
-# The prior of a slow tail: a little later than its peak, twice as wide, and nearly exponential.
-_SLOW_TAIL, _SLOW_TAIL_SPREAD = (0.3, 0.6, 9.0), (0.1, 0.4, 0.7)
 
 
 @dataclass(frozen=True)
@@ -30,22 +28,12 @@ class DeconvolutionParameters:
     """Two peaks are fitted together if their valley has this share of the lower one's height."""
     most_components: int = 6
     """A larger group is divided at its lowest valleys, where a perpendicular costs least."""
-    position_spread: float = 0.2
-    """The prior's standard deviation of a position. Half of it, where the reference gives the position."""
-    width_spread: float = 0.2
-    """That of log width is the scatter of the run's n resolved peaks, but at least this over root n."""
     farthest: float = 0.6
     """A component stays within this distance of where it was seen, or expected."""
     evidence: float = 3
     """The log odds by which a shoulder must improve the fit. Twice as much, if the trace shows none."""
     least_share: float = 0.005
     """A component that only the reference suggests needs this share of its group's area."""
-    rider_height: float = 0.12
-    """A later peak with less than this share of the tallest one's height rides on its tail."""
-    standard_width_spread: float = 0.03
-    """That of log width, for a compound whose standard shows its shape."""
-    standard_skew_spread: float = 0.25
-    """The same for its skew."""
     spectral_channels: int = 3
     """So many principal components of a diode array's spectra are fitted along with the trace."""
 
@@ -78,6 +66,7 @@ class Deconvolution:
 
     found: Detection
     shape: Shape
+    priors: RunPriors
     parameters: DeconvolutionParameters
     spectra: Callable[[slice], Array] | None = None
 
@@ -97,32 +86,37 @@ class Deconvolution:
     def with_expected(self, groups: Sequence[Group], missing: Array, matched: Array) -> list[Group]:
         """Try a component wherever a peak of the reference is ``missing``; keep it if the trace bears it out.
 
-        ``matched`` are the positions of the peaks that are firmly matched already.
+        ``matched`` are the positions of the peaks that are firmly matched already. If a fit shows only some
+        of a group's missing peaks, it is repeated with those alone.
         """
-        trials, result = {}, list(groups)
+        result, sought = list(groups), {}
         for number, group in enumerate(groups):
             inside = missing[(missing > group.span.start) & (missing < group.span.stop - 1)]
             if len(inside) and not group.by_drop:
-                trials[number] = inside
-        unfitted = [number for number in trials if groups[number].fit is None]
-        before = dict(enumerate(groups)) | dict(
-            zip(unfitted, self._fitted([groups[n] for n in unfitted]), strict=True)
-        )
-        while trials:
-            tried = {n: self._with_components(groups[n], sought, matched) for n, sought in trials.items()}
-            tried = {n: group for n, group in tried.items() if len(group.centres) > len(groups[n].centres)}
-            fitted = self._fitted(list(tried.values()), [len(trials[number]) for number in tried])
-            sought, trials = trials, {}
-            for number, group in zip(tried, fitted, strict=True):
-                shown = self._shown(group)[-len(sought[number]) :]
-                added = len(group.centres) - len(before[number].centres)
-                gain = self._cost(before[number]) - self._cost(group)
-                # Each cost already holds the evidence once for each component, so this asks for it twice.
-                if shown.all() and gain > added * self.parameters.evidence:
+                sought[number] = inside
+        unfitted = [number for number in sought if groups[number].fit is None]
+        before = dict(enumerate(groups))
+        before.update(zip(unfitted, self._fitted([groups[number] for number in unfitted]), strict=True))
+        while sought:
+            enlarged = {n: self._with_components(groups[n], sought[n], matched) for n in sought}
+            enlarged = {
+                n: group for n, group in enlarged.items() if len(group.centres) > len(groups[n].centres)
+            }
+            fitted = self._fitted(list(enlarged.values()), [len(sought[number]) for number in enlarged])
+            still_sought = {}
+            for number, group in zip(enlarged, fitted, strict=True):
+                is_shown = self._shown(group)[-len(sought[number]) :]
+                if is_shown.all() and self._is_much_better(group, before[number]):
                     result[number] = group
-                elif shown.any() and not shown.all():
-                    trials[number] = sought[number][shown]
+                elif is_shown.any() and not is_shown.all():
+                    still_sought[number] = sought[number][is_shown]
+            sought = still_sought
         return result
+
+    def _is_much_better(self, enlarged: Group, before: Group) -> bool:
+        """A cost already holds the evidence once for each component, so this asks for it twice."""
+        added = len(enlarged.centres) - len(before.centres)
+        return self._cost(before) - self._cost(enlarged) > added * self.parameters.evidence
 
     def with_shapes(self, groups: Sequence[Group], known: Array) -> list[Group]:
         """Fit again, with priors from standards. ``known`` has rows of a position, a log width and a skew.
@@ -134,12 +128,10 @@ class Deconvolution:
             own = known[(known[:, POSITION] > group.span.start) & (known[:, POSITION] < group.span.stop)]
             if group.fit is None or not len(own):
                 continue
-            problem = self._problem(group, 0)
-            at = np.abs(group.positions[:, None] - own[:, POSITION]).argmin(axis=0)
-            problem.prior[at, LOG_WIDTH:] = problem.start[at, LOG_WIDTH:] = own[:, LOG_WIDTH:]
-            problem.spread[at, LOG_WIDTH] = self.parameters.standard_width_spread
-            problem.spread[at, SKEW] = self.parameters.standard_skew_spread
-            (fit,) = fit_all([problem], self.shape)
+            problem = self._problem(group)
+            components = np.abs(group.positions[:, None] - own[:, POSITION]).argmin(axis=0)
+            priors = self.priors.like_standards(problem.priors, components, own)
+            (fit,) = fit_all([replace(problem, priors=priors)], self.shape)
             if fit.cost < group.fit.cost + self.parameters.evidence * len(own):
                 result[number] = replace(group, fit=fit)
         return result
@@ -219,7 +211,7 @@ class Deconvolution:
             width = POINTS * np.exp(group.fit.terms[:, LOG_WIDTH])
         is_matched = (
             np.abs(at[:, None] - matched).min(axis=1, initial=np.inf)
-            < self.parameters.position_spread * POINTS
+            < self.priors.parameters.position_spread * POINTS
         )
         is_apart = np.abs(at[:, None] - sought).min(axis=1) > self.parameters.farthest * width
         return replace(group, centres=np.r_[at[is_matched | is_apart], sought])
@@ -243,61 +235,16 @@ class Deconvolution:
         assert group.fit is not None
         return group.fit.cost + self.parameters.evidence * len(group.centres)
 
-    def _fitted(self, groups: Sequence[Group], sought: Sequence[int] = ()) -> list[Group]:
-        problems = [self._problem(group, sought[n] if sought else 0) for n, group in enumerate(groups)]
+    def _fitted(self, groups: Sequence[Group], from_reference: Sequence[int] = ()) -> list[Group]:
+        """``from_reference`` counts, for each group, its last components that only the reference suggests."""
+        problems = list(map(self._problem, groups, from_reference or [0] * len(groups)))
         return [
             replace(group, fit=fit) for group, fit in zip(groups, fit_all(problems, self.shape), strict=True)
         ]
 
-    @cached_property
-    def _prior(self) -> tuple[Array, Array]:
-        """The usual terms and their spread. The width is that of the taller half of the resolved peaks."""
-        own, seen = self.parameters, self.found.measures
-        middle, spread = np.zeros(3), np.array([own.position_spread, 0, self.shape.skew_spread])
-        usual = self.found.resolved & (seen.width > 0)
-        if usual.any():
-            usual &= seen.height >= np.median(seen.height[usual])
-            log_widths = np.log(seen.width[usual] / POINTS)
-            middle[LOG_WIDTH] = np.median(log_widths)
-            spread[LOG_WIDTH] = np.median(np.abs(log_widths - middle[LOG_WIDTH])) / MAD_PER_SD
-        # The scatter of few peaks says little, so more is assumed.
-        spread[LOG_WIDTH] = max(spread[LOG_WIDTH], own.width_spread / np.sqrt(max(usual.sum(), 1)))
-        return middle, spread
-
-    def _problem(self, group: Group, sought: int) -> Problem:
-        """The last ``sought`` components are where the reference has them."""
-        own, centres = self.parameters, group.centres
-        prior, spread = (np.tile(terms, (len(centres), 1)) for terms in self._prior)
-        prior[:, POSITION] = (centres - group.span.start) / POINTS
-        spread[len(centres) - sought :, POSITION] /= 2
-
-        # A peak may be a solvent's, overloaded or just broad. Alone above half its height, it starts from
-        # the shape that it shows and may keep it, so that it is not divided for being unlike others.
-        seen, region, start = self.found.measures, self.found.region_of(centres), prior.copy()
-        width, back = seen.width[region], seen.back[region]
-        on_top = (np.abs(centres - seen.position[region, None]) < width[:, None]) & (
-            region[:, None] == region
-        )
-        alone = on_top.diagonal() & (on_top.sum(axis=1) == 1)
-        start[alone, LOG_WIDTH] = np.log(width[alone] / POINTS)
-        start[alone, SKEW] = self.shape.skew_of(back[alone] / width[alone])
-        spread = np.maximum(spread, np.abs(start - prior) / 2)
-
-        # Real tails outlast any model of the peak above them, and a rider would be given the difference.
-        # The tallest peak therefore gets a second, slower tail if only riders follow it.
-        height = self.found.smooth[centres.astype(int)]
-        tallest, host = int(height.argmax()), None
-        later = height[centres > centres[tallest]]
-        if alone[tallest] and len(later) and later.max() < own.rider_height * height[tallest]:
-            tail, host = start[tallest] * [1, 1, 0] + _SLOW_TAIL, tallest
-            prior, start, spread = (
-                np.r_[prior, [tail]],
-                np.r_[start, [tail]],
-                np.r_[spread, [_SLOW_TAIL_SPREAD]],
-            )
-
-        limits = prior[:, POSITION, None] + [-own.farthest, own.farthest]
-        return Problem(self._data(group.span), self.found.noise, prior, spread, start, limits, host)
+    def _problem(self, group: Group, from_reference: int = 0) -> Problem:
+        priors = self.priors.for_components(group.centres, group.span.start, from_reference)
+        return Problem(self._data(group.span), self.found.noise, priors, self.parameters.farthest)
 
     def _data(self, span: slice) -> Array:
         """The trace, and with a diode array the leading scores of the spectra, as large as the trace."""

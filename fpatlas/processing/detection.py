@@ -95,11 +95,13 @@ class Detection:
         noise = max(float(np.median(on_baseline)) / MAD_PER_SD if len(on_baseline) else 0.0, 2 * self.noise)
         least = np.maximum(own.least_shoulder * self.smooth, own.least_prominence * noise)
         found = find_peaks(self.curvature, prominence=least, plateau_size=(1, POINTS), wlen=2 * _NEARBY)[0]
-        # A peak that fills a valley does not bend the trace over, but it keeps the valley high.
-        beside = np.minimum(
-            *(maximum_filter1d(self.smooth, _NEARBY, origin=side * POINTS) for side in (1, -1))
+        # A small peak between two large ones may not bend the trace downwards. It still counts if the trace
+        # there is well above the baseline, and under half the height of the lower of those two.
+        before, after = (maximum_filter1d(self.smooth, _NEARBY, origin=side * POINTS) for side in (1, -1))
+        lower_neighbour = np.minimum(before, after)
+        fills_valley = (self.smooth > own.least_valley * lower_neighbour) & (
+            self.smooth < lower_neighbour / 2
         )
-        fills_valley = (self.smooth > own.least_valley * beside) & (self.smooth < beside / 2)
         shown = ((self.curvature > 0) | fills_valley) & (self.smooth > own.shoulder_height * self.noise)
         return np.asarray(found[(shown & ~self.saturated)[found]])
 

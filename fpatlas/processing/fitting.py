@@ -29,21 +29,30 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True)
+class Priors:
+    """The priors' ``mean`` and ``spread``, and the fit's ``start``: a row of terms for each component.
+
+    Positions are in widths. If ``tail_of`` is set, the last component is a slow tail of that one, and is
+    added to it in the result.
+    """
+
+    mean: Array
+    spread: Array
+    start: Array
+    tail_of: int | None = None
+
+
+@dataclass(frozen=True)
 class Problem:
     """``data`` has a row per point of the width axis, and the trace in its first column.
 
-    The ``prior``, its ``spread`` and the ``start`` have a row of terms for each component, with positions in
-    widths. ``limits`` has the earliest and the latest position of each. If there is a ``host``, the last
-    component is the slow tail of that one, and is added to it in the fit.
+    No component moves further than ``farthest`` widths from its prior's mean.
     """
 
     data: Array
     noise: float
-    prior: Array
-    spread: Array
-    start: Array
-    limits: Array
-    host: int | None = None
+    priors: Priors
+    farthest: float
 
 
 @dataclass(frozen=True)
@@ -75,24 +84,26 @@ class _State(NamedTuple):
 
 def fit_all(problems: Sequence[Problem], shape: Shape) -> list[Fit]:
     """Where a problem has several starts, the best fit is kept."""
-    started = [[replace(problem, start=start) for start in _starts(problem)] for problem in problems]
+    started = [[replace(one, priors=priors) for priors in _starts(one)] for one in problems]
     fits = iter(_solved([one for own in started for one in own], shape))
     return [min([next(fits) for _ in own], key=lambda fit: fit.cost) for own in started]
 
 
-def _starts(problem: Problem) -> list[Array]:
+def _starts(problem: Problem) -> list[Priors]:
     """A tail under the next peak is easily taken for part of it. Spectra can tell, given a start near it."""
+    priors, start = problem.priors, problem.priors.start
     if problem.data.shape[1] == 1:
-        return [problem.start]
-    tailing = np.minimum(problem.start + _TAILING_START, [np.inf, np.inf, MOST_SKEW])
-    is_last = problem.start[:, POSITION] == problem.start[:, POSITION].max()
-    return [problem.start, tailing, np.where(is_last[:, None], problem.start, tailing)]
+        return [priors]
+    tailing = np.minimum(start + _TAILING_START, [np.inf, np.inf, MOST_SKEW])
+    is_last = start[:, POSITION] == start[:, POSITION].max()
+    others = (tailing, np.where(is_last[:, None], start, tailing))
+    return [priors, *(replace(priors, start=other) for other in others)]
 
 
 def _solved(problems: Sequence[Problem], shape: Shape) -> list[Fit]:
     by_size: dict[int, list[int]] = {}
     for number, problem in enumerate(problems):
-        by_size.setdefault(len(problem.prior), []).append(number)
+        by_size.setdefault(len(problem.priors.mean), []).append(number)
     fits: dict[int, Fit] = {}
     for numbers in by_size.values():
         fits.update(zip(numbers, _Solver([problems[n] for n in numbers], shape).solve(), strict=True))
@@ -115,9 +126,10 @@ class _Solver:
             own = np.sqrt(_INDEPENDENT) / deviation[::_STRIDE]
             weight[0, : len(own)], data[: len(own)] = own, problem.data[::_STRIDE] * own[:, None]
         self.observations = _INDEPENDENT * (self.weight > 0).sum(axis=(1, 2))
-        self.prior = np.array([problem.prior for problem in problems])
-        self.spread = np.array([problem.spread for problem in problems]).reshape(len(problems), -1)
-        self.earliest, self.latest = np.array([problem.limits for problem in problems]).transpose(2, 0, 1)
+        self.prior = np.array([problem.priors.mean for problem in problems])
+        self.spread = np.array([problem.priors.spread for problem in problems]).reshape(len(problems), -1)
+        farthest = np.array([[problem.farthest] for problem in problems])
+        self.earliest, self.latest = (self.prior[:, :, POSITION] + side * farthest for side in (-1, 1))
 
     def _shapes(self, terms: Array, weight: Array) -> tuple[Array, Array]:
         """Each component at a height of 1, and a row with its derivative by each term. Both are weighted."""
@@ -164,7 +176,7 @@ class _Solver:
 
     def solve(self) -> list[Fit]:
         """A step is kept if it lowers its problem's cost. If not, the next one is damped more."""
-        now = self.state(np.array([problem.start for problem in self.problems]))
+        now = self.state(np.array([problem.priors.start for problem in self.problems]))
         damping, going = np.full(len(now.cost), 0.01), np.ones(len(now.cost), bool)
         for _ in range(_MOST_STEPS):
             damped = now.hessian * (1 + damping[:, None, None] * np.eye(now.descent.shape[1]))
@@ -193,8 +205,8 @@ class _Solver:
         # A row for each peak, which marks the components that belong to it.
         own = np.tile(np.eye(height.shape[1]), (len(height), 1, 1))
         for rows, problem in zip(own, self.problems, strict=True):
-            if problem.host is not None:
-                rows[problem.host, -1] = 1
+            if problem.priors.tail_of is not None:
+                rows[problem.priors.tail_of, -1] = 1
         share = own @ curves / (curves.sum(axis=1, keepdims=True) + _TINY)
         by_height = own * value.sum(axis=2)[:, None, :] - share @ value.mT
         by_term = np.repeat(own, 3, axis=2) * slopes.sum(axis=2)[:, None, :] - share @ slopes.mT
@@ -215,8 +227,8 @@ class _Solver:
                 terms[:, LOG_WIDTH, None]
             )
             curves = own[:, None] * self.shape.at(x, terms[:, SKEW, None])[0]
-            if problem.host is not None:
-                curves[problem.host] += curves[-1]
+            if problem.priors.tail_of is not None:
+                curves[problem.priors.tail_of] += curves[-1]
                 terms, curves, error = terms[:-1], curves[:-1], error[:-1]
             fits.append(Fit(terms, curves, error, float(cost)))
         return fits

@@ -17,6 +17,7 @@ from fpatlas.processing.deconvolution import Deconvolution, DeconvolutionParamet
 from fpatlas.processing.detection import Detection, DetectionParameters, detect
 from fpatlas.processing.diode_array import Spectra
 from fpatlas.processing.edits import Edits, edited, with_exact_areas
+from fpatlas.processing.priors import PriorParameters, RunPriors
 from fpatlas.processing.saturation import SaturationParameters, saturated_peaks, saturated_points
 from fpatlas.processing.shape import FEWEST_PROFILES, Shape, ShapeParameters, lone_profiles, median_shape
 from fpatlas.processing.thresholds import (
@@ -48,6 +49,7 @@ class MeasuringParameters:
     baseline: BaselineParameters = field(default_factory=BaselineParameters)
     detection: DetectionParameters = field(default_factory=DetectionParameters)
     shape: ShapeParameters = field(default_factory=ShapeParameters)
+    priors: PriorParameters = field(default_factory=PriorParameters)
     deconvolution: DeconvolutionParameters = field(default_factory=DeconvolutionParameters)
     unmixing: UnmixingParameters = field(default_factory=UnmixingParameters)
     reporting: ReportingParameters = field(default_factory=ReportingParameters)
@@ -109,8 +111,11 @@ def integrate(
     for start, end in edits.drop:
         by_drop |= (found.axis.time[apex] >= start) & (found.axis.time[apex] <= end)
     spectra = Spectra(dad, found) if dad else None
+    spectra_at = spectra.at if spectra else None
     models = [
-        Deconvolution(found, shape, parameters.deconvolution, spectra.at if spectra else None)
+        Deconvolution(
+            found, shape, RunPriors.of(found, shape, parameters.priors), parameters.deconvolution, spectra_at
+        )
         for shape in shapes
     ]
     model = min(models, key=lambda one: one.first_cost(by_drop, least_area)) if len(models) > 1 else models[0]

@@ -44,7 +44,7 @@ def match(run: PeakList, template: Template) -> Match:
         return replace(found, warp=Warp(found.warp.knots + run.late, found.warp.shift - run.late))
     pairs, usual = candidates(run, template, template.scales.reach), usual_variance(run.time, template.scales)
     alignment = align(run, template, pairs) or _unshifted(run, template, pairs, usual)
-    return _with_doubts(pairs, alignment, alignment.usual * usual)
+    return _with_doubts(pairs, alignment, alignment.probability_usual * usual)
 
 
 def _match_by_anchors(run: PeakList, template: Template) -> Match:

@@ -78,10 +78,10 @@ def candidates(run: PeakList, template: Template, reach: float) -> Candidates:
     scales, load = template.scales, run.load(template.scales.overload)
     change = load[:, None] - template.load
     shift = template.time + template.slope * change - run.time[:, None]
-    slack = MATCHING.uncertain * tolerance(template.tolerance**2, template.known_width, scales.window)
+    slack = MATCHING.uncertain * tolerance(template.time_sd**2, template.known_width, scales.window)
     row, column = np.nonzero(np.abs(shift) <= reach + slack)
 
-    # An uncertain slope must not let a main peak pair with a trace that is far from it.
+    # An uncertain slope must not let a main peak pair with a tiny one that is far from it.
     smaller_load = np.minimum(load[row], template.load[column])
     overload_error = template.slope_error[column] * np.minimum(np.abs(change[row, column]), 2 * smaller_load)
     # With the harmonic mean of the two widths, a broad hump does not reach every sharp peak near it.
@@ -91,11 +91,11 @@ def candidates(run: PeakList, template: Template, reach: float) -> Candidates:
         row=row,
         column=column,
         shift=shift[row, column],
-        variance=template.tolerance[column] ** 2 + overload_error**2,
+        variance=template.time_sd[column] ** 2 + overload_error**2,
         width=width,
-        likeness=_area_odds(run.size, template, row, column) + spectral_odds,
+        likeness=_area_odds(run.log_area, template, row, column) + spectral_odds,
         rarity=np.log(template.share / peaks_per_minute(template, template.share))[column],
-        weight=np.exp(MATCHING.area_weight * run.size[row]),
+        weight=np.exp(MATCHING.area_weight * run.log_area[row]),
         unlike=unlike,
         window=scales.window,
     )
@@ -114,10 +114,10 @@ def peaks_per_minute(template: Template, share: Array) -> Array:
     return np.asarray(np.maximum(near / (2 * half), total[-1] / span / 2))
 
 
-def _area_odds(size: Array, template: Template, row: Array, column: Array) -> Array:
+def _area_odds(log_area: Array, template: Template, row: Array, column: Array) -> Array:
     """Log odds. Like areas count for more, the fewer of the run's peaks have such an area."""
-    by_chance = np.exp(log_density(size[:, None] - size, MATCHING.area_scatter**2)).mean(axis=1)
-    if_same = log_density(size[row] - template.size[column], template.size_spread[column] ** 2)
+    by_chance = np.exp(log_density(log_area[:, None] - log_area, MATCHING.area_scatter**2)).mean(axis=1)
+    if_same = log_density(log_area[row] - template.log_area[column], template.log_area_sd[column] ** 2)
     return np.asarray(if_same - np.log(by_chance[row]))
 
 

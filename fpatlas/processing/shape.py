@@ -23,7 +23,8 @@ FEWEST_PROFILES = 3
 """Fewer cannot show how well they agree."""
 
 MOST_SKEW = 10
-"""Skew 0 is the profile itself. Each step up or down changes its tail or front about equally visibly."""
+"""Skew 0 is the profile itself. Each step up or down changes its tail or front about equally visibly.
+It is a scale for the length of the tail, and not the skewness of statistics."""
 
 _ROWS_PER_SKEW = 5  # A shape between two rows is their mixture, which has the longer tail of the two.
 _SKEWS = np.linspace(-MOST_SKEW, MOST_SKEW, 2 * MOST_SKEW * _ROWS_PER_SKEW + 1)
@@ -44,7 +45,11 @@ class ShapeParameters:
 
 
 def _tail_length(skew: Array | float) -> Array:
-    """The time constant, in widths, of an exponential that is so many steps of skew from none."""
+    """The time constant, in widths, of an exponential that is so many steps of skew from none.
+
+    The formula only spaces the rows of a table. A short tail adds asymmetry as the cube of its length, hence
+    the cube root. Long tails differ by their ratio, hence the exponential. Ten steps are 2.6 widths.
+    """
     return np.asarray(0.22 * np.cbrt(skew) * np.exp(0.17 * np.abs(skew)))
 
 

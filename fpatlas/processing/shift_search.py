@@ -53,8 +53,8 @@ def largest(size: Array, count: int) -> Array:
 
 def search(run: PeakList, template: Template, pairs: Candidates, priors: Array) -> list[Array]:
     """The best chain of ``pairs`` for each row of ``priors``, which are as in drift.fit_curves."""
-    ours = largest(run.size, ALIGNMENT.search_peaks)
-    theirs = largest(template.size + 2 * np.log(template.share), ALIGNMENT.search_peaks)
+    ours = largest(run.log_area, ALIGNMENT.search_peaks)
+    theirs = largest(template.log_area + 2 * np.log(template.share), ALIGNMENT.search_peaks)
     among = np.flatnonzero(ours[pairs.row] & theirs[pairs.column])
     if not len(among):
         return []

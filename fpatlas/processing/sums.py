@@ -56,28 +56,52 @@ def find_sums(
     our_reach = np.where(run.width > 0, run.width * np.where(fitted, MATCHING.least_tolerance, 1), longest)
     their_reach = np.where(template.width > 0, template.width, longest)
 
-    sums = []
-    missing = np.flatnonzero(template.expected & (theirs.partner < 0))
-    for peak, columns in _parts(ours, theirs, np.arange(len(run.time)), missing, our_reach).items():
-        if _has_their_area(ours, peak, theirs, columns):
-            sums.append(Sum((peak,), tuple(columns), not _elutes_as_their_sum(ours, peak, theirs, columns)))
-
+    sums = _fused_in_run(ours, theirs, np.flatnonzero(template.expected & (theirs.partner < 0)), our_reach)
     is_free = ~np.isin(np.arange(len(run.time)), [one.peaks[0] for one in sums])
     matched, extra = ours.partner[is_free & (ours.partner >= 0)], np.flatnonzero(is_free & (ours.partner < 0))
     if unresolved:
-        for column, peaks in _parts(
-            theirs, ours, matched, extra, MATCHING.fused_within * their_reach
-        ).items():
-            host = int(theirs.partner[column])
-            peaks = [peak for peak in peaks if peak == host or _has_shoulder(unresolved, ours, host, peak)]
-            if len(peaks) > 1:
-                sums.append(Sum(tuple(peaks), (column,), False))
-                matched, extra = matched[matched != column], np.setdiff1d(extra, peaks)
-    for column, peaks in _parts(theirs, ours, matched, extra, their_reach).items():
-        if _has_their_area(theirs, column, ours, peaks):
-            # What a fit separates in this run, it would have separated in the reference runs too.
-            is_certain = not fitted[peaks].any() and _elutes_as_their_sum(theirs, column, ours, peaks)
-            sums.append(Sum(tuple(peaks), (column,), not is_certain))
+        shoulders = _shoulders(ours, theirs, matched, extra, MATCHING.fused_within * their_reach, unresolved)
+        matched = matched[~np.isin(matched, [one.columns[0] for one in shoulders])]
+        extra = extra[~np.isin(extra, [peak for one in shoulders for peak in one.peaks])]
+        sums += shoulders
+    return sums + _fused_in_reference(ours, theirs, matched, extra, their_reach, fitted)
+
+
+def _fused_in_run(ours: _Side, theirs: _Side, missing: Array, reach: Array) -> list[Sum]:
+    """One peak of the run for several of the reference, of which the ``missing`` ones have no match."""
+    return [
+        Sum((peak,), tuple(columns), not _elutes_as_their_sum(ours, peak, theirs, columns))
+        for peak, columns in _parts(ours, theirs, np.arange(len(ours.time)), missing, reach).items()
+        if _has_their_area(ours, peak, theirs, columns)
+    ]
+
+
+def _fused_in_reference(
+    ours: _Side, theirs: _Side, matched: Array, extra: Array, reach: Array, fitted: Array
+) -> list[Sum]:
+    """One of the reference's ``matched`` peaks for several of the run, of which ``extra`` have no match."""
+    # What a fit separates in this run, it would have separated in the reference runs too.
+    return [
+        Sum(
+            tuple(peaks),
+            (column,),
+            bool(fitted[peaks].any()) or not _elutes_as_their_sum(theirs, column, ours, peaks),
+        )
+        for column, peaks in _parts(theirs, ours, matched, extra, reach).items()
+        if _has_their_area(theirs, column, ours, peaks)
+    ]
+
+
+def _shoulders(
+    ours: _Side, theirs: _Side, matched: Array, extra: Array, reach: Array, trace: Trace
+) -> list[Sum]:
+    """The run's ``extra`` peaks that the reference's trace shows too, though its table lacks them."""
+    sums = []
+    for column, near in _parts(theirs, ours, matched, extra, reach).items():
+        main = int(theirs.partner[column])
+        peaks = [peak for peak in near if peak == main or _has_shoulder(trace, ours, main, peak)]
+        if len(peaks) > 1:
+            sums.append(Sum(tuple(peaks), (column,), False))
     return sums
 
 

@@ -29,7 +29,7 @@ class PeakList:
     late: float = 0.0
 
     @property
-    def size(self) -> Array:
+    def log_area(self) -> Array:
         """Log area on a scale that does not change with dilution, and little with one huge peak."""
         root = np.sqrt(self.area)
         return np.asarray(2 * np.log(root / root.sum()))
@@ -74,20 +74,24 @@ class Scales:
 
 @dataclass(frozen=True)
 class Template:
-    """The peaks of ``runs`` reference runs, as a table with a column for each compound."""
+    """The peaks of ``runs`` reference runs, as a table with a column for each compound.
+
+    In matching, a "column" is always a column of this table, and never the chromatographic column.
+    """
 
     time: Array
     """Each column's mean retention time, in aligned runs."""
-    tolerance: Array
+    time_sd: Array
     """The standard deviation of that time in a further run."""
     load: Array
     """The mean of PeakList.load, which is about the square root of the mean area."""
     slope: Array
     """How far the peak moves for a unit change in load."""
     slope_error: Array
-    size: Array
-    """The mean of PeakList.size."""
-    size_spread: Array
+    """The standard error of that slope."""
+    log_area: Array
+    """The mean of PeakList.log_area."""
+    log_area_sd: Array
     width: Array
     """0 where it is unknown."""
     count: Array

@@ -64,7 +64,7 @@ class Observations:
     column: Array
     time: Array
     load: Array
-    size: Array
+    log_area: Array
     width: Array
     clean: Array
     spectra: Array
@@ -80,7 +80,7 @@ class Observations:
             column=np.concatenate([found.column for found in matches]),
             time=np.concatenate([found.warp(run.time) for run, found in zip(runs, matches, strict=True)]),
             load=np.concatenate([run.load(overload) for run in runs]),
-            size=np.concatenate([run.size for run in runs]),
+            log_area=np.concatenate([run.log_area for run in runs]),
             width=np.nan_to_num(np.concatenate([run.width for run in runs])),
             clean=np.concatenate(clean),
             spectra=np.vstack(spectra) if has_spectra else np.empty((sum(lengths), 0)),
@@ -140,16 +140,16 @@ def summarise(seen: Observations, scales: Scales, anchors: Array) -> Template:
     # One stray run must not widen a peak's tolerance so far that it lies inside.
     residual = np.minimum(np.abs(residual), MATCHING.deviations * prior_deviation[seen.column])
     variance = shrunk_variance(seen.total(residual**2), count - 1, prior_deviation**2)
-    size_squares = seen.total(seen.deviation(seen.size) ** 2)
+    log_area_squares = seen.total(seen.deviation(seen.log_area) ** 2)
     spectra, pure = _mean_spectra(seen)
     return Template(
         time=seen.mean(seen.time).round(10),
-        tolerance=np.minimum(np.sqrt(variance * (1 + 1 / count)), _most_scatter(width, scales)),
+        time_sd=np.minimum(np.sqrt(variance * (1 + 1 / count)), _most_scatter(width, scales)),
         load=load,
         slope=scales.overload + own_slope,
         slope_error=precision**-0.5,
-        size=seen.mean(seen.size),
-        size_spread=np.sqrt(shrunk_variance(size_squares, count - 1, MATCHING.area_scatter**2)),
+        log_area=seen.mean(seen.log_area),
+        log_area_sd=np.sqrt(shrunk_variance(log_area_squares, count - 1, MATCHING.area_scatter**2)),
         width=width,
         count=count,
         runs=len(np.unique(seen.run)),

@@ -246,18 +246,18 @@ RULES = {
     "shape.most_misfit": (1, a_pair_beside_two_lone_peaks_is_not_doubtful),
     "deconvolution.overlap": (0, resolved_peaks_are_not_fitted),
     "deconvolution.most_components": (1, case("shoulders")),
-    "deconvolution.position_spread": (0.01, case("shoulders")),
-    "deconvolution.width_spread": (NEVER, case("flawed_peaks")),
+    "priors.position_spread": (0.01, case("shoulders")),
+    "priors.width_spread": (NEVER, case("flawed_peaks")),
     "shape.skew_spread": (NEVER, case("hidden_partner")),
     "deconvolution.farthest": (0.05, case("hidden_partner")),
     "deconvolution.evidence": (-NEVER, flickering_peaks_are_not_divided),
     "deconvolution.least_share": (0, a_flaw_is_not_an_expected_peak),
-    "deconvolution.rider_height": (0, case("rider")),
-    "deconvolution.standard_width_spread": (
+    "priors.rider_height": (0, case("rider")),
+    "priors.standard_width_spread": (
         NEVER,
         partial(a_standards_shape_narrows_the_error, peaks([19.76], [300])),
     ),
-    "deconvolution.standard_skew_spread": (
+    "priors.standard_skew_spread": (
         NEVER,
         partial(a_standards_shape_narrows_the_error, peaks([20.26], [600])),
     ),

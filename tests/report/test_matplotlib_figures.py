@@ -121,7 +121,7 @@ def with_awkward_names(canvas):
     panel.label_points([1, 3], [3, 1], AWKWARD[:2], ["a.html", "b.html"])
 
 
-@pytest.mark.filterwarnings("error")  # matplotlib warns of a character that no font has.
+@pytest.mark.filterwarnings("error::UserWarning")  # matplotlib warns of a character that no font has.
 @pytest.mark.parametrize("kind", ["png", "tiff", "pdf", "eps", "svg"])
 def test_a_users_figure_is_saved_with_chinese_and_dollar_signs_as_text(kind):
     figure = editable(with_awkward_names, Style("zh", simulated=True, printed=True))

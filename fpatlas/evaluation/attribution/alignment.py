@@ -59,8 +59,8 @@ def _matched_as_part(reference: Reference, run: MeasuredRun, known_shifts: Seque
     part = min(len(peaks.time) / template.share.sum(), 1)
     template = replace(
         template,
-        size=template.size - 2 * np.log(part),
-        size_spread=np.maximum(template.size_spread, MATCHING.area_scatter),
+        log_area=template.log_area - 2 * np.log(part),
+        log_area_sd=np.maximum(template.log_area_sd, MATCHING.area_scatter),
     )
 
     def starting_from(shift: Warp) -> Match:

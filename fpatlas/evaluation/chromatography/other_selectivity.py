@@ -20,7 +20,7 @@ def unusual_scatter(run: MatchedRun, reference: Reference) -> float:
     if not run.aligned or not is_matched.any():
         return 0.0
     off, weights = run.off[is_matched], np.sqrt(run.peaks.area[is_matched])
-    usual = reference.template.tolerance[reference.kept][run.slot[is_matched]]
+    usual = reference.template.time_sd[reference.kept][run.slot[is_matched]]
     is_unusual = robust_deviation(off / usual, weights) > MATCHING.uncertain
     return robust_deviation(off, weights) if is_unusual else 0.0
 

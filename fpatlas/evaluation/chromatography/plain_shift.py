@@ -22,7 +22,7 @@ def plain_shift(run: MatchedRun, reference: Reference) -> float:
     if not len(ours) or not reference.timed or len(reference.template.anchors):
         return 0.0
     template, time, area = reference.template, reference.time[theirs], reference.fingerprint[theirs]
-    variance = template.tolerance[reference.kept][theirs] ** 2 + usual_variance(time, template.scales)
+    variance = template.time_sd[reference.kept][theirs] ** 2 + usual_variance(time, template.scales)
     limit = MATCHING.uncertain * tolerance(variance, reference.known_width[theirs], template.scales.window)
 
     # The first axis is the shift that is tried, the second the run's peak, and the third the reference's.

@@ -22,6 +22,9 @@ from fpatlas.processing.widths import Widths
 from fpatlas.study.folder import Folder
 from fpatlas.study.settings import Positive, Settings
 
+_IN_TEMPLATE = {"tolerance": "time_sd", "size": "log_area", "size_spread": "log_area_sd"}
+"""The file's keys for which Template has another name."""
+
 
 class _Batch(Stored):
     name: str
@@ -173,7 +176,9 @@ def write_chromatography(reference: Reference, origin: Origin, settings: Setting
         timed=reference.timed,
         made_up=reference.made_up[:2],
         injection_volume=reference.made_up[2],
-        peaks=_Peaks(**{column: listed(getattr(template, column)) for column in _Peaks.model_fields}),
+        peaks=_Peaks(
+            **{key: listed(getattr(template, _IN_TEMPLATE.get(key, key))) for key in _Peaks.model_fields}
+        ),
         batches=batches,
         trace=_Trace(start=trace.time[0], end=trace.time[-1], unit=trace.unit, signal=listed(trace.signal))
         if trace
@@ -246,7 +251,7 @@ def _chromatography(stored: _Format1 | _Format2) -> Reference:
 def _template(stored: _Format2) -> Template:
     count, lists = len(stored.peaks.time), stored.peaks.model_dump(exclude={"spectra", "pure"})
     return Template(
-        **{key: array(values, count) for key, values in lists.items()},
+        **{_IN_TEMPLATE.get(key, key): array(values, count) for key, values in lists.items()},
         runs=stored.runs,
         scales=Scales(**stored.scales.model_dump()),
         anchors=array(stored.anchors),

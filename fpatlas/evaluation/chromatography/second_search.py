@@ -38,7 +38,7 @@ def with_faint_peaks(
         return run, found
     faint = clear_and_faint(job, run.integration)[1]
     off = found.warp(run.integration.peaks.time[faint])[:, None] - template.time
-    distance = np.abs(off) / tolerance(template.tolerance**2, template.known_width, template.scales.window)
+    distance = np.abs(off) / tolerance(template.time_sd**2, template.known_width, template.scales.window)
 
     # Each must lie between the columns of the matched peaks on either side of it.
     place, columns = np.searchsorted(run.rows, faint), np.arange(len(template.time))
