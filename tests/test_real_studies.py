@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy import matching_error
+from fpatlas.processing.integration import integrate
 from fpatlas.processing.spectra import evident_signal
 from tests.builders import (
     REAL_DATA,
@@ -80,6 +81,16 @@ def test_bumblebee_peaks_are_matched_to_their_substances():
     wrong, total = matching_error()
     assert total == 717
     assert wrong / total <= 0.025
+
+
+def test_small_noisy_standards_have_their_authors_areas():
+    """The authors give them in AU x s. The baseline wanders by as much as the smallest peak is high."""
+    theirs = {"5PPM": 0.0458, "10PPM": 0.0779, "20PPM": 0.1567, "40PPM": 0.2850}
+    runs = {run.name: run for run in read(REAL_DATA / "cases/real-small-standard-peaks/traces.csv")}
+    found = [integrate(runs[name].channels[0].trace).peaks for name in theirs]
+    areas = [peaks.area[np.abs(peaks.time - 29).argmin()] for peaks in found]
+    assert areas == pytest.approx(list(theirs.values()), rel=0.2)
+    assert np.corrcoef(areas, [5, 10, 20, 40])[0, 1] > 0.995
 
 
 def test_the_two_oils_correlate_least(real):
