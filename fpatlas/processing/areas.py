@@ -11,11 +11,10 @@ import numpy as np
 
 from fpatlas.data import INTEGRATED, MANUAL, RESOLVED, Array
 from fpatlas.processing.deconvolution import Group
-from fpatlas.processing.detection import Detection
+from fpatlas.processing.detection import Detection, vertex
 from fpatlas.processing.fitting import LOG_WIDTH
 from fpatlas.processing.widths import POINTS
 
-_OWN_APEX = 0.75  # A component with this share of the signal at a maximum is reported at that maximum.
 _MEASURES = ("position", "area", "height", "width", "start", "end", "tailing", "origin", "error", "drop_area")
 _ROW = np.dtype([*((name, float) for name in _MEASURES), ("group", int), ("component", int)])
 
@@ -82,11 +81,22 @@ def _by_fit(found: Detection, group: Group, dropped: Array) -> Array:
         crossing = round(position[before]) + (share[before, between] > share[after, between]).sum()
         rows["end"][first] = rows["start"][first + 1] = crossing
 
-    at_apex = share[component, rows["position"].round().astype(int) - span.start]
-    rows["position"] = np.where(at_apex >= _OWN_APEX, rows["position"], position[component])
+    rows["position"] = span.start + _apexes(
+        (share * found.smooth[span])[component], position[component] - span.start
+    )
     # A peak that is not resolved to half its height takes its height and its width from the fit.
     is_fused = ~found.resolved[group.regions][region] | (np.bincount(region)[region] > 1)
     rows["height"][is_fused] = fit.curves.max(axis=1)[component[is_fused]]
     rows["width"][is_fused] = POINTS * np.exp(fit.terms[component[is_fused], LOG_WIDTH])
     rows["tailing"][is_fused] = np.nan
     return np.asarray(rows)
+
+
+def _apexes(parts: Array, fitted: Array) -> Array:
+    """The top of each peak's part of the signal, within half a width of its ``fitted`` position.
+
+    For a peak that has nearly all the signal there, this is the trace's own maximum, whatever the fit says.
+    """
+    is_near = np.abs(np.arange(parts.shape[1]) - fitted[:, None]) <= POINTS / 2
+    top = np.where(is_near, parts, -np.inf).argmax(axis=1).clip(1, parts.shape[1] - 2)
+    return np.asarray(top + vertex(*(parts[np.arange(len(parts)), top + side] for side in (-1, 0, 1))))

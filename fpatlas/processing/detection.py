@@ -133,10 +133,8 @@ class Detection:
         near = np.clip(apex[:, None] + np.arange(-2, 3), start[:, None], end[:, None])
         apex = near[np.arange(len(apex)), signal[near].argmax(axis=1)]
         before, height, after = (signal.take(apex + side, mode="clip") for side in (-1, 0, 1))
-        bend = before + after - 2 * height
-        vertex = np.clip((before - after) / np.where(bend < 0, 2 * bend, np.inf), -1 / 2, 1 / 2)
         # A piece that an edit cut from a flank has its highest point at its edge, which its neighbour shares.
-        position = np.clip(apex + vertex, start + 1 / 2, end - 1 / 2)
+        position = np.clip(apex + vertex(before, height, after), start + 1 / 2, end - 1 / 2)
 
         def reach(share: float) -> tuple[Array, Array]:
             left, right = _crossings(signal, start, apex, end, share * height)
@@ -145,6 +143,12 @@ class Detection:
         foot_front, foot_back = reach(TAILING_HEIGHT)
         tailing = (foot_front + foot_back) / np.where(foot_front > 0, 2 * foot_front, np.nan)
         return Measures(position, height, *reach(1 / 2), tailing)
+
+
+def vertex(before: Array, top: Array, after: Array) -> Array:
+    """Where the parabola through three neighbouring points is highest, within half a point of the middle."""
+    bend = before + after - 2 * top
+    return np.asarray(np.clip((before - after) / np.where(bend < 0, 2 * bend, np.inf), -1 / 2, 1 / 2))
 
 
 def _crossings(signal: Array, start: Array, apex: Array, end: Array, level: Array) -> list[Array]:
