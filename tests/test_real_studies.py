@@ -62,11 +62,16 @@ def test_teas_replicates_agree_against_a_reference_of_other_products(tmp_path, i
     assert_teas_truths(found["cosine"], found["areas"])
 
 
-def test_the_nine_largest_peaks_of_gc_drift_are_matched_throughout(real):
-    rows = rows_of(real / "gc-drift/tables/areas.csv")
-    areas = matrix(rows, [f"gc{number:02d}" for number in range(1, 17)])
-    largest = areas[np.argsort(-areas.mean(axis=1))[:9]]
-    assert (largest.min(axis=1) > 0.5 * np.median(largest, axis=1)).all()
+def test_the_nine_largest_peaks_of_gc_drift_are_matched_throughout():
+    """In two of the last runs the peak at 67.4 min has split, so a peak counts with its shoulders."""
+    study = results(STUDIES / "gc-drift")
+    largest = np.argsort(-study.reference.fingerprint)[:9]
+    assert study.areas[:, largest].all()
+    areas = [
+        (np.abs(run.peaks.time - study.times[row, largest, None]) < 0.25) @ run.peaks.area
+        for row, run in enumerate(batch.matched for batch in study.batches)
+    ]
+    assert (np.min(areas, axis=0) > 0.6 * np.median(areas, axis=0)).all()
 
 
 def test_drifted_runs_of_one_sample_conform_to_the_first_half(tmp_path):

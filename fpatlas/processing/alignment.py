@@ -12,6 +12,7 @@ import numpy as np
 
 from fpatlas.data import Array
 from fpatlas.processing.drift import (
+    NO_RAMP,
     Curves,
     Warp,
     as_warp,
@@ -46,21 +47,31 @@ class Alignment:
     """The probability that the shift and the scatter are like those of the reference runs."""
     evidence: float
     """The log of the odds against chance."""
+    score: float = 0.0
+    """How well the pairs fit, each weighted by its area as in Candidates.choose."""
 
 
 def align(run: PeakList, template: Template, pairs: Candidates) -> Alignment | None:
     """The best shift, or None if the run's peaks do not show one."""
-    ramp_ends = _ramp_ends(template.scales)
-    model = _Model(run, template.scales, pairs, ramp_ends[-1])
+    model = _Model(run, template.scales, pairs, NO_RAMP)
     as_measured = pairs.choose(np.zeros(len(run.time)), usual_variance(run.time, template.scales))
     best = model.refined(model.fit(as_measured))
     priors = _unusual_priors(template.scales)
     if chains := [] if _is_complete(best, run, pairs) else search(run, template, pairs, priors):
         model = _Model(run, template.scales, pairs, _best_ramp_end(run, template.scales, pairs, chains[-1]))
-        start = max(map(model.fit, chains), key=lambda one: one.evidence)
-        best = max(best, model.refined(start), key=lambda one: one.evidence)
-    best = max(best, model.refined(model.on_like_large_peaks(best, run)), key=lambda one: one.evidence)
+        best = _preferred(best, model.refined(_preferred(*map(model.fit, chains))))
+    best = _preferred(best, model.refined(model.on_like_large_peaks(best, run)))
     return best if best.evidence > 0 and len(best.pairs) >= ALIGNMENT.min_peaks else None
+
+
+def _preferred(*alignments: Alignment) -> Alignment:
+    """The one with the best evidence. Among those that it does not rule out, the large peaks decide.
+
+    Many tiny peaks give a little evidence for any curve, which can outweigh one main peak.
+    """
+    best = max(alignments, key=lambda one: one.evidence)
+    least = max(best.evidence - np.log(ALIGNMENT.odds), np.log(ALIGNMENT.odds))
+    return max([best, *(one for one in alignments if one.evidence > least)], key=lambda one: one.score)
 
 
 def _is_complete(found: Alignment, run: PeakList, pairs: Candidates) -> bool:
@@ -83,18 +94,14 @@ def _unusual_priors(scales: Scales) -> Array:
     return np.maximum(scales.reach * np.array(shares), usual_prior(scales))
 
 
-def _ramp_ends(scales: Scales) -> Array:
-    return scales.first + ALIGNMENT.early_part * scales.span * np.arange(1, _RAMP_ENDS + 1) / _RAMP_ENDS
-
-
 def _best_ramp_end(run: PeakList, scales: Scales, pairs: Candidates, chain: Array) -> float:
-    """The time from which a gradient delay shifts all peaks alike, as this chain of pairs shows it."""
-    ends, rows, shift, variance = (
-        _ramp_ends(scales),
-        pairs.row[chain],
-        pairs.shift[chain],
-        pairs.variance[chain],
-    )
+    """The time from which a gradient delay shifts all peaks alike, as this chain of pairs shows it.
+
+    Several peaks must lie on the ramp, or else it could move a run's first peak wherever that fits.
+    """
+    rows, shift, variance = pairs.row[chain], pairs.shift[chain], pairs.variance[chain]
+    ends = scales.first + ALIGNMENT.early_part * scales.span * np.arange(1, _RAMP_ENDS + 1) / _RAMP_ENDS
+    ends = np.r_[NO_RAMP, ends[np.searchsorted(run.time[rows], ends) >= ALIGNMENT.min_peaks]]
     designs = np.array([design_matrix(run.time[rows], scales, end) for end in ends])
     priors = np.tile(_unusual_priors(scales)[-1], (len(ends), 1))
     curves = fit_curves(designs, np.arange(len(rows)), shift, np.tile(variance, (len(ends), 1)), priors)
@@ -128,7 +135,8 @@ class _Model:
         # it, and those are weighted by their evidence less that peak's own term in it.
         residual = pairs.shift[chosen] - curves.predicted[:, rows]
         without_peak = np.repeat(evidence[:, None], len(self.design), axis=1)
-        without_peak[:, rows] -= np.log1p(pairs.odds(chosen, residual, variance + curves.variance[:, rows]))
+        own_terms = np.log1p(pairs.odds(chosen, residual, variance + curves.variance[:, rows]))
+        without_peak[:, rows] -= own_terms
         weights = _probabilities(without_peak)
         predicted = (weights * curves.predicted).sum(axis=0)
         return Alignment(
@@ -139,6 +147,7 @@ class _Model:
             scatter=float(weight @ self.scatter),
             probability_usual=float(weight[0]),
             evidence=float(np.logaddexp.reduce(evidence)),
+            score=float(weight @ own_terms @ pairs.weight[chosen]),
         )
 
     def refined(self, found: Alignment) -> Alignment:

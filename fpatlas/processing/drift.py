@@ -16,6 +16,9 @@ from fpatlas.data import Array
 from fpatlas.processing.matching_parameters import ALIGNMENT, MATCHING
 from fpatlas.processing.template import Scales
 
+NO_RAMP = np.inf
+"""A ramp that never ends is level, and so only adds to the offset."""
+
 _KNOTS = 49
 _REWEIGHTINGS = 3
 
@@ -61,7 +64,7 @@ class Curves:
     """Minus the log of the prior probability of a curve this large and this closely determined."""
 
 
-def design_matrix(time: Array, scales: Scales, ramp_end: float = np.inf) -> Array:
+def design_matrix(time: Array, scales: Scales, ramp_end: float = NO_RAMP) -> Array:
     """A column for each term of the curve."""
     waves = np.arange(1, ALIGNMENT.waves + 1)
     along = (time - scales.first) / scales.span
