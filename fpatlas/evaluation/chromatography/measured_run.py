@@ -25,6 +25,7 @@ class MeasuredRun:
     and ``across`` three: its front, apex and back. ``components`` are the fitted peaks' parts of the signal,
     each with its peak's time and its group's number.
     ``integration`` is kept only until the reference's peaks have been looked for; ``rows`` index its peaks.
+    Of a sequence's run, ``all_peaks`` has the clear peaks of its whole length, whatever the range.
     """
 
     peaks: PeakTable
@@ -40,6 +41,7 @@ class MeasuredRun:
     components: Sequence[tuple[float, int, Trace]] = ()
     integration: Integration | None = None
     rows: Array | None = None
+    all_peaks: PeakTable | None = None
 
     def outline(self, peak: int) -> tuple[Array, Array, Array] | None:
         """Times, and the lower and upper edges of the shape that has this peak's area, if we measured it."""

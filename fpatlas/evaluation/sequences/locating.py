@@ -9,6 +9,7 @@ from fpatlas.data import Array
 from fpatlas.evaluation.sequences.candidates import Evidence, candidates_for, spectral_cosines
 from fpatlas.evaluation.sequences.odds import probabilities, range_odds
 from fpatlas.evaluation.sequences.pattern import AlignedRuns, align_by_pattern
+from fpatlas.evaluation.sequences.system_peaks import expected_offsets, system_shifts
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target
 
 _POSSIBLE = 0.02  # A peak with this probability of being the compound cannot be ruled out.
@@ -19,8 +20,10 @@ _MOVED = 0.03  # Of the time: a peak that other runs lack may be the compound, d
 _TYPED_EXACTLY = 0.2  # Widths.
 
 
-def locate(targets: Sequence[Target], runs: Sequence[Injection]) -> dict[str, dict[str, Location]]:
-    """By the run's label, then by the compound's name. The runs are of one sequence."""
+def locate(
+    targets: Sequence[Target], runs: Sequence[Injection], standards: Sequence[Injection]
+) -> dict[str, dict[str, Location]]:
+    """By the run's label, then by the compound's name. The runs and the standards are of one sequence."""
     found: dict[str, dict[str, Location]] = {run.label: {} for run in runs}
     if not targets:
         return found
@@ -31,22 +34,44 @@ def locate(targets: Sequence[Target], runs: Sequence[Injection]) -> dict[str, di
     widths = np.array([_width(target, timed) for target in targets])
     groups = align_by_pattern([run.peaks for run in timed], np.array([t.time for t in targets]), widths)
     scatters = [_scatter(target, n, groups, widths[n]) for n, target in enumerate(targets)]
-    for group in groups:
+    moved = _where_expected(targets, groups, timed, system_shifts(targets, standards, timed))
+    for group, expected in zip(groups, moved, strict=True):
         members = [timed[number] for number in group.runs]
         evidence = [
             Evidence(target, candidates_for(target, members, offsets, width, scatter), width, scatter)
             for target, offsets, width, scatter in zip(
-                targets, group.offsets.T, widths, scatters, strict=True
+                expected, group.offsets.T, widths, scatters, strict=True
             )
         ]
         in_group = _locate_in_group(evidence)
-        for target, offsets in zip(targets, group.offsets.T, strict=True):
+        for target, offsets in zip(expected, group.offsets.T, strict=True):
             locations = _with_expected_times(target, members, offsets, [own[target.name] for own in in_group])
             for run, location in zip(members, locations, strict=True):
                 found[run.label][target.name] = location
     return {
         run.label: {t.name: _as_edited(t, run, found[run.label][t.name]) for t in targets} for run in runs
     }
+
+
+def _where_expected(
+    targets: Sequence[Target],
+    groups: Sequence[AlignedRuns],
+    runs: Sequence[Injection],
+    shifts: dict[str, float],
+) -> list[list[Target]]:
+    """For each group, the targets at the times to which the system's peaks say that they have moved."""
+    moved: list[list[Target]] = [[] for _ in groups]
+    for column, target in enumerate(targets):
+        late = [
+            {
+                runs[run].label: offset
+                for run, offset in zip(group.runs, group.offsets[:, column], strict=True)
+            }
+            for group in groups
+        ]
+        for own, offset in zip(moved, expected_offsets(target, shifts, late), strict=True):
+            own.append(replace(target, time=target.time + offset))
+    return moved
 
 
 def _with_expected_times(

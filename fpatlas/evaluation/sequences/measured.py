@@ -23,6 +23,7 @@ from fpatlas.evaluation.sequences.standards import Expected, Standards, find_sta
 from fpatlas.evaluation.sequences.targets import Injection, Location, Target, assigned_peaks
 from fpatlas.evaluation.sequences.without_standard import target_without_standard
 from fpatlas.processing.diode_array import unit_rows
+from fpatlas.processing.thresholds import Thresholds
 from fpatlas.readers.channels import choose
 from fpatlas.study.amounts import Amounts, read_amounts
 from fpatlas.study.batch_list import as_typed
@@ -202,7 +203,8 @@ class MeasuredSequence:
             taken = any(abs(one.time - target.time) < reach for one in targets.values())
             if name in standards.found or not taken:
                 targets.setdefault(name, target)
-        return locate(list(targets.values()), self.runs(samples, channel))
+        in_standards = [run.injection for run in standards.runs]
+        return locate(list(targets.values()), self.runs(samples, channel), in_standards)
 
     def _known_times(self) -> list[dict[str, float]]:
         """Times that say where to look, the most trusted first. Those of one table belong together."""
@@ -294,6 +296,7 @@ def _measure(settings: Peaks, main_channel: bool, task: _Task) -> MeasuredRun:
     detected = ~(run.peaks.signal_to_noise < _DETECTED) & (run.peaks.area > 0)
     if not main_channel and signal.wavelength:
         run = _near_wavelength(run, signal.wavelength)
+    found = run.integration
     return MeasuredRun(
         run.peaks.take(detected),
         trace=run.trace
@@ -302,6 +305,7 @@ def _measure(settings: Peaks, main_channel: bool, task: _Task) -> MeasuredRun:
         table_times=run.table_times,
         wavelengths=run.wavelengths,
         spectra=None if run.spectra is None else run.spectra[detected],
+        all_peaks=found.peaks.take(found.reported(Thresholds())) if found else signal.peaks,
     )
 
 

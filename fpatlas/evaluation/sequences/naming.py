@@ -91,7 +91,7 @@ def _in_members(
     ]
     return [
         (name, int(slot))
-        for label, locations in locate(targets, members).items()
+        for label, locations in locate(targets, members, [run.injection for run in standards.runs]).items()
         for name, location in locations.items()
         if location.certain and not location.unlike_spectrum and name not in standards.doubts
         if (slot := matched[label].slot[location.peaks[0]]) >= 0

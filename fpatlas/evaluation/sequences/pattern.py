@@ -18,6 +18,7 @@ _NEAREST, _LARGEST = 30, 15  # The pattern is the largest peaks among those near
 _TIME_SCATTER = 0.25  # Peak widths, between the same peak in two aligned runs.
 _AREA_SCATTER = 0.8  # Of the natural logarithm of a peak's area, between two batches.
 _FEWEST_MATCHES = 2.5  # Three peaks, each a little short of a perfect match.
+_FEWEST_SYSTEM_MATCHES = 1.5  # Two will do, since their shift is used only if the compounds' follow it.
 _MATCHED_SHARE = 0.5
 _AHEAD_OF_OTHER_SHIFTS = 1.5
 _MOST_GROUPS_TRIED = 8  # Bounds the work in a long sequence of unrelated samples.
@@ -66,21 +67,43 @@ def _offset(first: PeakTable, second: PeakTable, time: float, width: float) -> f
     if count < _FEWEST_MATCHES:
         return np.nan
     strength = np.median(second.area[theirs[:count]]) / np.median(first.area[ours[:count]])
-    all_shifts = second.time / first.time[ours, None] - 1
-    row, column = np.nonzero((np.abs(all_shifts) <= LARGEST_SHIFT) & (second.area > 0))
+    return time * _shift(
+        first.take(ours), second, strength, time, width, max(_FEWEST_MATCHES, _MATCHED_SHARE * count)
+    )
+
+
+def shift_of_system_peaks(system: PeakTable, run: PeakTable) -> float:
+    """How much later the run has these peaks, which every injection has alike, as a share of the time."""
+    largest = system.take(np.argsort(-system.area, kind="stable")[:_LARGEST])
+    known_widths = largest.width[largest.width > 0]
+    if len(largest) < _FEWEST_SYSTEM_MATCHES or not len(known_widths):
+        return np.nan
+    time, width = float(np.median(largest.time)), float(np.median(known_widths))
+    return _shift(largest, run, 1.0, time, width, max(_FEWEST_SYSTEM_MATCHES, _MATCHED_SHARE * len(largest)))
+
+
+def _shift(
+    pattern: PeakTable, run: PeakTable, strength: float, time: float, width: float, fewest: float
+) -> float:
+    """The share by which the run has the pattern later, near this time. NaN if no shift stands out.
+
+    The run's areas are expected to be ``strength`` times the pattern's, and at least ``fewest`` must match.
+    """
+    all_shifts = run.time / pattern.time[:, None] - 1
+    row, column = np.nonzero((np.abs(all_shifts) <= LARGEST_SHIFT) & (run.area > 0))
     if not len(row):
         return np.nan
 
     # Each pair of peaks proposes a shift, and supports the shifts near its own.
-    shifts, pair_times = all_shifts[row, column], first.time[ours[row]]
-    area_misfit = np.log(second.area[column] / first.area[ours[row]] / strength) / _AREA_SCATTER
+    shifts = all_shifts[row, column]
+    area_misfit = np.log(run.area[column] / pattern.area[row] / strength) / _AREA_SCATTER
     time_misfit = (shifts[:, None] - shifts) * time / (_TIME_SCATTER * width)
     support = np.exp(-0.5 * (time_misfit**2 + area_misfit**2))
     matches = np.maximum.reduceat(support, np.flatnonzero(np.diff(row, prepend=-1)), axis=1).sum(axis=1)
 
     best = int(matches.argmax())
     runner_up = matches[np.abs(shifts - shifts[best]) * time > width].max(initial=0)
-    if matches[best] < max(_FEWEST_MATCHES, _MATCHED_SHARE * count, _AHEAD_OF_OTHER_SHIFTS * runner_up):
+    if matches[best] < max(fewest, _AHEAD_OF_OTHER_SHIFTS * runner_up):
         return np.nan
-    nearness = 1 / (np.abs(pair_times - time) + LARGEST_SHIFT * time)
-    return float(time * np.average(shifts, weights=support[best] * nearness))
+    nearness = 1 / (np.abs(pattern.time[row] - time) + LARGEST_SHIFT * time)
+    return float(np.average(shifts, weights=support[best] * nearness))

@@ -66,6 +66,11 @@ class Injection:
     def peaks(self) -> PeakTable:
         return self.measured.peaks
 
+    @property
+    def all_peaks(self) -> PeakTable:
+        """With those outside the range."""
+        return self.peaks if self.measured.all_peaks is None else self.measured.all_peaks
+
     def assigned_to(self, name: str) -> list[int]:
         return [peak for peak, names in self.assigned.items() if name.casefold() in map(str.casefold, names)]
 
