@@ -1,20 +1,22 @@
-"""Many new peaks in a crowded chromatogram: more foreign area then lies under the herb's own peaks.
-
-An added material's compounds elute at random among the herb's, and show as new peaks only where the herb has
-no larger peak. So each new peak stands for 1 / p like it, where p is the share of the run in which it would
-show. That is the estimator of Horvitz and Thompson for a sample drawn with unequal probabilities.
-"""
+"""A batch that meets the limit on foreign area, but may hold more of it than can be measured."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import betainc
 
 from fpatlas.data import Array
 from fpatlas.evaluation.chromatography.comparison import Comparison
+from fpatlas.evaluation.chromatography.reviews import peak_called
 from fpatlas.evaluation.chromatography.usual_areas import UsualAreas
 from fpatlas.evaluation.verdict import Check, Review
 from fpatlas.wording import Message
+
+Foreign = Sequence[tuple[int, float]]
+"""The peaks that hold foreign area, each with that area in percent."""
+Told = dict[str, Any]
+"""What every message says: the batch's ``name``, its foreign area in ``percent``, and the ``limit``."""
 
 _RISK = 0.005  # That a good batch has so many new peaks.
 _HIDDEN_WITHIN = 1.2  # Peak widths. Nearer to a larger peak, a small one shows no shoulder.
@@ -25,22 +27,42 @@ _TIMES_TRIED = 2000
 
 def possible_admixture(
     name: str,
-    foreign: Sequence[tuple[int, float]],
+    foreign: Foreign,
     found: Comparison,
     usual: UsualAreas,
     checks: Sequence[Check],
 ) -> Iterator[Review]:
-    """For a batch that meets a limit on foreign area. ``foreign`` has its peaks, each with its percentage."""
-    check = next((one for one in checks if one.figure == "foreign_percent" and one.high is not None), None)
+    """For a batch that meets its limits."""
+    for check in checks:
+        if check.figure == "foreign_percent" and check.high is not None:
+            told = {"name": name, "percent": check.value, "limit": check.high}
+            yield from _many_new_peaks(foreign, found, usual, told)
+            yield from _one_large_peak(foreign, found, usual, told)
+
+
+def _one_large_peak(foreign: Foreign, found: Comparison, usual: UsualAreas, told: Told) -> Iterator[Review]:
+    """Of a peak just beyond its plausible area, little counts as foreign. Yet all its surplus may be."""
+    for peak in (peak for peak, _ in foreign if peak < len(found.areas)):
+        if (surplus := usual.surplus_percent(found, peak)) > told["limit"]:
+            values = told | {"peak": peak_called(found.reference, peak), "most": surplus}
+            yield Review("admixture", Message("review.large_peak", values), peak=peak)
+
+
+def _many_new_peaks(foreign: Foreign, found: Comparison, usual: UsualAreas, told: Told) -> Iterator[Review]:
+    """In a crowded chromatogram, more foreign area then lies under the herb's own peaks.
+
+    An added material's compounds elute at random among the herb's, and show only where the herb has no larger
+    peak. So each new peak stands for 1 / p like it, where p is the share of the run in which it would show.
+    That is the estimator of Horvitz and Thompson for a sample drawn with unequal probabilities.
+    """
     is_known = np.asarray(usual.areas.any(axis=0))
     new = np.array([percent for peak, percent in foreign if peak >= len(is_known) or not is_known[peak]])
-    if check is None or check.high is None or not _is_too_many(len(new), usual.areas > 0):
+    if not _is_too_many(len(new), usual.areas > 0):
         return
     shown = _chance_to_show(new / 100 * found.total / usual.strength(found.areas), usual)
     hidden, variance = new @ (1 / shown - 1), new**2 @ ((1 - shown) / shown**2)
-    if (most := check.value + hidden + _ERRORS * np.sqrt(variance)) > check.high:
-        values = {"name": name, "n": len(new), "percent": check.value, "most": most, "limit": check.high}
-        yield Review("admixture", Message("review.admixture", values))
+    if (most := told["percent"] + hidden + _ERRORS * np.sqrt(variance)) > told["limit"]:
+        yield Review("admixture", Message("review.admixture", told | {"n": len(new), "most": most}))
 
 
 def _is_too_many(count: int, present: Array) -> bool:

@@ -125,16 +125,26 @@ class UsualAreas:
             if overlay is None or overlay.shows_foreign(peak, share)
         ]
 
+    def surplus_percent(self, found: Comparison, peak: int) -> float:
+        """All that one of the reference's peaks has above its usual area, in percent of the batch's area."""
+        areas, strength = self._unit_areas(found)
+        return float(100 * strength * (self._own_area(areas, peak) - self._usual[peak]) / found.total)
+
+    def _own_area(self, areas: Array, peak: int) -> float:
+        """Less what its neighbours lack, which the integration may have given to it."""
+        lacking = np.maximum(self._usual - areas, 0)[self._near(peak)]
+        return float(areas[peak] - (lacking.sum() if self._usual[peak] else 0))
+
     def _excess(self, found: Comparison) -> Array:
         """The foreign area in each of the reference's peaks.
 
         A peak far beyond its limit is foreign but for its usual area. Just beyond the limit, twice the
-        overshoot counts, so that the figure has no jump. What its neighbours lack is not foreign.
+        overshoot counts, so that the figure has no jump.
         """
         areas, strength = self._unit_areas(found)
-        lacking, excess = np.maximum(self._usual - areas, 0), np.zeros(len(areas))
+        excess = np.zeros(len(areas))
         for peak in np.flatnonzero(areas > self._most).tolist():
-            own = areas[peak] - (lacking[self._near(peak)].sum() if self._usual[peak] else 0)
+            own = self._own_area(areas, peak)
             excess[peak] = max(min(own - self._usual[peak], 2 * (own - self._most[peak])), 0)
         return strength * excess
 

@@ -36,3 +36,13 @@ def test_a_herb_whose_good_batches_each_have_new_peaks_is_allowed_as_many(tmp_pa
     batches = [with_new_peaks(CROWDED, 8, 1.4, times) for times in own_times]
     reference = {f"R{n}": batch for n, batch in enumerate(batches[1:])}
     assert verdicts(pinned(tmp_path, {"G": batches[0]}, LIMIT, reference)) == {"G": "conforms"}
+
+
+def test_an_additive_under_a_peak_that_varies_widely_goes_to_review(tmp_path):
+    """Three reference batches leave that peak's limit wide, and the batch is only just beyond it."""
+    reference = {f"R{n}": HERB.scaled(13.3, factor) for n, factor in enumerate((0.55, 1, 1.7))}
+    others = {"Added": HERB.scaled(13.3, 5.3), "High": HERB.scaled(13.3, 2.5)}
+    assert verdicts(pinned(tmp_path, others, LIMIT, reference)) == {
+        "Added": "review admixture",
+        "High": "conforms",
+    }
