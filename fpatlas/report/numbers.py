@@ -1,11 +1,13 @@
 """Numbers as a page shows them. The downloads keep full precision."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fpatlas.data import Array
 from fpatlas.study.settings.kinds import Written, decimals_of
 
 UNDEFINED = "—"
@@ -20,6 +22,25 @@ def fixed(value: float | None, digits: int, limits: Iterable[float | None] = ())
             while digits < 9 and (round(value, digits) - limit) * (value - limit) <= 1e-24:
                 digits += 1
     return f"{round(float(value), digits) + 0.0:,.{digits}f}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """``fixed`` for the values of a column."""
+
+    digits: int
+    limits: Sequence[float | None] = ()
+
+    def __call__(self, value: float | None) -> str:
+        return fixed(value, self.digits, self.limits)
+
+    def each(self, values: Sequence[float | None] | Array) -> list[str]:
+        """Several times sooner than one by one. A positive number that has no limit needs no more care."""
+        listed = values.tolist() if isinstance(values, np.ndarray) else values
+        if len(self.limits):
+            return [*map(self, listed)]
+        form = f",.{self.digits}f"
+        return [format(v, form) if type(v) is float and 0 < v < math.inf else self(v) for v in listed]
 
 
 def digits_for(values: ArrayLike, significant: int = 4) -> int:

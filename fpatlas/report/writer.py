@@ -139,7 +139,7 @@ def number_column(
     limits: Sequence[float | None] = (),
 ) -> Column:
     decimals = numbers.digits_for(values) if digits is None else digits
-    return Column(key, label, values, lambda value: numbers.fixed(value, decimals, limits), numeric=True)
+    return Column(key, label, values, numbers.Fixed(decimals, limits), numeric=True)
 
 
 def shown_only(*columns: Column | None) -> list[Column]:
