@@ -103,7 +103,7 @@ def _frame(table: Table) -> pd.DataFrame:
     """Built by position, since a batch may have the name of another column."""
     import pandas as pd
 
-    frame = pd.DataFrame({number: _typed(column.values) for number, column in enumerate(table.exported)})
+    frame = pd.DataFrame({number: _typed(column.values[:]) for number, column in enumerate(table.exported)})
     return frame.set_axis([column.key for column in table.exported], axis="columns")
 
 

@@ -71,11 +71,14 @@ def tqsms(mrt1: ArrayLike, vrt1: ArrayLike, mrt2: ArrayLike, vrt2: ArrayLike) ->
     return np.where((m1 == m2) & (v1 == v2), 1.0, np.clip(overlap, 0, 1))[()]
 
 
-def tqsms_matrix(mrt: Array, vrt: Array) -> Array:
-    """TQSMS of every pair, each computed once."""
-    matrix = np.empty((len(mrt), len(mrt)))
-    for row in range(len(mrt)):
-        matrix[row, row:] = matrix[row:, row] = tqsms(mrt[row], vrt[row], mrt[row:], vrt[row:])
+def tqsms_matrix(mrt: Array, vrt: Array, some: slice = slice(None)) -> Array:
+    """TQSMS of ``some`` runs with every run. A pair of two of those is computed once."""
+    start, stop, _ = some.indices(len(mrt))
+    matrix = np.empty((stop - start, len(mrt)))
+    matrix[:, :start] = tqsms(mrt[some, None], vrt[some, None], mrt[:start], vrt[:start])
+    for at, row in enumerate(range(start, stop)):
+        matrix[at, row:] = tqsms(mrt[row], vrt[row], mrt[row:], vrt[row:])
+        matrix[at:, row] = matrix[at, row:stop]
     return matrix
 
 

@@ -59,17 +59,22 @@ def correlation(sample: ArrayLike, reference: ArrayLike) -> float:
     return cosine(x - x.mean(), y - y.mean())
 
 
-def similarity_matrices(rows: Array) -> tuple[Array, Array]:
-    """``cosine`` and ``correlation`` for every pair of rows, over the entries known in both."""
+def similarity_matrices(rows: Array, some: slice = slice(None)) -> tuple[Array, Array]:
+    """``cosine`` and ``correlation`` of ``some`` rows with every row, over the entries known in both."""
     known, filled = np.isfinite(rows).astype(float), np.nan_to_num(rows)
-    products, squares, sums = filled @ filled.T, filled**2 @ known.T, filled @ known.T
     zero = (rows == 0).astype(float)
-    count = known @ known.T - zero @ zero.T
+    products, count = filled[some] @ filled.T, known[some] @ known.T - zero[some] @ zero.T
+    squares, other_squares = filled[some] ** 2 @ known.T, (filled**2 @ known[some].T).T
+    sums, other_sums = filled[some] @ known.T, (filled @ known[some].T).T
+
+    def spread(squares: Array, sums: Array) -> Array:
+        about_mean = squares - sums**2 / count
+        return np.where(about_mean <= 1e-12 * squares, np.nan, about_mean)
+
     with np.errstate(all="ignore"):
-        cosines = np.nan_to_num(products / np.sqrt(squares * squares.T))
-        spread = squares - sums**2 / count
-        spread[spread <= 1e-12 * squares] = np.nan
-        correlations = (products - sums * sums.T / count) / np.sqrt(spread * spread.T)
+        cosines = np.nan_to_num(products / np.sqrt(squares * other_squares))
+        spreads = spread(squares, sums) * spread(other_squares, other_sums)
+        correlations = (products - sums * other_sums / count) / np.sqrt(spreads)
     return np.clip(cosines, -1, 1), np.clip(correlations, -1, 1)
 
 

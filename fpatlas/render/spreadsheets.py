@@ -5,8 +5,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from fpatlas.report.blocks import Page, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile('[,"\r\n]')
-_CELLS_AT_ONCE = 1_000_000  # As strings, these take about 100 MB.
+_CELLS_AT_ONCE = 500_000  # As numbers and as text, these take about 50 MB.
 _WITHOUT_EXPONENT = (1e-4, 1e16)  # Where Python writes a number in full.
 
 
@@ -53,21 +54,32 @@ def _floats() -> TypeAdapter[list[float]]:
     return TypeAdapter(list[float])
 
 
+@cache
+def _float_rows() -> TypeAdapter[list[list[float]]]:
+    return TypeAdapter(list[list[float]])
+
+
 def number_texts(values: Sequence[Any] | Array) -> list[str] | None:
     """What ``cell_text`` gives for each of a column of fractions, but several times sooner; else None."""
-    if not (values.dtype.kind == "f" if isinstance(values, np.ndarray) else _all_floats(values)):
+    if not _are_fractions(values):
         return None
     numbers = np.asarray(values, float) + 0.0
-    listed, size = numbers.tolist(), np.abs(numbers)
+    listed = numbers.tolist()
     texts = _floats().dump_json(listed).decode()[1:-1].split(",") if listed else []
-    usual = (size >= _WITHOUT_EXPONENT[0]) & (size < _WITHOUT_EXPONENT[1]) | (size == 0)
-    for place in np.flatnonzero(~usual).tolist():
+    for place in np.flatnonzero(~_is_written_in_full(numbers)).tolist():
         texts[place] = cell_text(listed[place])
     return texts
 
 
-def _all_floats(values: Sequence[Any]) -> bool:
+def _are_fractions(values: Sequence[Any] | Array) -> bool:
+    if isinstance(values, np.ndarray):
+        return values.dtype.kind == "f"
     return set(map(type, values)) <= {float, np.float64}
+
+
+def _is_written_in_full(numbers: Array) -> Array:
+    size = np.abs(numbers)
+    return np.asarray((size >= _WITHOUT_EXPONENT[0]) & (size < _WITHOUT_EXPONENT[1]) | (size == 0))
 
 
 def as_list(values: Sequence[Any] | Array) -> Sequence[Any]:
@@ -75,8 +87,6 @@ def as_list(values: Sequence[Any] | Array) -> Sequence[Any]:
 
 
 def _fields(values: Sequence[Any] | Array) -> list[str]:
-    if (texts := number_texts(values)) is not None:
-        return texts
     texts = list(map(cell_text, as_list(values)))
     if not _NEEDS_QUOTES.search("".join(texts)):
         return texts
@@ -87,12 +97,33 @@ def _lines(rows: Iterable[Iterable[str]]) -> bytes:
     return "".join((",".join(row) or '""') + "\r\n" for row in rows).encode()
 
 
-def table_csv(table: Table) -> bytes:
-    """As ``csv_bytes`` would write it, but column by column, which a table of millions of cells needs."""
+def _number_rows(columns: Sequence[Any]) -> list[str]:
+    """Neighbouring columns of fractions as one text for each row. Most of a large study's cells are such."""
+    numbers = np.array(columns, float).T + 0.0
+    listed = numbers.tolist()
+    rows = _float_rows().dump_json(listed).decode()[2:-2].split("],[")
+    is_unusual = ~_is_written_in_full(numbers)
+    for row in np.flatnonzero(is_unusual.any(axis=1)).tolist():
+        texts = rows[row].split(",")
+        for place in np.flatnonzero(is_unusual[row]).tolist():
+            texts[place] = cell_text(listed[row][place])
+        rows[row] = ",".join(texts)
+    return rows
+
+
+def csv_pieces(table: Table) -> Iterator[bytes]:
+    """As ``csv_bytes`` would write it, but many cells at a time, which a table of millions of them needs."""
     columns = table.exported
     step = max(_CELLS_AT_ONCE // len(columns), 1)
-    pieces = [codecs.BOM_UTF8, _lines([_fields([column.key for column in columns])])]
+    yield codecs.BOM_UTF8 + _lines([_fields([column.key for column in columns])])
     for start in range(0, max(len(column.values) for column in columns), step):
-        fields = [_fields(column.values[start : start + step]) for column in columns]
-        pieces.append(_lines(zip(*fields, strict=True)))
-    return b"".join(pieces)
+        fields: list[list[str]] = []
+        parts = (column.values[start : start + step] for column in columns)
+        for are_fractions, group in groupby(parts, _are_fractions):
+            neighbours = [*group]
+            fields += [_number_rows(neighbours)] if are_fractions else map(_fields, neighbours)
+        yield _lines(zip(*fields, strict=True))
+
+
+def table_csv(table: Table) -> bytes:
+    return b"".join(csv_pieces(table))

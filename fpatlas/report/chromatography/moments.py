@@ -12,6 +12,7 @@ from fpatlas.methods._statistics import column_mean, column_sd, rsd
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Badge, Block, Card, Column, Section, Tone
 from fpatlas.report.figures import multiples
+from fpatlas.report.pairwise import Pairwise
 from fpatlas.report.sections.similarity import matrix_blocks
 from fpatlas.report.writer import Writer
 from fpatlas.wording import Message
@@ -92,8 +93,9 @@ def moments_section(w: Writer, study: Chromatography) -> Section:
         )
     batches, alpha = study.batches, study.settings.moments.alpha
     names, table = [batch.name for batch in batches], as_rows([batch.moments for batch in batches])
-    matrix = tqsms_matrix(table[:, 2], table[:, 3])
-    others = (matrix.sum(axis=1) - 1) / (len(names) - 1) if len(names) > 1 else np.array([np.nan])
+    matrix = Pairwise(len(names), partial(tqsms_matrix, table[:, 2], table[:, 3]))
+    sums = np.concatenate([block.sum(axis=1) for block in matrix.blocks()])
+    others = (sums - 1) / (len(names) - 1) if len(names) > 1 else np.array([np.nan])
     said = _verdicts(study)
     sentences = [w.rich("moments.lead", good=said.count("similar"), n=len(said))]
     for kind in ("undecided", "different"):

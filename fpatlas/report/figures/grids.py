@@ -1,7 +1,7 @@
 """Figures with a row to each batch: heatmaps, dendrograms and stacked bars."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,8 +43,12 @@ def heatmap(
     digits: int = 3,
     reach: float | None = None,
     marked: Array | None = None,
+    extremes: Array | None = None,
 ) -> None:
-    """The colours span the values, or ± ``reach`` about zero. ``marked`` cells get a dot."""
+    """The colours span the values, or ± ``reach`` about zero. ``marked`` cells get a dot.
+
+    Where the cells have been merged already, ``extremes`` are those of the values before that.
+    """
     rows, columns = ([shortened(name, 90) for name in names] for names in (rows, columns))
     left, widest = max(map(text_width, rows)) + 8, max(map(text_width, columns))
     room = canvas.width - left - 72
@@ -57,7 +61,7 @@ def heatmap(
     bar = float(np.clip(bottom - top, 90, 170))
     canvas.begin(max(bottom + below, bar + 16))
     panel = canvas.panel((left, top, right, bottom), (-0.5, len(columns) - 0.5), (len(rows) - 0.5, -0.5))
-    limits = (-reach, reach) if reach else padded(values, below=0, above=0)
+    limits = (-reach, reach) if reach else padded(values if extremes is None else extremes, below=0, above=0)
     cells = coloured_cells(
         panel, values if reach else _coarse(values), limits, "RdBu_r" if reach else "YlGnBu"
     )
@@ -96,12 +100,21 @@ def coloured_cells(panel: Panel, values: Array, limits: Limits, scheme: str) -> 
     )
 
 
-def _coarse(values: Array) -> Array:
+def _coarse(values: Array, axes: Sequence[int] = (0, 1)) -> Array:
     """Cells too small to see are merged. Each block shows its lowest value, so no odd batch is lost."""
-    for axis, count in enumerate(values.shape):
-        if count > _MOST_PIXELS:
+    for axis in axes:
+        if (count := values.shape[axis]) > _MOST_PIXELS:
             values = np.fmin.reduceat(values, np.arange(_MOST_PIXELS) * count // _MOST_PIXELS, axis=axis)
     return values
+
+
+def merged_cells(blocks: Iterable[Array]) -> tuple[Array, Array]:
+    """The ``values`` and ``extremes`` for the heatmap of a matrix that comes as blocks of its rows."""
+    narrowed, extremes = [], []
+    for block in blocks:
+        narrowed.append(_coarse(block, [1]))
+        extremes += [np.fmin.reduce(block, axis=None), np.fmax.reduce(block, axis=None)]
+    return _coarse(np.vstack(narrowed), [0]), np.array(extremes)
 
 
 def stacked(canvas: Canvas, names: Sequence[str], parts: dict[str, Array], label: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from fpatlas.data import Array
 from fpatlas.evaluation.verdict import BatchResult
@@ -10,26 +10,48 @@ from fpatlas.methods._similarity import similarity_matrices
 from fpatlas.report import numbers
 from fpatlas.report.blocks import Block, Column, Section
 from fpatlas.report.figures import grids
+from fpatlas.report.pairwise import Pairwise
 from fpatlas.report.writer import Writer, number_column
 
 _MOST_SHOWN = 30
 
 
-def matrix_blocks(w: Writer, name: str, batches: Sequence[str], matrix: Array) -> list[Block]:
+def matrix_blocks(w: Writer, name: str, batches: Sequence[str], matrix: Pairwise) -> list[Block]:
     """A heatmap and its table. A large table is a download only."""
-    digits, shown = numbers.similarity_digits(matrix), 1 < len(batches) <= _MOST_SHOWN
+    cells, extremes = grids.merged_cells(matrix.blocks())
+    digits, shown = numbers.similarity_digits(extremes), 1 < len(batches) <= _MOST_SHOWN
     columns = [
-        number_column(b, b if shown else None, v, digits) for b, v in zip(batches, matrix.T, strict=True)
+        number_column(b, b if shown else None, v, digits)
+        for b, v in zip(batches, matrix.columns(), strict=True)
     ]
     first = w.names(batches) if shown else Column("batch", None, batches)
     label = w(f"head.{name}")
     blocks: list[Block] = [w.table(name, w("caption.matrix", label=label), first, *columns, folded=True)]
     if len(batches) > 1:
         draw = partial(
-            grids.heatmap, values=matrix, rows=batches, columns=batches, label=label, digits=digits
+            grids.heatmap,
+            values=cells,
+            rows=batches,
+            columns=batches,
+            label=label,
+            digits=digits,
+            extremes=extremes,
         )
         blocks.insert(0, w.figure(name, w("caption.heatmap", label=label), draw, name))
     return blocks
+
+
+def _between_batches(rows: Array) -> tuple[Pairwise, Pairwise]:
+    """The cosines and the correlations. They are calculated together, so the latest rows serve both."""
+
+    @lru_cache(maxsize=1)
+    def both(start: int, stop: int) -> tuple[Array, Array]:
+        return similarity_matrices(rows, slice(start, stop))
+
+    return (
+        Pairwise(len(rows), lambda some: both(some.start, some.stop)[0]),
+        Pairwise(len(rows), lambda some: both(some.start, some.stop)[1]),
+    )
 
 
 def similarity_column(w: Writer, key: str, values: Sequence[float], limit: float | None = None) -> Column:
@@ -48,7 +70,7 @@ def similarity_section(
     cosines = [batch.cosine for batch in batches]
     digits = numbers.similarity_digits(cosines)
     lowest = min(batches, key=lambda batch: batch.cosine)
-    between = similarity_matrices(rows)
+    between = _between_batches(rows)
     passed = w.flag("passed", [batch.passed for batch in batches], "passes", "fails")
     return w.section(
         "similarity",
