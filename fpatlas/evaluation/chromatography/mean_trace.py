@@ -13,9 +13,9 @@ from fpatlas.processing.drift import Warp
 
 
 def aligned_signal(run: MeasuredRun, warp: Warp, time: Array) -> Array | None:
-    if run.trace is None or run.signal is None:
+    if run.trace is None or (signal := run.signal) is None:
         return None
-    return np.interp(warp.inverse(time), run.trace.time, run.signal, left=0, right=0)
+    return np.interp(warp.inverse(time), run.trace.time, signal, left=0, right=0)
 
 
 def aligned_cube(run: MeasuredRun, warp: Warp, time: Array, wavelengths: Array) -> Array | None:

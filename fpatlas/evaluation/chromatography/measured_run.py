@@ -21,7 +21,7 @@ _SPECTRUM_SIGNAL_TO_NOISE = 10  # A weaker peak's spectrum is too noisy to match
 class MeasuredRun:
     """``table_times`` are all the rows of an area table, also those that this run lacks.
 
-    ``signal`` is the trace less its baseline, with excluded ranges at zero. ``spectra`` has a row per peak,
+    ``excluded`` are the ranges of time that are left out. ``spectra`` has a row per peak,
     and ``across`` three: its front, apex and back. ``components`` are the fitted peaks' parts of the signal,
     each with its peak's time and its group's number.
     ``integration`` is kept only until the reference's peaks have been looked for; ``rows`` index its peaks.
@@ -31,7 +31,7 @@ class MeasuredRun:
     peaks: PeakTable
     trace: Trace | None = None
     baseline: Array | None = None
-    signal: Array | None = None
+    excluded: Sequence[tuple[float, float]] = ()
     points_wide: float = np.inf
     table_times: Array | None = None
     wavelengths: Array | None = None
@@ -42,6 +42,16 @@ class MeasuredRun:
     integration: Integration | None = None
     rows: Array | None = None
     all_peaks: PeakTable | None = None
+
+    @property
+    def signal(self) -> Array | None:
+        """The trace less its baseline, with excluded ranges at zero. It is not kept, to save memory."""
+        if self.trace is None or self.baseline is None:
+            return None
+        time, signal = self.trace.time, self.trace.signal - self.baseline
+        for start, end in self.excluded:
+            signal[(time >= start) & (time <= end)] = 0
+        return np.asarray(signal)
 
     def outline(self, peak: int) -> tuple[Array, Array, Array] | None:
         """Times, and the lower and upper edges of the shape that has this peak's area, if we measured it."""

@@ -280,7 +280,7 @@ def _with_trace(found: Integration, settings: Peaks) -> MeasuredRun:
         PeakTable.of([]),
         trace=Trace(trace.time[kept], trace.signal[kept], trace.unit),
         baseline=found.baseline[kept],
-        signal=np.where(_in_range(trace.time, settings), trace.signal - found.baseline, 0)[kept],
+        excluded=settings.exclude,
     )
 
 

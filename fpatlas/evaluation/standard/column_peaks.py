@@ -55,12 +55,7 @@ def _as_sent(column: Column, sent: Contribution) -> ColumnPeaks:
     )
     if trace := sent.trace:
         signal, baseline = array(trace.signal), array(trace.baseline)
-        run = replace(
-            run,
-            trace=Trace(array(trace.time), signal, trace.unit),
-            baseline=baseline,
-            signal=signal - baseline,
-        )
+        run = replace(run, trace=Trace(array(trace.time), signal, trace.unit), baseline=baseline)
     if sent.wavelengths:
         spectra = array([peak.spectrum for peak in sent.peaks])
         run = replace(run, wavelengths=array(sent.wavelengths), spectra=spectra)

@@ -26,7 +26,7 @@ def own_label(study: Chromatography, peak: int) -> str:
 def fused_figure(w: Writer, study: Chromatography, run: Replicate, name: str) -> list[Block]:
     """The clusters with the most area, where a doubtful or a named peak counts several times."""
     measured, own = run.measured, run.matched.peaks
-    if measured.trace is None or measured.signal is None:
+    if measured.trace is None or (signal := measured.signal) is None:
         return []
     at = {time: index for index, time in enumerate(own.time.tolist())}
     clusters: dict[int, list[tuple[int, Trace]]] = {}
@@ -46,7 +46,7 @@ def fused_figure(w: Writer, study: Chromatography, run: Replicate, name: str) ->
         first, last = np.searchsorted(measured.trace.time, ends)
         inside = slice(max(first - 1, 0), last + 1)
         labelled = [(curve, own_label(study, run.peak[i]), bool(own.doubtful[i])) for i, curve in parts]
-        shown.append(Fused(Trace(measured.trace.time[inside], measured.signal[inside]), labelled))
+        shown.append(Fused(Trace(measured.trace.time[inside], signal[inside].copy()), labelled))
     if not shown:
         return []
     draw = partial(fused_peaks, clusters=shown, y_label=peaks.signal_label(w, study, False))
