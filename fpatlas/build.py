@@ -16,11 +16,9 @@ from fpatlas.wording import LANGUAGES, Message, Words
 from fpatlas.workers import Progress, Workers, workers_for
 
 if TYPE_CHECKING:
-    from fpatlas.publish.bundle import StudyTask
+    from fpatlas.publish.bundle import Bundle, StudyTask
     from fpatlas.publish.changes import Changes
-    from fpatlas.render.study import Rendered
     from fpatlas.report.atlas.summary import Summary
-    from fpatlas.study.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ def build(
         with staged(target, str(output)) as stage, store_for(target if cache else None) as store:
             if public:
                 refuse_private_leftovers(target, str(output), stage.last)
-            made = bundles(collection, options, workers, store, _study_files, anew, keep)
+            made = bundles(collection, options, workers, store, _study_bundle, anew, keep)
             studies = [bundle.summary for bundle in made]
             made = public_bundles(made) if public else made
             if (strict or not made) and (problems := [line for study in studies for line in study.problems]):
@@ -113,7 +111,7 @@ def build(
 
             book = read_book(collection, words, [name for study in studies for name in study.private_names])
             remarks += [(".", note) for note in book.notes]
-            outputs = Outputs(stage.folder, target, store)
+            outputs = Outputs(stage.folder, target, store.folder)
             publish(collection, made, book, words, outputs, workers, public)
             return studies, changed_verdicts(target, stage.last, studies, outputs.checksums), remarks
 
@@ -139,16 +137,20 @@ def build(
     )
 
 
-def _study_files(task: "StudyTask", inputs: "Inputs", workers: Workers) -> "Rendered":
+def _study_bundle(task: "StudyTask", workers: Workers) -> "Bundle":
     """All that the atlas holds of one study. If it cannot be processed, that is a page which says why."""
-    from fpatlas.render.study import render, with_pages
+    from fpatlas.publish.bundle import write_bundle
+    from fpatlas.publish.cache import workers_for_study
+    from fpatlas.render.study import page_bodies, render
     from fpatlas.report.folder import described
     from fpatlas.report.study import describe_failure
+    from fpatlas.study.inputs import Inputs
 
-    folder, words = task.folder, Words(task.options.language)
+    folder, words, inputs = task.folder, Words(task.options.language), Inputs(task.folder, task.checksums)
     try:
-        report, summary = described(folder, task.base, words, inputs, workers, task.options.public)
-        return render(report, summary, task.options, workers)
+        with workers_for_study(task, workers) as own:
+            report, summary = described(folder, task.base, words, inputs, own, task.options.public)
+            return write_bundle(task, summary, render(report, summary, task.options, own), inputs.beyond)
     except InputError as error:
         failure = error
     except OSError:
@@ -156,4 +158,5 @@ def _study_files(task: "StudyTask", inputs: "Inputs", workers: Workers) -> "Rend
     except Exception as error:
         traceback.print_exc(file=sys.stderr)
         failure = InputError.at(folder.name, "publish.bug", name=type(error).__name__)
-    return with_pages(*describe_failure(failure, folder, task.base, words, inputs.checksums), words, {})
+    report, summary = describe_failure(failure, folder, task.base, words, inputs.checksums)
+    return write_bundle(task, summary, page_bodies(report, words, {}), inputs.beyond)

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from fpatlas.lookups import note_failure, note_listing
+
 Reads = dict[str, tuple[int, int] | None]
 """Each path with its stamp when it was first touched."""
 
@@ -34,7 +36,13 @@ def note_read(path: Path) -> None:
 def files_in(folder: Path) -> list[Path]:
     """A folder's own files in order of name, without links."""
     note_read(folder)
-    return sorted(path for path in folder.iterdir() if path.is_file() and not path.is_symlink())
+    try:
+        files = sorted(path for path in folder.iterdir() if path.is_file() and not path.is_symlink())
+    except OSError:
+        note_failure()
+        raise
+    note_listing(folder, files)
+    return files
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Running one function over many items, in this process or in several, with progress."""
 
+import operator
 import os
 import time
 from collections import deque
@@ -29,12 +30,23 @@ class Workers:
     progress: Progress | None = None
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
-        """Results in the order of the items. Processes are used once the work proves long enough."""
-        return list(self._with_progress(self._here_then_elsewhere(function, items), len(items), label))
+        """Results in the order of the items. Processes are used once the work proves long enough.
 
-    def _here_then_elsewhere(
-        self, function: Callable[[Item], Result], items: Sequence[Item]
-    ) -> Iterator[Result]:
+        ``function`` must change nothing but its result: it may run in another process, or not at all if a
+        build finds the result in its cache.
+        """
+        return list(self.each(function, items, label))
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> Iterator[Result]:
+        """As ``map``, but one result at a time, so that they need not all be in memory."""
+        return self._with_progress(self._results(function, items), len(items), label)
+
+    def call(self, function: Callable[[], Result]) -> Result:
+        """One calculation, in this process. As with ``map``, a build may find its result in the cache."""
+        (result,) = self._results(operator.call, [function])
+        return result
+
+    def _results(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         seconds: deque[float] = deque(maxlen=_TIMED_ITEMS)
         for done, item in enumerate(items):
             waiting = len(items) - done

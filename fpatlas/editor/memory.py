@@ -1,14 +1,12 @@
 """A cache of the work on single runs, kept between previews so that an edit recomputes only its own run."""
 
-import hashlib
-import io
-import pickle
 from collections import ChainMap, deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fpatlas.content_keys import KeyWriter
 from fpatlas.readers.source import Source
 from fpatlas.study.settings import Peaks
 from fpatlas.workers import Item, Result, Workers
@@ -44,11 +42,8 @@ class CachingWorkers(Workers):
         return [known[key] for key in keys]
 
 
-class _KeyPickler(pickle.Pickler):
-    """Pickles the inputs of a result, to be hashed. The pickle is never read back.
-
-    An input that is an earlier result is replaced by that result's key, which is much shorter.
-    """
+class _KeyPickler(KeyWriter):
+    """An input that is an earlier result is replaced by that result's key, which is much shorter."""
 
     earlier_results: dict[int, bytes]
 
@@ -60,18 +55,13 @@ class _KeyPickler(pickle.Pickler):
         if isinstance(thing, Peaks):
             anchors = [thing.names.get(anchor) for anchor in thing.anchors if isinstance(anchor, str)]
             return list, ((thing.model_dump_json(exclude=_NOT_AFFECTING_RUNS), anchors),)
-        if is_dataclass(thing) and not isinstance(thing, type):  # Without its cached properties.
-            return list, ((type(thing), *(getattr(thing, own.name) for own in fields(thing))),)
-        return NotImplemented
+        return super().reducer_override(thing)
 
 
 def _digest(thing: object, earlier_results: dict[int, bytes]) -> bytes:
-    out = io.BytesIO()
-    describer = _KeyPickler(out)
+    describer = _KeyPickler()
     describer.earlier_results = earlier_results
-    describer.fast = True  # Equal values give equal bytes, whether or not they are one object.
-    describer.dump(thing)
-    return hashlib.sha256(out.getbuffer()).digest()
+    return describer.key_of(thing)
 
 
 def stamp(path: Path) -> list[tuple[int, ...]]:

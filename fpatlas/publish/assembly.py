@@ -61,8 +61,8 @@ def publish(
         outputs.write(part_of.get(name), name, content)
     for bundle in workers.counted(bundles, "progress.files"):
         if not outputs.take_over(own := f"files of {bundle.summary.base}", bundle.identity):
-            for name, content in bundle.read(bundle.contents.files):
-                outputs.write(own, name, content, bundle.contents.files[name])
+            for name, pieces in bundle.read_in_pieces(bundle.contents.files):
+                outputs.write_pieces(own, name, pieces, bundle.contents.files[name])
     if any(study.batches for study in studies) and not outputs.take_over(_PLOTLY, program()):
         plotly = find_spec("plotly")
         assert plotly and plotly.origin

@@ -5,6 +5,7 @@ import hashlib
 import json
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,10 +14,12 @@ from pydantic import BaseModel
 
 from fpatlas.publish.sealed import read_sealed, write_sealed
 from fpatlas.render.html import PageHead
-from fpatlas.render.study import Options, Rendered
+from fpatlas.render.study import Options, Output
 from fpatlas.report.atlas.summary import Summary
 from fpatlas.study.folder import Folder
 from fpatlas.study.inputs import state_of
+
+_PIECE_BYTES = 2**20
 
 
 class DamagedCache(Exception):
@@ -25,7 +28,10 @@ class DamagedCache(Exception):
 
 @dataclass(frozen=True)
 class StudyTask:
-    """A study to render, and the zip file to write. ``checksums`` and ``key`` cover its own folder."""
+    """A study to render, and the zip file to write. ``checksums`` and ``key`` cover its own folder.
+
+    ``results_path`` is where the results for its runs and figures may be kept, if there is a cache.
+    """
 
     folder: Folder
     base: str
@@ -33,6 +39,7 @@ class StudyTask:
     options: Options
     key: str
     path: Path
+    results_path: Path | None
 
     @property
     def contents_path(self) -> Path:
@@ -66,10 +73,25 @@ class Bundle:
         return hashlib.sha256(json.dumps(held).encode()).hexdigest()
 
     def read(self, names: Iterable[str]) -> Iterator[tuple[str, bytes]]:
+        return ((name, b"".join(pieces)) for name, pieces in self.read_in_pieces(names))
+
+    def read_in_pieces(self, names: Iterable[str]) -> Iterator[tuple[str, Iterator[bytes]]]:
+        """Each file's pieces must be read before the next file is asked for."""
+        with self._damage_reported():
+            archive = zipfile.ZipFile(self.path)
+        with archive:
+            for name in names:
+                yield name, self._pieces(archive, name)
+
+    def _pieces(self, archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+        with self._damage_reported(), archive.open(name) as file:
+            while piece := file.read(_PIECE_BYTES):
+                yield piece
+
+    @contextmanager
+    def _damage_reported(self) -> Iterator[None]:
         try:
-            with zipfile.ZipFile(self.path) as archive:
-                for name in names:
-                    yield name, archive.read(name)
+            yield
         except MemoryError:
             raise
         except Exception as error:  # Damage can surface as almost any error of the zip reader.
@@ -87,16 +109,25 @@ def open_bundle(task: StudyTask) -> Bundle | None:
     return Bundle(task.path, contents, cached=True)
 
 
-def write_bundle(task: StudyTask, rendered: Rendered, beyond: dict[str, str]) -> Bundle:
-    summary, pages, bodies, files = rendered
-    checksums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+def write_bundle(
+    task: StudyTask, summary: Summary, outputs: Iterable[Output], beyond: dict[str, str]
+) -> Bundle:
+    # Whatever stops the build here, the old contents must not be found beside the new zip file.
+    task.contents_path.unlink(missing_ok=True)
+    pages, checksums = [], {}
+    with zipfile.ZipFile(task.path, "w") as archive:
+        for output in outputs:
+            digest = hashlib.sha256()
+            with archive.open(output.path, "w", force_zip64=True) as file:
+                for piece in output.pieces:
+                    digest.update(piece)
+                    file.write(piece)
+            if output.head:
+                pages.append(output.head)
+            else:
+                checksums[output.path] = digest.hexdigest()
     contents = Contents(
         key=task.key, beyond=json.dumps(beyond), summary=summary, pages=pages, files=checksums
     )
-    # Whatever stops the build here, the old contents must not be found beside the new zip file.
-    task.contents_path.unlink(missing_ok=True)
-    with zipfile.ZipFile(task.path, "w") as archive:
-        for name, content in (*files.items(), *bodies.items()):
-            archive.writestr(name, content)
     write_sealed(task.contents_path, contents)
     return Bundle(task.path, contents)

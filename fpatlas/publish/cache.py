@@ -13,48 +13,60 @@ import time
 from collections.abc import Callable, Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
 from fpatlas.errors import InputError
 from fpatlas.naming import file_names
-from fpatlas.publish.bundle import Bundle, Contents, StudyTask, open_bundle, write_bundle
+from fpatlas.publish.bundle import Bundle, Contents, StudyTask, open_bundle
 from fpatlas.publish.disk import remove
 from fpatlas.publish.outputs import LEDGER
+from fpatlas.publish.result_cache import SharingWorkers, caching
 from fpatlas.publish.sealed import read_sealed
-from fpatlas.render.study import Options, Rendered
+from fpatlas.render.study import Options
 from fpatlas.report.sections.provenance import versions
 from fpatlas.resources import MONOGRAPHS, PACKAGE, SITE, TEMPLATES
 from fpatlas.study.collection import Collection
 from fpatlas.study.folder import Folder
-from fpatlas.study.inputs import Inputs
 from fpatlas.workers import Workers
 
 _LARGE_STUDY = 200  # Files; such a study shares out its own batches among the workers.
 _KEPT_DAYS = 60
 _PART = "atlas-"
-_LIBRARIES = ("jinja2", "brukeropus", "rainbow-api", "fonttools", "pillow", "contourpy", "plotly", "pydantic")
-Make = Callable[[StudyTask, Inputs, Workers], Rendered]
+_LIBRARIES = (
+    "jinja2", "brukeropus", "rainbow-api", "olefile", "xlrd", "fonttools", "pillow", "contourpy", "plotly",
+    "pydantic",
+)  # fmt: skip
+Make = Callable[[StudyTask, Workers], Bundle]
+
+
+class Store(NamedTuple):
+    """The folder for an atlas's bundles."""
+
+    folder: Path
+    is_kept: bool
 
 
 @contextmanager
-def store_for(atlas: Path | None) -> Iterator[Path]:
-    """The folder for an atlas's bundles. With no ``atlas``, or no cache to write to, nothing is kept."""
-    if store := atlas and _store_of(atlas):
-        yield store
+def store_for(atlas: Path | None) -> Iterator[Store]:
+    """With no ``atlas``, or no cache to write to, nothing is kept."""
+    if folder := atlas and _store_of(atlas):
+        yield Store(folder, is_kept=True)
     else:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            yield Path(scratch)
+            yield Store(Path(scratch), is_kept=False)
 
 
 def bundles(
     collection: Collection,
     options: Options,
     workers: Workers,
-    store: Path,
+    store: Store,
     make: Make,
     anew: bool = False,
     keep: Container[str] = (),
@@ -74,9 +86,10 @@ def bundles(
     found |= {task.base: _last_good(task) for task in tasks if task.folder.name in keep and not anew}
     waiting = sorted((task for task in tasks if not found[task.base]), key=lambda task: -len(task.checksums))
     kept = {LEDGER} | {bundle.path.stem for bundle in found.values() if bundle}
-    for name in os.listdir(store):
+    kept |= {task.results_path.stem for task in tasks if task.results_path}
+    for name in os.listdir(store.folder):
         if name.partition(".")[0] not in kept:
-            remove(store / name)
+            remove(store.folder / name)
     alone = [task for task in waiting if len(task.checksums) > _LARGE_STUDY or len(waiting) == 1]
     shared = waiting[len(alone) :]
     bundled = _bundled if len(waiting) == 1 else _bundled_and_freed
@@ -103,8 +116,26 @@ def _prepare() -> None:
 
 def _bundled(make: Make, workers: Workers, task: StudyTask) -> Bundle:
     _prepare()
-    inputs = Inputs(task.folder, task.checksums)
-    return write_bundle(task, make(task, inputs, workers), inputs.beyond)
+    return make(task, workers)
+
+
+@contextmanager
+def workers_for_study(task: StudyTask, workers: Workers) -> Iterator[Workers]:
+    """Results by run are kept only with a fixed reference. Otherwise each new batch changes them all."""
+    if task.results_path and _has_fixed_reference(task.folder):
+        with caching(workers, task.results_path, program()) as own:
+            yield own
+        return
+    yield SharingWorkers(workers.jobs, workers.progress) if len(task.checksums) > _LARGE_STUDY else workers
+    if task.results_path:
+        remove(task.results_path)
+
+
+def _has_fixed_reference(folder: Folder) -> bool:
+    """Asked of a copy, since a folder notes which of its files have been used."""
+    with suppress(InputError):  # Loading the study reports it.
+        return replace(folder, used=set(), ignored={}, notes=[]).settings.reference.pinned
+    return False
 
 
 def _bundled_and_freed(make: Make, workers: Workers, task: StudyTask) -> Bundle:
@@ -133,14 +164,16 @@ def _store_of(atlas: Path) -> Path | None:
     return store if os.access(store, os.W_OK) else None
 
 
-def _task(folder: Folder, base: str, checksums: dict[str, str], options: Options, store: Path) -> StudyTask:
+def _task(folder: Folder, base: str, checksums: dict[str, str], options: Options, store: Store) -> StudyTask:
     try:
         entries = folder.entries
     except InputError:
         entries = []
     depends_on = [program(), folder.name, base, entries, checksums, repr(options), folder.chinese]
     key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
-    return StudyTask(folder, base, checksums, options, key, store / f"{key[:32]}.zip")
+    study = hashlib.sha256(json.dumps([program(), base]).encode()).hexdigest()
+    results = store.folder / f"{study[:32]}.results" if store.is_kept else None
+    return StudyTask(folder, base, checksums, options, key, store.folder / f"{key[:32]}.zip", results)
 
 
 @cache

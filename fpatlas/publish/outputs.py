@@ -6,6 +6,7 @@ The new atlas is still whole before it is swapped in, and the last one is never 
 import hashlib
 import os
 import posixpath
+from collections.abc import Iterable
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -70,12 +71,15 @@ class Outputs:
             self._folders.add(inside)
         return self._folder + name
 
-    def write(self, part: str | None, name: str, content: bytes, checksum: str | None = None) -> None:
+    def write(self, part: str | None, name: str, content: bytes) -> None:
+        self.write_pieces(part, name, [content], hashlib.sha256(content).hexdigest())
+
+    def write_pieces(self, part: str | None, name: str, pieces: Iterable[bytes], checksum: str) -> None:
         if name in self.checksums:
             os.unlink(self._folder + name)  # It may be a link into the last atlas.
         with open(self._place(name), "xb") as file:
-            file.write(content)
-        self.checksums[name] = checksum or hashlib.sha256(content).hexdigest()
+            file.writelines(pieces)
+        self.checksums[name] = checksum
         if part is not None:
             self._parts[part].files[name] = self.checksums[name]
 

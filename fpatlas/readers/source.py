@@ -1,11 +1,13 @@
 """A file being read, what the study says about it, and the size limits."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from fpatlas.errors import InputError
+from fpatlas.lookups import note_content, note_failure
 from fpatlas.readers.encoding import decode
 from fpatlas.reads import note_read
 from fpatlas.wording import Message
@@ -28,7 +30,7 @@ class Hints:
     decimal: str | None = None
     table: str | None = None
     sheet: str | None = None
-    batch_names: frozenset[str] = frozenset()
+    batch_names: Container[str] = frozenset()
     batches_in: str | None = None
     headings: tuple[tuple[str, str], ...] = ()
 
@@ -51,9 +53,11 @@ class Source:
         note_read(self.path)
         try:
             self.limit(self.path.stat().st_size, MOST_BYTES, "limit.bytes")
-            return self.path.read_bytes()
+            content = self.path.read_bytes()
         except OSError as error:
             raise self.error("read.unreadable", cause=error.strerror) from None
+        note_content(self.path, content)
+        return content
 
     @cached_property
     def decoded(self) -> tuple[str, str]:
@@ -79,6 +83,7 @@ class Source:
         return Source(path, self.name.removesuffix(self.path.name) + path.name, self.hints, self.notes)
 
     def error(self, key: str, /, line: int | None = None, **values: Any) -> InputError:
+        note_failure()
         return InputError.at(self.name, key, line, **values)
 
     def note(self, key: str, /, **values: Any) -> None:

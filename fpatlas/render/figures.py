@@ -70,5 +70,5 @@ def editable(draw: Callable[[Canvas], None], style: Style) -> Figure:
         return canvas.finished()
 
 
-def draw_all(figures: Sequence[blocks.Figure], style: Style, workers: Workers) -> list[bytes]:
-    return workers.map(partial(drawn, style=style), [figure.draw for figure in figures], "progress.figures")
+def draw_all(figures: Sequence[blocks.Figure], style: Style, workers: Workers) -> Iterator[bytes]:
+    return workers.each(partial(drawn, style=style), [figure.draw for figure in figures], "progress.figures")

@@ -20,6 +20,7 @@ from fpatlas.render.web_font import own_characters
 from fpatlas.report.blocks import About, Badge, Column, Figure, Inline, Link, Page, Report, Table
 from fpatlas.report.figures import traces, windows
 from fpatlas.report.layout import laid_out
+from fpatlas.report.numbers import Fixed
 from fpatlas.resources import TEMPLATES
 from fpatlas.wording import Words
 
@@ -68,7 +69,7 @@ def _relative(path: str, folder: str) -> str:
 
 
 def _is_long(cells: list[str]) -> bool:
-    return any(
+    return max(map(len, cells), default=0) > _LONG_TEXT and any(
         len(cell) > _LONG_TEXT and " " in cell and len(_TAG.sub("", cell)) > _LONG_TEXT for cell in cells
     )
 
@@ -117,6 +118,8 @@ class _Tools:
 
     def _cells(self, column: Column, count: int) -> list[str]:
         values = column.values[:count]
+        if isinstance(column.show, Fixed):
+            return column.show.each(values)
         return [
             *map(self._html, map(column.show, values.tolist() if isinstance(values, np.ndarray) else values))
         ]
@@ -173,18 +176,15 @@ def page_body(
 
 def study_bodies(
     report: Report, words: Words, figures: Mapping[str, bytes]
-) -> tuple[list[PageHead], dict[str, bytes]]:
-    """The pages that the site makes of a report, and their bodies by path."""
+) -> Iterator[tuple[PageHead, bytes]]:
+    """The pages that the site makes of a report, each with its body."""
     layout = laid_out(report.pages[0], words("section.evaluations"))
     roles: dict[Role, list[Page]] = {
         "first": [layout.first],
         "method": layout.methods,
         "member": report.pages[1:],
     }
-    heads, bodies = [], {}
     for role, pages in roles.items():
         for page in pages:
             body = page_body(page, words, figures, layout.moved)
-            heads.append(PageHead.of(page, role, own_characters(page.title + body, words.language)))
-            bodies[page.path] = body.encode()
-    return heads, bodies
+            yield PageHead.of(page, role, own_characters(page.title + body, words.language)), body.encode()

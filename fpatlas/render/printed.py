@@ -65,7 +65,7 @@ def batch_chapters(orders: Sequence[Sequence[Section]], summary: Summary, words:
 
 def _drawn(pieces: Sequence[Loose | Figure], summary: Summary, words: Words, workers: Workers) -> list[Loose]:
     figures = [piece for piece in pieces if isinstance(piece, Figure)]
-    drawn = iter(draw_all(figures, Style(words.language, summary.simulated, True), workers))
+    drawn = iter([*draw_all(figures, Style(words.language, summary.simulated, True), workers)])
     return [_picture(next(drawn), piece.caption) if isinstance(piece, Figure) else piece for piece in pieces]
 
 

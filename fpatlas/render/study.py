@@ -1,6 +1,7 @@
 """One study's report to all its files: tables, figures, page bodies and, if wanted, its PDF."""
 
 import datetime
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,32 +28,40 @@ class Options:
     public: bool = False
 
 
-class Rendered(NamedTuple):
-    summary: Summary
-    pages: list[PageHead]
-    bodies: dict[str, bytes]
-    files: dict[str, bytes]
+class Output(NamedTuple):
+    """A finished file, or with ``head`` the body of a page. ``pieces`` can be read once."""
+
+    path: str
+    pieces: Iterable[bytes]
+    head: PageHead | None = None
 
 
-def render(report: Report, summary: Summary, options: Options, workers: Workers) -> Rendered:
+def render(report: Report, summary: Summary, options: Options, workers: Workers) -> Iterator[Output]:
+    """Each is made when it is asked for, since the files of a large study would fill the memory."""
     words = Words(options.language)
-    figures = report.figures()
+    for path, content in report.files.items():
+        yield Output(path, [content])
+    figures, for_pages = list({figure.path: figure for figure in report.figures()}.values()), {}
+    embedded = {figure.path for figure in report.figures() if figure.links}
     drawn = draw_all(figures, Style(words.language, summary.simulated), workers)
+    for figure, svg in zip(figures, drawn, strict=True):
+        # A page needs only the size of a figure that it does not embed, and that is in the opening tag.
+        for_pages[figure.path] = svg if figure.path in embedded else svg[: svg.index(b">") + 1]
+        yield Output(figure.path, [svg])
     tables = spreadsheets.exported(report.pages)
-    files = report.files | {figure.path: svg for figure, svg in zip(figures, drawn, strict=True)}
-    files |= {table.path: spreadsheets.table_csv(table) for table in tables}
+    for table in tables:
+        yield Output(table.path, spreadsheets.csv_pieces(table))
     remark = words("page.simulated") if summary.simulated else ""
-    files[f"{summary.base}/tables.xlsx"] = workbook(tables, words("page.see_csv"), remark)
+    yield Output(f"{summary.base}/tables.xlsx", [workbook(tables, words("page.see_csv"), remark)])
     if options.paper and options.day:
         from fpatlas.render.pdf import compile_pdf
         from fpatlas.render.printed import chapter
 
         chapters = [chapter(report, summary, words, workers)]
-        files[f"{summary.base}/appendix.pdf"] = compile_pdf(
-            summary.title, chapters, words, options.paper, options.day, options.letterhead
-        )
-    return with_pages(report, summary, words, files)
+        pdf = compile_pdf(summary.title, chapters, words, options.paper, options.day, options.letterhead)
+        yield Output(f"{summary.base}/appendix.pdf", [pdf])
+    yield from page_bodies(report, words, for_pages)
 
 
-def with_pages(report: Report, summary: Summary, words: Words, files: dict[str, bytes]) -> Rendered:
-    return Rendered(summary, *study_bodies(report, words, files), files)
+def page_bodies(report: Report, words: Words, figures: Mapping[str, bytes]) -> Iterator[Output]:
+    return (Output(head.path, [body], head) for head, body in study_bodies(report, words, figures))

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from fpatlas import readers
 from fpatlas.data import Run
 from fpatlas.errors import InputError, NotData
+from fpatlas.lookups import ListedNames
 from fpatlas.naming import natural, printable
 from fpatlas.readers import injection
 from fpatlas.readers.source import MOST_BATCHES, Hints, Source
@@ -82,7 +83,7 @@ def load_study(folder: Folder, workers: Workers) -> Study:
     entries = readings[0]
     files = {entry.label: folder.find(entry.file, list_name, entry.line) for entry in entries if entry.file}
     names = {entry.name for reading in readings for entry in reading} | {*(settings.reference.batches or ())}
-    hints = replace(hints, batch_names=frozenset(names))
+    hints = replace(hints, batch_names=ListedNames(frozenset(names)))
     runs = read_files(
         folder, set(files.values()), bool(entries) and len(files) == len(entries), hints, workers
     )

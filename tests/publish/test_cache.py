@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 import fpatlas
-from fpatlas.publish import cache
+from fpatlas.publish import bundle, cache
 from fpatlas.readers.layouts import plain
 from fpatlas.reads import files_in
 from tests.builders import AREAS, ROOT, contents, peak_study, run, varied, write
@@ -67,10 +67,10 @@ def studies(tmp_path):
 
 def rebuilt(studies, monkeypatch):
     """Builds again, checks the result against a cold build, and tells which studies were computed."""
-    computed, render = [], cache.write_bundle
+    computed, render = [], bundle.write_bundle
     with monkeypatch.context() as patch:
         patch.setattr(
-            cache,
+            bundle,
             "write_bundle",
             lambda order, *more: computed.append(order.folder.name) or render(order, *more),
         )

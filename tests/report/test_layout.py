@@ -11,8 +11,8 @@ FIRST = "s/index.html"
 
 def site_of(*sections, members=()):
     summary = Section("summary", "", [Text([Link("see", f"{FIRST}#peak-7"), Link("and", f"{FIRST}#novel")])])
-    heads, bodies = study_bodies(Report([Page(FIRST, "Study", [summary, *sections]), *members]), Words(), {})
-    return {head.path: head.role for head in heads}, {path: body.decode() for path, body in bodies.items()}
+    pages = [*study_bodies(Report([Page(FIRST, "Study", [summary, *sections]), *members]), Words(), {})]
+    return {head.path: head.role for head, _ in pages}, {head.path: body.decode() for head, body in pages}
 
 
 def table(label="Peak", **options):

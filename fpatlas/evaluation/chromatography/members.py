@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,15 @@ from fpatlas.processing.matching_parameters import MATCHING
 from fpatlas.processing.template import PeakList, Template
 from fpatlas.study.batch_list import Entry
 from fpatlas.study.settings.peaks import Peaks
+from fpatlas.workers import Workers
 
 _PURE_RUN = 0.6  # Of a run's area: with this much in one clean peak, the run is of one compound.
 _SAME_COMPOUND = 0.98  # The cosine of two pure spectra.
 
 
-def template_from(runs: Sequence[MeasuredRun], lists: Sequence[PeakList], settings: Peaks) -> Template:
+def template_from(
+    runs: Sequence[MeasuredRun], lists: Sequence[PeakList], settings: Peaks, workers: Workers
+) -> Template:
     """``lists`` are the runs' peaks. Those of one area table are matched already."""
     rows = runs[0].table_times
     in_one_table = rows is not None and all(
@@ -31,7 +35,7 @@ def template_from(runs: Sequence[MeasuredRun], lists: Sequence[PeakList], settin
     )
     if in_one_table:
         return as_matched(lists).template
-    return build_consensus(lists, settings.window, settings.max_drift).template
+    return workers.call(partial(build_consensus, lists, settings.window, settings.max_drift)).template
 
 
 def with_pure_spectra(

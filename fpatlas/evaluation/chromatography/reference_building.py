@@ -20,6 +20,7 @@ from fpatlas.study.folder import Folder
 from fpatlas.study.loading import Sample
 from fpatlas.study.settings import Settings
 from fpatlas.study.settings.peaks import Peaks
+from fpatlas.workers import Workers
 
 
 def outline(
@@ -29,6 +30,7 @@ def outline(
     members: list[Sample],
     jobs: dict[str, Job],
     measured: dict[str, MeasuredRun],
+    workers: Workers,
 ) -> Reference:
     """The reference as far as matching needs it: the template of the ``members``' runs, but no members."""
     runs, own_jobs = (
@@ -42,9 +44,10 @@ def outline(
         lists.append(
             peak_list(job, run, wavelengths, anchor_times(job, run.peaks, True, folder.settings_file))
         )
+    template = template_from(runs, lists, settings.peaks, workers)
     standards = [measured[s.label] for s in samples if s.entry.role in ("calibration", "standard")]
     return Reference(
-        template=with_pure_spectra(template_from(runs, lists, settings.peaks), standards, wavelengths),
+        template=with_pure_spectra(template, standards, wavelengths),
         members=[],
         method=settings.reference.method,
         integration=own_jobs[0].mode,

@@ -60,7 +60,7 @@ def measure_and_match(study: Study, workers: Workers) -> StudyRuns:
     sequence = _plan(study, shared)
     measured = _measure_reference_runs(sequence, workers)
     blanks = [measured[sample.label].peaks for sample in sequence.with_role("blank")]
-    outlined = _outline_reference(sequence, shared, measured)
+    outlined = _outline_reference(sequence, shared, measured, workers)
     blank_peaks = _blank_peaks(blanks, sequence.settings.peaks, outlined)
     if not shared:
         outlined = replace(outlined, blanks=blank_peaks)
@@ -125,7 +125,7 @@ def _measure(task: tuple[Job, bool]) -> MeasuredRun:
 
 
 def _outline_reference(
-    sequence: _Sequence, shared: Shared[Reference] | None, measured: dict[str, MeasuredRun]
+    sequence: _Sequence, shared: Shared[Reference] | None, measured: dict[str, MeasuredRun], workers: Workers
 ) -> Reference:
     """The reference as far as matching needs it: read from its file, or made from the reference runs."""
     folder, settings = sequence.folder, sequence.settings
@@ -138,7 +138,7 @@ def _outline_reference(
         with_peaks = [sample for sample in members if len(measured[sample.label].peaks)]
         if not with_peaks:
             raise InputError.at(members[0].file, "check.no_peaks", name=members[0].label)
-        reference = outline(folder, settings, sequence.samples, with_peaks, sequence.jobs, measured)
+        reference = outline(folder, settings, sequence.samples, with_peaks, sequence.jobs, measured, workers)
     return replace(reference, common_in=settings.reference.common)
 
 
