@@ -1,4 +1,4 @@
-"""The files of a new atlas. A part that has not changed is taken over from the last atlas by hard links.
+"""The files of a new atlas. What has not changed is taken over from the last atlas by hard links.
 
 The new atlas is still whole before it is swapped in, and the last one is never written to.
 """
@@ -37,23 +37,26 @@ class Outputs:
         self._ledger_path = store / LEDGER
         self._before = (read_sealed(self._ledger_path, _Ledger) or _Ledger()).parts
         self._parts: dict[str, _Written] = {}
+        self._unedited: dict[str, str] = {}  # The checksums that files of the last atlas are known to have.
         self._folders = {""}
         self.checksums: dict[str, str] = {}
 
     def take_over(self, part: str, key: str) -> bool:
         """If the last atlas does not have this part as it should be, it is to be written."""
         known = self._before.get(part)
-        if known and known.key == key and known.stamps == _stamps(self._last, known) and self._link(known):
-            self._parts[part] = known
-            self.checksums |= known.files
-            return True
+        if known and known.stamps == _stamps(self._last, known):
+            if known.key == key and self._link(known.files):
+                self._parts[part] = known
+                self.checksums |= known.files
+                return True
+            self._unedited |= known.files
         self._parts[part] = _Written(key=key)
         return False
 
-    def _link(self, known: _Written) -> bool:
+    def _link(self, names: Iterable[str]) -> bool:
         linked = []
         try:
-            for name in known.files:
+            for name in names:
                 os.link(self._last + name, self._place(name))
                 linked.append(name)
         except (OSError, NotImplementedError):  # A memory stick or a share may have no hard links.
@@ -77,8 +80,9 @@ class Outputs:
     def write_pieces(self, part: str | None, name: str, pieces: Iterable[bytes], checksum: str) -> None:
         if name in self.checksums:
             os.unlink(self._folder + name)  # It may be a link into the last atlas.
-        with open(self._place(name), "xb") as file:
-            file.writelines(pieces)
+        if self._unedited.get(name) != checksum or not self._link([name]):
+            with open(self._place(name), "xb") as file:
+                file.writelines(pieces)
         self.checksums[name] = checksum
         if part is not None:
             self._parts[part].files[name] = self.checksums[name]

@@ -26,7 +26,6 @@ _OTHER_NAMES = {
     "datetime": {"date", "datetime", "timedelta", "timezone"},
     "numpy": {"dtype", "ndarray"},
     "numpy._core.multiarray": {"_reconstruct", "scalar"},
-    "numpy._core.numeric": {"_frombuffer"},
 }
 
 
@@ -51,7 +50,7 @@ def _order(array: Array) -> Any:
 
 class _Packer(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file, protocol=5)
+        super().__init__(file, protocol=4)  # With 5, a small array would come back as four objects.
         self.arrays: dict[bytes, bytes] = {}
 
     def persistent_id(self, value: Any) -> tuple[Any, ...] | None:

@@ -87,14 +87,18 @@ def as_list(values: Sequence[Any] | Array) -> Sequence[Any]:
 
 
 def _fields(values: Sequence[Any] | Array) -> list[str]:
-    texts = list(map(cell_text, as_list(values)))
+    if isinstance(values, np.ndarray) and values.dtype == bool:
+        return ["true" if value else "false" for value in values.tolist()]
+    values = as_list(values)
+    are_texts = set(map(type, values)) == {str} and all(cell_text(text) == text for text in set(values))
+    texts = list(values if are_texts else map(cell_text, values))
     if not _NEEDS_QUOTES.search("".join(texts)):
         return texts
     return ['"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text for text in texts]
 
 
 def _lines(rows: Iterable[Iterable[str]]) -> bytes:
-    return "".join((",".join(row) or '""') + "\r\n" for row in rows).encode()
+    return "\r\n".join([*(line or '""' for line in map(",".join, rows)), ""]).encode()
 
 
 def _number_rows(columns: Sequence[Any]) -> list[str]:

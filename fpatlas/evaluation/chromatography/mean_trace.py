@@ -11,6 +11,8 @@ from fpatlas.methods._similarity import reference_fingerprint
 from fpatlas.processing.diode_array import on_axis
 from fpatlas.processing.drift import Warp
 
+_POINTS_AT_ONCE = 500
+
 
 def aligned_signal(run: MeasuredRun, warp: Warp, time: Array) -> Array | None:
     if run.trace is None or (signal := run.signal) is None:
@@ -41,12 +43,17 @@ def mean_trace(
     native = float(np.median([trace.time[1] - trace.time[0] for trace in traces]))
     step = max(native, min((end - start) / 6000, width / 8), (end - start) / 100_000)
     time = np.linspace(start, end, max(round((end - start) / step), 1) + 1)
-    own: dict[str, list[Array | None]] = {}
+    injections: dict[str, list[tuple[MeasuredRun, Warp]]] = {}
     for run, warp, name in zip(runs, warps, batches, strict=True):
-        own.setdefault(name, []).append(aligned_signal(run, warp, time))
-    rows = [np.array(replicates).mean(axis=0) for replicates in own.values()]
+        injections.setdefault(name, []).append((run, warp))
+    rows = np.empty((len(injections), len(time)))
+    for row, own in zip(rows, injections.values(), strict=True):
+        row[:] = np.array([aligned_signal(run, warp, time) for run, warp in own]).mean(axis=0)
+    # A stretch of time at a time, since the rows of thousands of batches are too large to copy.
+    stretches = np.array_split(rows, -(-len(time) // _POINTS_AT_ONCE), axis=1)
+    signal = np.concatenate([reference_fingerprint(stretch, method) for stretch in stretches])
     unit = next((trace.unit for trace in traces if trace.unit), "")
-    return Trace(time, _seven_digits(reference_fingerprint(np.array(rows), method)), unit)
+    return Trace(time, _seven_digits(signal), unit)
 
 
 def _seven_digits(values: Array) -> Array:

@@ -93,7 +93,9 @@ def coloured_cells(panel: Panel, values: Array, limits: Limits, scheme: str) -> 
     # matplotlib would take an infinite value for a missing one.
     values = np.nan_to_num(values, nan=np.nan, neginf=limits[0], posinf=limits[1])
     if values.size > _MOST_VECTOR_CELLS:
-        return panel.axes.imshow(values, extent=(left, right, bottom, top), interpolation="nearest", **look)
+        # Cells of a point or less need no enlarging, which is slow and only serves to keep edges sharp.
+        look["interpolation"] = "none" if values.shape == (_MOST_PIXELS, _MOST_PIXELS) else "nearest"
+        return panel.axes.imshow(values, extent=(left, right, bottom, top), **look)
     rows, columns = values.shape
     return panel.axes.pcolormesh(
         np.linspace(left, right, columns + 1), np.linspace(top, bottom, rows + 1), values, **look

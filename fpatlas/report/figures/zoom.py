@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,9 @@ def zoom_script(
 
 
 def _binned(values: Array, size: int, keep_tops: bool) -> Array:
-    rows = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    return rows.max(axis=1) if keep_tops else rows.mean(axis=1)
+    rows = np.append(values, values[-1:].repeat(-len(values) % size)).reshape(-1, size)
+    # numpy is slow to find the maximum of many short rows.
+    return reduce(np.maximum, rows.T) if keep_tops else rows.mean(axis=1)
 
 
 def _coded(values: Array, unit: float | None = None) -> dict[str, Any]:
