@@ -124,8 +124,15 @@ class _Model:
         self.variance = self.scatter[:, None] ** 2 * pairs.variance
         others = 1 / self.scatter[1:]
         self.log_prior = np.log(np.r_[1, others / others.sum() / ALIGNMENT.odds])
+        self._fits: dict[bytes, Alignment] = {}
 
     def fit(self, chosen: Array) -> Alignment:
+        """Different starts often lead to the same pairs, which are fitted only once."""
+        if (key := chosen.tobytes()) not in self._fits:
+            self._fits[key] = self._new_fit(chosen)
+        return self._fits[key]
+
+    def _new_fit(self, chosen: Array) -> Alignment:
         pairs, rows, variance = self.pairs, self.pairs.row[chosen], self.variance[:, chosen]
         curves = fit_curves(self.design, rows, pairs.shift[chosen], variance, self.priors)
         evidence = self.log_prior + self._log_likelihood_ratio(curves) - curves.penalty

@@ -101,7 +101,7 @@ def fit_curves(design: Array, rows: Array, shift: Array, variance: Array, priors
         precision = weighted @ paired + np.eye(design.shape[-1])
         covariance = np.linalg.inv(precision)
         terms = covariance @ (weighted @ shift)[..., None]
-        fit_variance = ((paired @ covariance) * paired).sum(axis=2)
+        fit_variance = np.vecdot(paired @ covariance, paired)
         others_share = np.maximum(1 - fit_variance * weight, 1e-9)
         left_out_residual = (shift - (paired @ terms)[..., 0]) / others_share
         left_out_variance = fit_variance / others_share
@@ -109,7 +109,7 @@ def fit_curves(design: Array, rows: Array, shift: Array, variance: Array, priors
         weight = np.minimum((freedom + 1) / (freedom + squared_error), 1) / variance
 
     fitted, terms = (scaled @ terms)[..., 0], terms[..., 0]
-    predicted, predicted_variance = fitted.copy(), ((scaled @ covariance) * scaled).sum(axis=2)
+    predicted, predicted_variance = fitted.copy(), np.vecdot(scaled @ covariance, scaled)
     predicted[:, rows], predicted_variance[:, rows] = shift - left_out_residual, left_out_variance
     penalty = ((terms**2).sum(axis=1) + np.linalg.slogdet(precision)[1]) / 2
     return Curves(terms * deviations, fitted, predicted, predicted_variance, penalty)
