@@ -26,12 +26,14 @@ class MeasuredRun:
     each with its peak's time and its group's number.
     ``integration`` is kept only until the reference's peaks have been looked for; ``rows`` index its peaks.
     Of a sequence's run, ``all_peaks`` has the clear peaks of its whole length, whatever the range.
+    ``kept_signal`` is the ``signal`` of a run that has given up its whole trace and its baseline.
     """
 
     peaks: PeakTable
     trace: Trace | None = None
     baseline: Array | None = None
     excluded: Sequence[tuple[float, float]] = ()
+    kept_signal: Array | None = None
     points_wide: float = np.inf
     table_times: Array | None = None
     wavelengths: Array | None = None
@@ -47,7 +49,7 @@ class MeasuredRun:
     def signal(self) -> Array | None:
         """The trace less its baseline, with excluded ranges at zero. It is not kept, to save memory."""
         if self.trace is None or self.baseline is None:
-            return None
+            return self.kept_signal
         time, signal = self.trace.time, self.trace.signal - self.baseline
         for start, end in self.excluded:
             signal[(time >= start) & (time <= end)] = 0

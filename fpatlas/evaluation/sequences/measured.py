@@ -301,7 +301,7 @@ def _measure(settings: Peaks, main_channel: bool, task: _Task) -> MeasuredRun:
         run.peaks.take(detected),
         trace=run.trace
         and replace(run.trace, time=run.trace.time[[0, -1]], signal=run.trace.signal[[0, -1]]),
-        signal=None if run.signal is None else run.signal.astype(np.float32),
+        kept_signal=None if run.signal is None else run.signal.astype(np.float32),
         table_times=run.table_times,
         wavelengths=run.wavelengths,
         spectra=None if run.spectra is None else run.spectra[detected],
