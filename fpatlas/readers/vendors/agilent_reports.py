@@ -21,7 +21,7 @@ _DATA_FILE = re.compile(r"(?:Data File|数据文件)[ :：]+(.*)")
 _INJECTED = re.compile(r"(?:Injection Date|进样日期) *[:：] *(.*?)(?: {4,}.*| +(?:Inj|进样).*)?")
 _VOLUME = re.compile(r"(Actual |实际)?(?:Inj\.? Volume|进样量|进样体积) *[:：] *(.*)")
 _OTHER_VOLUME = re.compile(r"Different Inj\.? Volume|进样(量|体积).{0,12}不同|不同.{0,12}进样(量|体积)")
-_TIME = re.compile("RetTime|保留时间")
+_TIME = ("RetTime", "保留时间")
 _TOTALS = ("Totals", "总量", "总计", "总和", "合计")
 _RULER = re.compile(r"-+\|[-|]+\s*")
 
@@ -29,7 +29,8 @@ _RULER = re.compile(r"-+\|[-|]+\s*")
 def recognises(source: Source) -> bool:
     if _NUMBERED.fullmatch(source.path.name) and index_beside(source.path):
         return True
-    return bool(_SIGNAL.search(source.text[:50_000])) and bool(_TIME.search(source.text[:50_000]))
+    head = source.text[:50_000]
+    return any(word in head for word in _TIME) and bool(_SIGNAL.search(head))
 
 
 def index_beside(path: Path) -> Path | None:
@@ -80,7 +81,7 @@ def _printed(source: Source) -> list[Run]:
             sample = found[1]
         elif found := _DATA_FILE.match(line):
             file = found[1].strip()
-        elif name and i > 1 and _RULER.fullmatch(line) and _TIME.search(lines[i - 2]):
+        elif name and i > 1 and _RULER.fullmatch(line) and any(word in lines[i - 2] for word in _TIME):
             known = runs[-1][1].get(name) if runs and runs[-1][0] == (file, sample) else None
             table_before, last_table = last_table, i
             if known and not re.search("Area|面积", lines[i - 2]):

@@ -9,7 +9,7 @@ A drawing function takes a canvas, asks it for panels and draws on those. There 
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -159,6 +159,15 @@ class Canvas:
     ) -> None:
         """NaN breaks the line."""
         self._path(svg.path_data(*self._in_steps(x, y)), "none", colour, width, DASHES if dashed else ())
+
+    def strokes(self, ends: Iterable[Box], colour: str = INK, width: float = 0.7) -> None:
+        """A few straight lines, each by its two ends. One with an unknown end is left out."""
+        known = [
+            (x0, y0 + self.top, x1, y1 + self.top)
+            for x0, y0, x1, y1 in ends
+            if math.isfinite(x0 + y0 + x1 + y1)
+        ]
+        self._path(svg.strokes_data(known), "none", colour, width)
 
     def marks(
         self,

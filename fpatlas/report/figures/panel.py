@@ -121,8 +121,8 @@ class Panel:
             (*marks, "") if marks else ticks(self.x_limits, int(self.width / X_TICK_SPACING))
         )
         places = self.x(values)
-        canvas.line([left, right], [bottom, bottom], width=AXIS_WIDTH)
-        canvas.line(*svg.strokes(places, bottom, places, bottom + TICK_LENGTH), width=AXIS_WIDTH)
+        canvas.strokes([(left, bottom, right, bottom)], width=AXIS_WIDTH)
+        canvas.strokes([(x, bottom, x, bottom + TICK_LENGTH) for x in places.tolist()], width=AXIS_WIDTH)
         if numbered:
             for x, text in zip(places, self.fitting(places, texts), strict=True):
                 canvas.text(x, bottom + 10, text)
@@ -141,8 +141,8 @@ class Panel:
         canvas, (left, top, _, bottom) = self.canvas, self.box
         values, texts, power = ticks(self.y_limits, int(self.height / Y_TICK_SPACING), whole)
         places = self.y(values)
-        canvas.line([left, left], [top, bottom], width=AXIS_WIDTH)
-        canvas.line(*svg.strokes(left, places, left - TICK_LENGTH, places), width=AXIS_WIDTH)
+        canvas.strokes([(left, top, left, bottom)], width=AXIS_WIDTH)
+        canvas.strokes([(left, y, left - TICK_LENGTH, y) for y in places.tolist()], width=AXIS_WIDTH)
         for y, text in zip(places, texts, strict=True):
             canvas.text(left - 5, y, text.lstrip("−") if mirrored else text, "right")
         widest = max(map(text_width, texts), default=0)
@@ -206,7 +206,8 @@ class Panel:
 
     def leader(self, x: float, y: float, start: float, end: float) -> None:
         """A thin line towards a label, from ``start`` to ``end`` points above a place."""
-        self.canvas.line(self.x([x, x]), self.y(y) - np.array([start, end]), GREY, 0.3)
+        across, down = float(self.x(x)), float(self.y(y))
+        self.canvas.strokes([(across, down - start, across, down - end)], GREY, 0.3)
 
     def label_peaks(self, x: ArrayLike, y: ArrayLike, labels: Sequence[Sequence[str]]) -> None:
         """Each peak's first label goes above it; a second, its name, goes above that if there is still room.

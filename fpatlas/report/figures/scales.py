@@ -53,6 +53,7 @@ def thinned(x: Array, y: Array, limits: tuple[float, float], width: float) -> tu
     if size <= 2:
         return x, y
     rows = np.append(y, [y[-1]] * (-len(y) % size)).reshape(-1, size)
-    chosen = np.sort(np.column_stack([rows.argmin(axis=1), rows.argmax(axis=1)]), axis=1)
+    lowest, highest = rows.argmin(axis=1), rows.argmax(axis=1)
+    chosen = np.column_stack([np.minimum(lowest, highest), np.maximum(lowest, highest)])
     kept = np.minimum((chosen + size * np.arange(len(rows))[:, None]).ravel(), len(y) - 1)
     return x[kept], y[kept]

@@ -1,7 +1,7 @@
 """The pieces of an SVG file: path data, markers and text. Coordinates are in points."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 
@@ -73,14 +73,29 @@ def in_steps(x: Array, y: Array) -> tuple[Array, Array, Array]:
     np.logical_not(known[:-1], out=starts[1:])
     if not known.all():
         x, y, starts = x[known], y[known], starts[known]
-    across, down = (np.rint(v.clip(-_FARTHEST, _FARTHEST) * STEPS).astype(np.int64) for v in (x, y))
+    across, down = np.rint(np.array([x, y]).clip(-_FARTHEST, _FARTHEST) * STEPS).astype(np.int64)
     return across, down, starts
+
+
+def strokes_data(ends: Iterable[Sequence[float]]) -> str:
+    """Path data of a few separate strokes on the page, such as an axis's ticks. Arrays would be slower."""
+    parts, pen_x, pen_y = [], 0, 0
+    for stroke in ends:
+        x0, y0, x1, y1 = (round(value * STEPS) for value in stroke)
+        parts.append("m" + "".join(map(_numeral, (x0 - pen_x, y0 - pen_y, x1 - x0, y1 - y0))))
+        pen_x, pen_y = x1, y1
+    return "".join(parts)
+
+
+def _numeral(number: int) -> str:
+    """With what sets it off from the one before."""
+    return f" {number}" if number >= 0 else str(number)
 
 
 @cache
 def _numerals() -> Array:
-    """Each number with what sets it off from the one before. Looking up is far quicker than formatting."""
-    return np.array([f" {n}" for n in range(_TABLED)] + [str(n) for n in range(-_TABLED, 0)], object)
+    """Looking up is far quicker than formatting."""
+    return np.array([_numeral(n) for n in (*range(_TABLED), *range(-_TABLED, 0))], object)
 
 
 def path_data(x: Array, y: Array, starts: Array, after_start: str = "") -> str:
