@@ -20,6 +20,7 @@ _PARTS = {
     "examples": ("builds", "examples"),
     "check": ("builds", "check"),
     "against-released": ("builds", "against_released"),
+    "one-more-batch": ("builds", "one_more_batch"),
     "hundred-studies": ("builds", "hundred_studies"),
     "thousand-studies": ("builds", "thousand_studies"),
     "largest-study": ("builds", "largest_study"),

@@ -1,8 +1,10 @@
 """Whole builds through the command line, on simulated studies: time, memory and size.
 
-Each ratio is between figures of one run. Builds have two workers, and all but rebuilds an empty cache.
+Each ratio is between figures of one run. Builds have two workers unless a line says otherwise, and all but
+rebuilds an empty cache.
 """
 
+import filecmp
 import os
 import shutil
 import tempfile
@@ -19,6 +21,7 @@ import numpy as np
 from benchmarks.running import RELEASED, ROOT, Cost, install_released, run
 from benchmarks.traces import TIME, Herb
 from fpatlas.data import Array
+from fpatlas.publish.manifest import files_in
 from simulation.files import write_andi
 from tests.browser import chromium
 
@@ -89,14 +92,19 @@ def _write_studies(folder: Path, count: int, batches: int, write: Callable[[Path
     return folder
 
 
-def _build(root: Path, studies: Path, atlas: Path | None = None, python: Path | None = None) -> Cost:
+def _build(
+    root: Path, studies: Path, atlas: Path | None = None, python: Path | None = None, jobs: int = 2
+) -> Cost:
     """With no ``atlas``, into a new one, for which the cache has nothing."""
     atlas = atlas or Path(tempfile.mkdtemp(dir=root))
-    return run(root, "-m", "fpatlas", "build", studies, "-o", atlas, "--jobs", 2, python=python)
+    return run(root, "-m", "fpatlas", "build", studies, "-o", atlas, "--jobs", jobs, python=python)
 
 
 def _ratio(cost: Cost, against: Cost, target: float) -> str:
-    return f"{cost.seconds / against.seconds:.2f} times (target: at most {target})"
+    times = f"{cost.seconds / against.seconds:.2f} times"
+    if against.cpu_seconds:
+        times += f", and {cost.cpu_seconds / against.cpu_seconds:.2f} in CPU time"
+    return f"{times} (target: at most {target})"
 
 
 def _kilobytes(folder: Path) -> float:
@@ -148,16 +156,55 @@ def against_released(options: Options) -> Iterator[str]:
         first = _write_study(root / "first", 0, 1, _write_cdf)
         for python in (None, released):
             _build(root, first, python=python)  # So that neither finds its libraries cold on the disk.
+
+        def compared(studies: Path) -> str:
+            """In turns, since the machine's speed drifts. The pair with the middle ratio is shown."""
+            turns = range(options.size(3, 1))
+            pairs = [[_build(root, studies, python=python) for python in (None, released)] for _ in turns]
+            ours, before = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[len(pairs) // 2]
+            return f"{ours}; {RELEASED} {before}; {_ratio(ours, before, 1.5)}"
+
         for form, write in (("text", _write_text), ("ANDI", _write_cdf)):
             studies = _write_studies(root / form, count, options.batches, write)
-            ours, before = (_build(root, studies, python=python) for python in (None, released))
             what = f"{count} studies of {options.batches} {form} files"
-            yield f"{what}: {ours}; {RELEASED} {before}; {_ratio(ours, before, 1.5)}"
-        example = ROOT / "studies" / "danshen-hplc"
-        ours, before = (
-            options.typical(partial(_build, root, example, None, one)) for one in (None, released)
+            yield f"{what}: {compared(studies)}"
+        yield f"danshen-hplc alone: {compared(ROOT / 'studies' / 'danshen-hplc')}"
+
+
+def _differing_files(atlas: Path, other: Path) -> list[str]:
+    names = sorted({*files_in(atlas), *files_in(other)})
+    _, unlike, lacking = filecmp.cmpfiles(atlas, other, names, shallow=False)
+    return unlike + lacking
+
+
+def one_more_batch(options: Options) -> Iterator[str]:
+    """Each new batch comes with its row in batches.csv, as it does in a laboratory."""
+    batches, times = options.size(1000, 5), options.size(3, 1)
+    with _scratch() as root:
+        study, atlas = _write_study(root / "herb", 0, batches + 2 * times, _write_text), root / "atlas"
+        names = [f"B{number + 1}" for number in range(batches + 2 * times)]
+        (study / "study.toml").write_text(
+            f"simulated = true\n[reference]\nbatches = {names[: options.batches]}"
         )
-        yield f"{example.name} alone: {ours}; {RELEASED} {before}; {_ratio(ours, before, 1.5)}"
+        waiting = [(study / f"{name}.csv").rename(root / f"{name}.csv") for name in names[batches:]]
+
+        def built(jobs: int, into: Path = atlas) -> Cost:
+            (study / "batches.csv").write_text("\n".join(["batch", *names[: len(names) - len(waiting)], ""]))
+            return _build(root, study, into, jobs=jobs)
+
+        def with_one_more(jobs: int) -> Cost:
+            shutil.move(waiting.pop(0), study)
+            return built(jobs)
+
+        built(2)
+        yield f"The cache of {batches} batches: {_kilobytes(root / 'cache') / batches:.0f} kB per batch"
+        for jobs in (1, 2):
+            more, cold = (
+                options.typical(partial(with_one_more, jobs), times),
+                built(jobs, root / f"cold-{jobs}"),
+            )
+            yield f"With --jobs {jobs}: one more {more}; cold {cold}; {_ratio(more, cold, 0.2)}"
+            yield f"Files unlike the cold build's: {_differing_files(atlas, root / f'cold-{jobs}') or 'none'}"
 
 
 def _atlas_of(root: Path, count: int, options: Options, target: float) -> Generator[str, None, Cost]:
@@ -204,6 +251,6 @@ def largest_study(options: Options) -> Iterator[str]:
     with _scratch() as root:
         batches = options.size(5000, 5)
         cost = _build(root, _write_study(root / "herb", 0, batches, _write_cdf), root / "atlas")
-        yield f"One study of {batches}: {cost} (target: under 8000 MB)"
+        yield f"One study of {batches}: {cost} (target: under 2500 MB)"
         yield f"Size: {_kilobytes(root / 'atlas') / batches:.0f} kB per batch"
         yield f"Pages: {_page_times(root / 'atlas', 'herb')}"
