@@ -30,12 +30,14 @@ def refuse_private_leftovers(target: Path, called: str, last: Manifest | None) -
     if not target.is_dir() or (last and last.public):
         return
     ours = written_before(last)
-    added = [name for name in files_in(target) if not ours(name) and ("/" in name or not _is_litter(name))]
+    added = [
+        name for name in files_in(target) if not ours(name) and ("/" in name or not _is_host_marker(name))
+    ]
     if added:
         names = sorted({name.split("/")[0] if name.startswith(".") else name for name in added})
         raise InputError.at(called, "public.leftovers", names=names)
 
 
-def _is_litter(name: str) -> bool:
+def _is_host_marker(name: str) -> bool:
     """An empty marker for a web host. Other hidden files, such as a file browser's, may list old names."""
     return name == ".nojekyll"

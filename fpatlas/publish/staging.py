@@ -18,7 +18,7 @@ from fpatlas.publish.manifest import Manifest, files_in, last_manifest, written_
 from fpatlas.study.folder import is_atlas
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE of Linux's renameat2.
-_LITTER = (".ds_store", "thumbs.db", "desktop.ini")
+_SYSTEM_FILES = (".ds_store", "thumbs.db", "desktop.ini")
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _free_place(target: Path, role: str) -> Path:
 def _refuse_foreign(target: Path, called: str) -> None:
     if not target.exists() or is_atlas(target):
         return
-    if not target.is_dir() or not all(child.name.lower() in _LITTER for child in target.iterdir()):
+    if not target.is_dir() or not all(child.name.lower() in _SYSTEM_FILES for child in target.iterdir()):
         raise InputError.at(called, "publish.foreign")
 
 

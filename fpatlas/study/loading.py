@@ -223,8 +223,8 @@ def _is_like_data(entry: str, data_files: list[str]) -> bool:
     if is_note(posixpath.basename(entry)):
         return False
     ending = posixpath.splitext(entry)[1].casefold()
-    fellows = [file for file in data_files if file.casefold().endswith(ending)] if ending else []
-    patterns = {re.sub(r"\d+", "0", file.casefold()) for file in fellows}
+    same_ending = [file for file in data_files if file.casefold().endswith(ending)] if ending else []
+    patterns = {re.sub(r"\d+", "0", file.casefold()) for file in same_ending}
     alike = re.sub(r"\d+", "0", entry.casefold()) in patterns or len(patterns) > 1
     return ending in _INSTRUMENT_ENDINGS or not data_files or alike
 

@@ -25,14 +25,15 @@ _MOST_TRIED = 3  # A run is matched with this many of the earlier materials: tho
 
 @dataclass(frozen=True)
 class Numbered:
-    """``peak`` is the study's peak for each of a run's. ``kin`` numbers them for comparing batch with batch.
+    """``peak`` is the study's peak for each of a run's. ``pairwise`` is for comparing batch with batch.
 
     The two are one array, unless the run is unlike the reference. It is then compared peak by peak, without
-    sums. If it is like an earlier run, ``kin`` has that run's numbers; a negative one belongs to no other.
+    sums. If it is like an earlier run, ``pairwise`` has that run's numbers. A negative number marks a
+    peak that no other run shares.
     """
 
     peak: Array
-    kin: Array
+    pairwise: Array
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,7 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
         areas=areas,
         times=times,
         amounts=amounts,
-        between=_between(reference, batches, amounts, fingerprints.kin),
+        between=_between(reference, batches, amounts, fingerprints.pairwise),
         families=attempt(
             comparisons.compare_families, reference, time, areas, [batch.matched for batch in batches]
         ),
@@ -133,13 +133,13 @@ def evaluate_chromatography(study: Study, workers: Workers) -> Chromatography:
 
 @dataclass(frozen=True)
 class _Fingerprints:
-    """The batches against the reference alone. ``new_times`` and ``kin`` are as ``_numbered`` gives them."""
+    """The batches against the reference alone. ``_numbered`` explains ``new_times`` and ``pairwise``."""
 
     runs: StudyRuns
     specification: Specification
     batches: list[Batch]
     new_times: Array
-    kin: dict[str, Array]
+    pairwise: dict[str, Array]
 
 
 def _compare_fingerprints(workers: Workers, study: Study) -> _Fingerprints:
@@ -147,10 +147,10 @@ def _compare_fingerprints(workers: Workers, study: Study) -> _Fingerprints:
     runs = replace(runs, reference=with_look_alikes(runs))
     limited = _limited_peaks(study.folder, runs)
     specification = Specification(runs.reference, runs.settings, limited, runs.origin is None)
-    replicates, kin, new_times = _numbered(runs)
+    replicates, pairwise, new_times = _numbered(runs)
     names = dict.fromkeys(sample.name for sample in study.samples)
     batches = [specification.judge(replicates[name]) for name in names if name in replicates]
-    return _Fingerprints(runs, specification, batches, new_times, kin)
+    return _Fingerprints(runs, specification, batches, new_times, pairwise)
 
 
 def _limited_peaks(folder: Folder, runs: StudyRuns) -> dict[str, int]:
@@ -191,7 +191,11 @@ def _peak_tables(batches: Sequence[Batch], in_reference: int, count: int) -> tup
 
 
 def _numbered(runs: StudyRuns) -> tuple[dict[str, list[Replicate]], dict[str, Array], Array]:
-    """Each batch's replicates, by label the kin of runs that follow another, and the new times."""
+    """Each batch's replicates, the ``pairwise`` numbers, and the times of the peaks that the reference lacks.
+
+    Only a run that is unlike the reference has pairwise numbers. They are by its label, and say which of its
+    peaks are compared with which of another batch's.
+    """
     own = sorted(
         (run for run in runs.runs if run[0].entry.role == "batch"), key=lambda run: arrival(run[0].entry)
     )
@@ -202,18 +206,24 @@ def _numbered(runs: StudyRuns) -> tuple[dict[str, list[Replicate]], dict[str, Ar
     replicates: dict[str, list[Replicate]] = {}
     for run, numbers in zip(own, numbered, strict=True):
         replicates.setdefault(run[0].name, []).append(Replicate(*run, numbers.peak))
-    kin = {run[0].label: one.kin for run, one in zip(own, numbered, strict=True) if one.kin is not one.peak}
-    return replicates, kin, times
+    pairwise = {
+        run[0].label: one.pairwise
+        for run, one in zip(own, numbered, strict=True)
+        if one.pairwise is not one.peak
+    }
+    return replicates, pairwise, times
 
 
-def _between(reference: Reference, batches: Sequence[Batch], amounts: Array, kin: dict[str, Array]) -> Array:
-    spare = -min([0, *(int(numbers.min()) for numbers in kin.values())])
+def _between(
+    reference: Reference, batches: Sequence[Batch], amounts: Array, pairwise: dict[str, Array]
+) -> Array:
+    spare = -min([0, *(int(numbers.min()) for numbers in pairwise.values())])
     rows = np.pad(amounts, ((0, 0), (0, spare)))
     for row, batch in zip(rows, batches, strict=True):
-        if any(one.sample.label in kin for one in batch.replicates):
+        if any(one.sample.label in pairwise for one in batch.replicates):
             row[:] = 0
             for one in batch.replicates:
-                row[kin.get(one.sample.label, one.peak)] += one.matched.peaks.area
+                row[pairwise.get(one.sample.label, one.peak)] += one.matched.peaks.area
     foreign = np.arange(len(reference.time), rows.shape[1] * reference.foreign_compared)
     return np.asarray(rows[:, np.r_[reference.compared, foreign]])
 

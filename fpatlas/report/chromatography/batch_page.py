@@ -238,10 +238,10 @@ def _peak_table(w: Writer, study: Chromatography, batch: Batch) -> Table:
                 w(f"origin.{key}")
                 for key in [ORIGINS[origin]] * (origin != INTEGRATED)
                 + ["doubtful"] * doubtful
-                + ["doubtful_match"] * astray
+                + ["doubtful_match"] * uncertain
             ]
         )
-        for origin, doubtful, astray in zip(
+        for origin, doubtful, uncertain in zip(
             origins.tolist(), own.doubtful.tolist(), batch.matched.doubtful.tolist(), strict=True
         )
     ]

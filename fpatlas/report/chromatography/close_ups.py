@@ -37,11 +37,11 @@ def fused_figure(w: Writer, study: Chromatography, run: Replicate, name: str) ->
         own.area * np.where(own.doubtful, 3, 1) * np.where(np.isin(run.peak, [*study.reference.names]), 10, 1)
     )
     sizes = {n: weight[[i for i, _ in parts]].sum() for n, parts in clusters.items() if len(parts) > 1}
-    worthy = [
+    largest = [
         n for n in sorted(sizes, key=lambda n: -sizes[n]) if sizes[n] >= _WORTH_SHOWING * own.area.sum()
     ]
     shown = []
-    for parts in (clusters[number] for number in sorted(worthy[:_MOST_PANELS])):
+    for parts in (clusters[number] for number in sorted(largest[:_MOST_PANELS])):
         ends = min(curve.time[0] for _, curve in parts), max(curve.time[-1] for _, curve in parts)
         first, last = np.searchsorted(measured.trace.time, ends)
         inside = slice(max(first - 1, 0), last + 1)
