@@ -176,7 +176,7 @@ def matched_run(placed: Placement, reference: Reference, own_blanks: PeakTable) 
     kept = ~is_blank_column & ~is_new_in_blank
     number = np.cumsum(kept) - 1
     return MatchedRun(
-        peaks=peaks.take(kept),
+        peaks=peaks if kept.all() else peaks.take(kept),
         slot=slot[kept],
         warp=found.warp,
         in_blank=peaks.take(is_new_in_blank),

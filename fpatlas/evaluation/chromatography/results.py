@@ -149,7 +149,10 @@ def _compare_fingerprints(workers: Workers, study: Study) -> _Fingerprints:
     specification = Specification(runs.reference, runs.settings, limited, runs.origin is None)
     replicates, pairwise, new_times = _numbered(runs)
     names = dict.fromkeys(sample.name for sample in study.samples)
-    batches = [specification.judge(replicates[name]) for name in names if name in replicates]
+    judged = {
+        name: specification.judge(replicates[name]) for name in sorted(replicates, key=specification.fold_of)
+    }
+    batches = [judged[name] for name in names if name in judged]
     return _Fingerprints(runs, specification, batches, new_times, pairwise)
 
 

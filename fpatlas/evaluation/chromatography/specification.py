@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -100,13 +100,14 @@ class Specification:
         return np.lexsort(self.reference.amounts.T).argsort() % _MOST_LEFT_OUT
 
     @cached_property
-    def _usual_by_fold(self) -> dict[int, UsualAreas]:
-        amounts = self.reference.amounts
-        return {fold: UsualAreas(self.reference, amounts[self._folds != fold]) for fold in {-1, *self._folds}}
+    def _usual_without(self) -> Callable[[int], UsualAreas]:
+        """A reference batch is held to those of the other folds. Only the latest are kept, to save memory."""
+        reference, folds = self.reference, self._folds
+        return lru_cache(maxsize=2)(lambda fold: UsualAreas(reference, reference.amounts[folds != fold]))
 
-    def _usual(self, member: int | None) -> UsualAreas:
-        """A reference batch is held to the others."""
-        return self._usual_by_fold[-1 if member is None else self._folds[member]]
+    def fold_of(self, name: str) -> int:
+        """-1 for a batch that is held to the whole reference. Judging fold by fold saves time."""
+        return int(self._folds[self.members[name]]) if name in self.members and len(self._folds) > 1 else -1
 
     def judge(self, replicates: Sequence[Replicate], look_alike: int | None = None) -> Batch:
         """``look_alike`` is its place among the reference's look-alikes, if it is one and not a batch."""
@@ -116,7 +117,7 @@ class Specification:
         found = compare(reference, injections)
         matched, peak = averaged_run(reference, replicates)
         member = self.members.get(name) if len(reference.members) > 1 else None
-        aligned, usual = aligned_trace(reference, replicates), self._usual(member)
+        aligned, usual = aligned_trace(reference, replicates), self._usual_without(self.fold_of(name))
         overlay = Overlay.of(reference, aligned, matched, peak)
 
         def checks_of(comparison: Comparison) -> list[Check]:
