@@ -69,8 +69,8 @@ class ResultStore:
                 database.close()
 
     def _value(self, key: bytes) -> bytes:
-        rows = self._rows("SELECT CAST(value AS BLOB) FROM content WHERE key = ?", key)
-        return (rows and rows[0][0]) or b""
+        rows = self._rows("SELECT value FROM content WHERE key = ?", key)
+        return rows[0][0] if rows and isinstance(rows[0][0], bytes) else b""
 
     def _write(self, key: bytes, value: bytes) -> None:
         self._rows("REPLACE INTO content VALUES (?, ?)", key, value)
