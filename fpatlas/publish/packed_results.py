@@ -8,6 +8,7 @@ import hashlib
 import io
 import pickle
 from collections.abc import Callable
+from types import MethodType
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -20,7 +21,7 @@ NUMBERS = "biuf"
 """The kinds of array whose bytes are their values."""
 
 _LARGE_BYTES = 8192
-# With fpatlas's own classes, these are all that a stored result may name. Loading one runs no other code.
+# Beside fpatlas's own classes and their methods, these are all that a stored result may name.
 _OTHER_NAMES = {
     "builtins": {"slice", "range", "complex"},
     "datetime": {"date", "datetime", "timedelta", "timezone"},
@@ -82,12 +83,22 @@ class _Unpacker(pickle.Unpickler):
 
 class _StoredUnpacker(_Unpacker):
     def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == ("builtins", "getattr"):
+            return _own_method
         if name in _OTHER_NAMES.get(module, ()):
             return super().find_class(module, name)
         found = super().find_class(module, name) if module.startswith("fpatlas.") else None
         if not isinstance(found, type) or found.__module__ != module:
             raise pickle.UnpicklingError(f"not a part of a result: {module}.{name}")
         return found
+
+
+def _own_method(owner: object, name: str) -> MethodType:
+    """In place of getattr, by which pickle restores a bound method."""
+    found = getattr(owner, name, None)
+    if not isinstance(found, MethodType) or not found.__module__.startswith("fpatlas."):
+        raise pickle.UnpicklingError(f"not a part of a result: {name}")
+    return found
 
 
 class SharedArrays:

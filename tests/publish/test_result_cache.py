@@ -21,6 +21,7 @@ from fpatlas.data import Trace
 from fpatlas.errors import InputError
 from fpatlas.evaluation.chromatography import runs
 from fpatlas.lookups import ListedNames
+from fpatlas.publish import cache, result_cache
 from fpatlas.publish.packed_results import SharedArrays
 from fpatlas.publish.result_cache import SharingWorkers, caching
 from fpatlas.readers.source import Source
@@ -30,7 +31,7 @@ from fpatlas.study.settings.kinds import Written
 from fpatlas.study.settings.peaks import Peaks
 from fpatlas.workers import Workers
 from simulation.files import write_table
-from tests.builders import ROOT, contents, write
+from tests.builders import EXAMPLES, ROOT, contents, copy_of, write
 from tests.herb_builders import HERB, edit, members
 
 PINNED = "simulated = true\n[reference]\nbatches = ['R1', 'R2', 'R3']\n"
@@ -155,6 +156,16 @@ def test_workers_and_a_shared_reference_do_as_well(study, monkeypatch):
     add(study)
     done = rebuilt(study, monkeypatch)
     assert (done["read"], done["integrated"]) == (["B3"], ["B3"])
+
+
+@pytest.mark.parametrize("example", ["ginkgo-dad", "honeysuckle-routine"])
+def test_spectra_and_sequences_are_stored_too(tmp_path, monkeypatch, example):
+    study = copy_of(EXAMPLES / example, tmp_path)
+    monkeypatch.setattr(cache, "_has_fixed_reference", lambda folder: True)
+    build(study)
+    write(study / "about.md", "Changed.")
+    monkeypatch.setattr(result_cache, "pack", None)
+    rebuilt(study, monkeypatch)
 
 
 def test_a_public_atlas_takes_nothing_of_the_batches_from_the_cache(study, monkeypatch):
@@ -399,7 +410,7 @@ def test_equal_arrays_are_held_once_and_cannot_be_changed():
         first.time[0] = 1
 
 
-@pytest.mark.parametrize("named", [print, fpatlas.build, subprocess.Popen])
+@pytest.mark.parametrize("named", [print, fpatlas.build, subprocess.Popen, "".join])
 def test_a_stored_result_can_name_no_function(named):
     with pytest.raises(pickle.UnpicklingError):
         SharedArrays().unpacked_from_disk(pickle.dumps(named), bytes)
