@@ -174,6 +174,18 @@ def test_pages_of_other_studies_are_not_written_again(studies, monkeypatch):
     assert (rebuilt(studies, monkeypatch), files()) == (["one", "three"], before)
 
 
+def test_unchanged_files_of_a_changed_study_are_linked_unless_one_was_edited(studies, monkeypatch):
+    peak_study(studies / "one", varied(2), pinned := "[reference]\nbatches = ['S1']")
+    atlas = fpatlas.build(studies, studies.parent / "atlas", jobs=1).index.parent
+    figure = atlas / "studies/one/figures/batches/S2.svg"
+    before = figure.stat().st_ino
+    peak_study(studies / "one", varied(3), pinned)
+    assert (rebuilt(studies, monkeypatch), figure.stat().st_ino) == (["one"], before)
+    write(figure, "edited")
+    peak_study(studies / "one", varied(4), pinned)
+    assert rebuilt(studies, monkeypatch) == ["one"]
+
+
 def test_a_disk_without_hard_links_does_as_well(studies, monkeypatch):
     def refuse(*_, **__):
         raise OSError(errno.EPERM, "Operation not permitted")
@@ -190,7 +202,7 @@ def test_the_cache_is_read_without_scipy_so_that_workers_start_at_once():
 
 def test_no_reader_goes_to_the_disk_on_its_own():
     unrecorded = re.compile(
-        r"\.(iterdir|r?glob|read_bytes|read_text)\(|os\.(listdir|scandir|walk)\(|[ (]open\("
+        r"\.(iterdir|r?glob|read_bytes|read_text|exists|is_file)\(|os\.(listdir|scandir|walk)\(|[ (]open\("
     )
     readers = [path for path in (ROOT / "fpatlas/readers").rglob("*.py") if path.name != "source.py"]
     assert [path.name for path in readers if unrecorded.search(path.read_text(encoding="utf-8"))] == []

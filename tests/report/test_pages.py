@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fpatlas
-from fpatlas.report.numbers import fixed
+from fpatlas.report.numbers import Fixed, fixed
 from tests.builders import AREAS, EXAMPLES, contents, described, peak_study, rows_of, text_of, varied, write
 
 THIN = {
@@ -68,6 +68,13 @@ def test_a_formula_is_set_beside_its_herbs(atlas):
 )
 def test_rounding_never_hides_which_side_of_a_limit_a_value_is_on(value, shown):
     assert fixed(value, 3, [0.9]) == shown
+    assert Fixed(3, [0.9]).each(np.array([value])) == [shown]
+
+
+def test_a_column_of_numbers_is_shown_as_each_is_alone():
+    values = [1234.5678, 2.675, 0.001, 0.0, -0.001, -1.5, 3, None, np.nan, np.inf]
+    shown = ["1,234.57", "2.67", "0.00", "0.00", "0.00", "−1.50", "3.00", "—", "—", "—"]
+    assert Fixed(2).each(values) == [fixed(value, 2) for value in values] == shown
 
 
 def test_chinese_pages_and_figures_need_no_chinese_font(tmp_path):
