@@ -84,7 +84,7 @@ class _Search(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CachingWorkers(SharingWorkers):
+class DiskCachingWorkers(SharingWorkers):
     """``program`` differs whenever the code or a library does."""
 
     store: ResultStore = field(kw_only=True)
@@ -149,5 +149,5 @@ def _holds(lists: Sequence[ListedNames], kind: str, subject: str, answer: str | 
 def caching(workers: Workers, path: Path, program: str) -> Iterator[Workers]:
     """If the block ends without an error, the file holds the results that were used in it, and no others."""
     with closing(ResultStore(path)) as store:
-        yield CachingWorkers(workers.jobs, workers.progress, store=store, program=program)
+        yield DiskCachingWorkers(workers.jobs, workers.progress, store=store, program=program)
         store.commit()
