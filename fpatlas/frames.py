@@ -127,6 +127,7 @@ def _typed(values: Sequence[Any] | Array) -> Any:
 def _traces(results: Results) -> pd.DataFrame | None:
     import pandas as pd
 
+    from fpatlas.evaluation.chromatography.injections import aligned_trace
     from fpatlas.evaluation.chromatography.results import Chromatography
     from fpatlas.evaluation.infrared.results import Infrared
 
@@ -134,7 +135,8 @@ def _traces(results: Results) -> pd.DataFrame | None:
         axis = pd.Index(results.reference.grid, name="wavenumber")
         return pd.DataFrame({batch.name: batch.spectrum for batch in results.batches}, index=axis)
     if isinstance(results, Chromatography) and results.reference.trace:
-        aligned = {batch.name: batch.aligned for batch in results.batches if batch.aligned is not None}
+        with_trace = [batch for batch in results.batches if batch.aligned is not None]
+        aligned = {batch.name: aligned_trace(results.reference, batch.replicates) for batch in with_trace}
         axis = pd.Index(results.reference.trace.time, name="time")
         return pd.DataFrame(aligned, index=axis) if aligned else None
     return None

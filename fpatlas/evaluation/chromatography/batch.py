@@ -34,7 +34,7 @@ class Batch(BatchResult):
     comparison: its areas beside the reference's. Times ``correction`` they are at the reference's mass.
     foreign: the study's peaks that hold foreign area, each with that area in percent, largest first.
     on_common, on_trace: the cosine and the correlation on the common peaks, and on the whole trace.
-    aligned: its trace on the reference's time axis.
+    aligned: its trace on the reference's time axis, only for drawing. Single precision saves memory.
     shortfall: each peak's share of the difference: the reference's peaks, then the comparison's new ones.
     resemblance: how it lies between the herb and the look-alikes, if the reference has any.
     """

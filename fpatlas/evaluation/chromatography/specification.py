@@ -170,7 +170,7 @@ class Specification:
             foreign=foreign,
             on_common=_similarities(*found.on(reference.common)) if len(reference.common) > 2 else _UNKNOWN,
             on_trace=_UNKNOWN if trace is None or aligned is None else _similarities(aligned, trace),
-            aligned=aligned,
+            aligned=None if aligned is None else aligned.astype(np.float32),
             moments=matched.moments,
             tqsms=_moments_similarity(matched, reference),
             shortfall=_shortfall(found),
