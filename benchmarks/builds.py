@@ -168,7 +168,6 @@ def against_released(options: Options) -> Iterator[str]:
             studies = _write_studies(root / form, count, options.batches, write)
             what = f"{count} studies of {options.batches} {form} files"
             yield f"{what}: {compared(studies)}"
-        yield f"danshen-hplc alone: {compared(ROOT / 'studies' / 'danshen-hplc')}"
 
 
 def _differing_files(atlas: Path, other: Path) -> list[str]:
