@@ -14,10 +14,11 @@ import numpy as np
 
 import fpatlas
 from benchmarks.herbs import Extract, random_herb, width_at, write_traces
+from benchmarks.matching_cases import moved, reference_of
 from fpatlas.methods import cosine
 
 PINNED = 10
-COMPOUNDS = (24, 6)  # Few peaks are the hard case: they bear little witness to a drift.
+COMPOUNDS = (24, 6)  # Few peaks are the hard case: they are weak evidence of a drift.
 VERDICTS = ("conforms", "review", "fails")
 _SPREAD = 0.12
 _PLAINLY_WRONG = 0.85  # A true cosine. Material nearer the limit of 0.90 is not counted as wrong.
@@ -105,6 +106,22 @@ def rates(compounds: int, studies: int, good: int, wrong: int) -> Iterator[str]:
             yield f"{label:<44}{sum(row):8d}" + "".join(f"{n:7d} {100 * n / sum(row):6.1f} %" for n in row)
 
 
+def outermost_impostors(compounds: int, studies: int) -> str:
+    """On peak lists, another compound elutes 1.5 or 3 widths from a missing first or last main peak."""
+    taken = []
+    for seed in range(studies):
+        rng = np.random.default_rng([seed, compounds])
+        herb = random_herb(rng, compounds)
+        for main in (0, compounds - 1):
+            is_main = np.arange(compounds) == main
+            own = replace(herb, area=np.where(is_main, 3 * herb.area.max(), herb.area))
+            reference = reference_of(own, rng)
+            runs = (moved(own, widths * is_main * own.width).aged(0.06) for widths in (-3, -1.5, 1.5, 3))
+            taken += [reference.is_taken_for(run.batch(rng), main) for run in runs]
+    return f"Taken for an outermost main peak on a column aged by 6 %: {sum(taken)} of {len(taken)}"
+
+
 def report(studies: int = 20, good: int = 5, wrong: int = 3) -> Iterator[str]:
     for compounds in COMPOUNDS:
         yield from rates(compounds, studies, good, wrong)
+        yield outermost_impostors(compounds, studies)

@@ -70,10 +70,6 @@ class Entry:
         return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
 
-def read_batch_list(source: Source, date_order: str | None) -> list[Entry]:
-    return batch_lists(source, date_order)[0]
-
-
 def list_table(source: Source) -> ListTable:
     """The list with the meaning and unit of every column settled, and its cells not yet checked."""
     table = read_run_list(source)

@@ -8,7 +8,7 @@ import xlsxwriter
 
 from fpatlas import InputError
 from fpatlas.readers.source import Source
-from fpatlas.study.batch_list import read_batch_list
+from fpatlas.study.batch_list import batch_lists
 from tests.builders import contents, peak_study, results, trace_study, varied, write, write_trace
 from tests.editor.desks import Chemist, put, role
 
@@ -55,7 +55,7 @@ def test_every_role_is_written_so_that_it_is_read_back(tmp_path, heading):
     chemist = Chemist(tmp_path)
     for wanted in list(chemist.preview()["roles"])[1:]:
         chemist.save(role("S2", wanted), unfinished=True)
-        assert read_batch_list(Source(tmp_path / "batches.csv", "list"), None)[1].role == wanted
+        assert batch_lists(Source(tmp_path / "batches.csv", "list"), None)[0][1].role == wanted
 
 
 def test_replicates_change_their_role_together(tmp_path):

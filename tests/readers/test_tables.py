@@ -8,7 +8,7 @@ import xlwt
 
 from fpatlas import InputError
 from fpatlas.readers.source import Source
-from fpatlas.study.batch_list import read_batch_list
+from fpatlas.study.batch_list import batch_lists
 from tests.builders import read, write
 
 ROWS = [("S1", 2.5, 1234.5), ("S1", 10.25, 80.0), ("S2", 2.5, 15000.25)]
@@ -99,7 +99,7 @@ def test_what_would_be_a_guess_is_refused(tmp_path, text, message):
 
 
 def entries(path, order=None):
-    return read_batch_list(Source(path, path.name), order)
+    return batch_lists(Source(path, path.name), order)[0]
 
 
 def test_batch_numbers_stay_text(tmp_path):

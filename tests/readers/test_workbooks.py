@@ -8,14 +8,14 @@ import pytest
 from fpatlas.errors import InputError
 from fpatlas.readers.source import Source
 from fpatlas.readers.tables import workbook
-from fpatlas.study.batch_list import read_batch_list
+from fpatlas.study.batch_list import batch_lists
 from tests.builders import write
 from tests.study.test_laboratory_lists import BATCHES
 from tests.study.test_laboratory_lists import workbook as written
 
 
 def batch_list(path, data):
-    return read_batch_list(Source(write(path / "batches.xlsx", data), "batches.xlsx"), None)
+    return batch_lists(Source(write(path / "batches.xlsx", data), "batches.xlsx"), None)[0]
 
 
 def test_a_missing_library_is_not_the_file_s_fault(tmp_path, monkeypatch):
