@@ -13,6 +13,8 @@ from scipy.optimize import least_squares
 
 from fpatlas.data import Array, PeakTable, Trace
 
+_MOST_STRAY_LIGHT = 0.01  # Such a detector reads no higher than 2 AU.
+
 
 @dataclass(frozen=True)
 class SaturationParameters:
@@ -88,8 +90,12 @@ def _peak(x: Array, sigma: float, tau: float) -> Array:
 def _limited_peak(
     x: Array, time: float, sigma: float, tau: float, height: float, ceiling: float, log_sharpness: float
 ) -> Array:
-    """The response is that of an absorbance detector with stray light. A very sharp one simply clips."""
-    sharpness = np.exp(np.clip(log_sharpness, 0, 6))
+    """The response is that of an absorbance detector with stray light. A very sharp one simply clips.
+
+    The stray light is exp(-sharpness x ceiling). More than any detector has would mimic two fused peaks.
+    """
+    least = -np.log(_MOST_STRAY_LIGHT) / max(ceiling, 1 / 2)
+    sharpness = least + np.exp(min(log_sharpness, 6))
     seen = -np.logaddexp(-sharpness * height * _peak(x - time, sigma, tau), -sharpness * ceiling)
     return np.asarray(seen / sharpness)
 
