@@ -36,7 +36,11 @@ def changes(defaults: Any, scores: Callable[[Any], dict[str, float]]) -> Iterato
     yield "With the defaults: " + ", ".join(f"{case} {score:g}" for case, score in usual.items())
     for name, value in numbers_in(defaults):
         for word, factor in (("halved", 0.5), ("doubled", 2)):
-            found = scores(with_value(defaults, name, value * factor))
+            try:
+                found = scores(with_value(defaults, name, value * factor))
+            except ZeroDivisionError:  # A share of a half has become the whole.
+                yield f"{name} = {value:g}, {word}: not a possible value"
+                continue
             moved = [
                 f"{case} {score - usual[case]:+g}" for case, score in found.items() if score != usual[case]
             ]
