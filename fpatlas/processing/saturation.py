@@ -74,7 +74,10 @@ def _is_cut_off(signal: Array, parameters: SaturationParameters) -> bool:
     x, y = np.linspace(-1, 1, len(y)), y / smooth.max()
     one = least_squares(lambda terms: _limited_peak(x, *terms) - y, [0, 0.5, 0, 2, 1, 2.5], max_nfev=60)
     two = least_squares(lambda terms: _two_peaks(x, *terms) - y, [-0.4, 0.4, 0.35, 0, 0.8, 0.8], max_nfev=60)
-    return bool(one.cost < two.cost)
+    # A response with more stray light than any detector has can mimic two fused peaks.
+    ceiling, log_sharpness = one.x[-2:]
+    stray_light = np.exp(-ceiling * np.exp(np.clip(log_sharpness, 0, 6)))
+    return bool(one.cost < two.cost and stray_light <= _MOST_STRAY_LIGHT)
 
 
 def _descent(flank: Array) -> int:
@@ -90,12 +93,8 @@ def _peak(x: Array, sigma: float, tau: float) -> Array:
 def _limited_peak(
     x: Array, time: float, sigma: float, tau: float, height: float, ceiling: float, log_sharpness: float
 ) -> Array:
-    """The response is that of an absorbance detector with stray light. A very sharp one simply clips.
-
-    The stray light is exp(-sharpness x ceiling). More than any detector has would mimic two fused peaks.
-    """
-    least = -np.log(_MOST_STRAY_LIGHT) / max(ceiling, 1 / 2)
-    sharpness = least + np.exp(min(log_sharpness, 6))
+    """The response is that of an absorbance detector with stray light. A very sharp one simply clips."""
+    sharpness = np.exp(np.clip(log_sharpness, 0, 6))
     seen = -np.logaddexp(-sharpness * height * _peak(x - time, sigma, tau), -sharpness * ceiling)
     return np.asarray(seen / sharpness)
 
