@@ -68,7 +68,7 @@ def has_no_saturated_top(signal, parameters, noise=NOISE):
 
 
 def a_wash_is_not_saturated(parameters):
-    return has_no_saturated_top(10 / (1 + np.exp(3 * (np.abs(TIME - 30) - 4))), parameters)
+    return has_no_saturated_top(10 / (1 + np.exp(15 * (np.abs(TIME - 30) - 4))), parameters)
 
 
 def a_low_plateau_is_not_saturated(parameters):
@@ -77,7 +77,7 @@ def a_low_plateau_is_not_saturated(parameters):
 
 def a_peak_of_few_points_is_not_saturated(parameters):
     signal = np.zeros(len(TIME))
-    signal[1000:1006] = [20, 85, 100, 100, 85, 20]
+    signal[1000:1006] = [30, 95, 100, 100, 95, 30]
     return has_no_saturated_top(signal, parameters)
 
 
