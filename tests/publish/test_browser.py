@@ -122,13 +122,13 @@ def test_the_gallery_narrows_by_name_compound_state_and_kind(atlas, page):
     assert page.locator(".tile img").count() == shown.count() > 3
     for typed, herb in (("鱼腥", "Houttuynia"), ("SALVIAE", "Danshen"), ("undecanone", "Houttuynia")):
         page.fill("#gallery input", typed)
-        assert shown.all_inner_texts() == [herb]
+        assert shown.all_text_contents() == [herb]
     page.select_option("#gallery select >> nth=0", "all_conform")
     assert shown.count() == 0 and page.inner_text("#gallery [role=status]") == "Nothing found"
     page.fill("#gallery input", "")
     page.select_option("#gallery select >> nth=0", "fails")
     page.select_option("#gallery select >> nth=1", "infrared")
-    assert shown.all_inner_texts() == ["Ginkgo tablet"]
+    assert shown.all_text_contents() == ["Ginkgo tablet"]
 
 
 def test_chinese_names_are_drawn_with_a_chinese_font(atlas, page):
