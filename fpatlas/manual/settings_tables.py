@@ -1,10 +1,10 @@
 """The reference of settings, as Markdown, from their declarations and their wording."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from fpatlas.study.settings import Settings
-from fpatlas.study.settings.declaration import Declared, ValueType, declarations
+from fpatlas.study.settings.declaration import Declared, ValueType, declarations, declarations_within
 from fpatlas.wording import Words, catalogue
 
 
@@ -14,16 +14,8 @@ def settings_tables(words: Words) -> str:
     lines = _table(words, (setting for setting in settings if setting.type.kind != "group"))
     for section in (setting for setting in settings if setting.type.kind == "group"):
         title = f"## {_name(words, section)}: `[{section.key}]` {{#{section.key}}}"
-        lines += ["", title, "", _help(words, section), "", *_table(words, _within(section.type))]
+        lines += ["", title, "", _help(words, section), "", *_table(words, declarations_within(section.type))]
     return "\n".join(lines)
-
-
-def _within(value_type: ValueType) -> Iterator[Declared]:
-    for field in value_type.fields:
-        yield field
-        yield from _within(field.type)
-    for part in value_type.parts:
-        yield from _within(part)
 
 
 def _table(words: Words, settings: Iterable[Declared]) -> list[str]:

@@ -146,15 +146,16 @@ def declarations(model: type[BaseModel], path: tuple[str, ...] = ()) -> tuple[De
 
 def all_declarations(model: type[BaseModel]) -> Iterator[Declared]:
     """Every setting at every depth, each group before what it holds."""
+    return declarations_within(type_of(model))
 
-    def within(value_type: ValueType) -> Iterator[Declared]:
-        for field in value_type.fields:
-            yield field
-            yield from within(field.type)
-        for part in value_type.parts:
-            yield from within(part)
 
-    return within(type_of(model))
+def declarations_within(value_type: ValueType) -> Iterator[Declared]:
+    """The same for the settings that a value of this type holds."""
+    for field in value_type.fields:
+        yield field
+        yield from declarations_within(field.type)
+    for part in value_type.parts:
+        yield from declarations_within(part)
 
 
 def type_of(model: type[BaseModel]) -> ValueType:
